@@ -1,0 +1,5 @@
+#include "core.h"
+
+void open_physics(lua_State *L) {
+    (void)L;
+}

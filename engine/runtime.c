@@ -1,0 +1,21 @@
+#include "firn.h"
+
+#include <omp.h>
+
+static int chosen_threads;
+
+const char *firn_version(void) {
+    return FIRN_VERSION;
+}
+
+const char *firn_kernel(void) {
+    return "generic";
+}
+
+void firn_set_threads(int count) {
+    chosen_threads = count > 0 ? count : 0;
+}
+
+int firn_threads(void) {
+    return chosen_threads > 0 ? chosen_threads : omp_get_max_threads();
+}
