@@ -1,5 +1,8 @@
 #include "core.h"
+#include "tables.h"
 
 void open_tables(lua_State *L) {
-    (void)L;
+    open_column(L);
+    open_selection(L);
+    open_output(L);
 }
