@@ -11,7 +11,25 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes)
 
+option(FIRN_WERROR "Treat warnings as errors" OFF)
+if(FIRN_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+option(FIRN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+if(FIRN_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -fno-omit-frame-pointer)
+  add_link_options(${sanitizers})
+endif()
+
 find_package(PkgConfig REQUIRED)
 
 add_subdirectory(engine)
 add_subdirectory(bindings)
+
+option(BUILD_TESTING "Build the C tests" OFF)
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

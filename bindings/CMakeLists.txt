@@ -14,3 +14,10 @@ target_link_libraries(firn_module PRIVATE firn_bindings)
 target_link_options(firn_module PRIVATE -Wl,-z,nodelete)
 set_target_properties(firn_module PROPERTIES PREFIX "" OUTPUT_NAME core
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lua/5.4/firn)
+
+add_subdirectory(interpreter)
+
+find_package(MPI QUIET COMPONENTS C)
+if(MPI_C_FOUND AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/cluster/CMakeLists.txt)
+  add_subdirectory(cluster)
+endif()

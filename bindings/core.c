@@ -8,6 +8,7 @@ int luaopen_firn_core(lua_State *L) {
     lua_setfield(L, -2, "version");
     open_errors(L);
     open_interrupt(L);
+    open_terminal(L);
     open_tables(L);
     open_fitting(L);
     open_physics(L);

@@ -10,6 +10,7 @@ int luaopen_firn_core(lua_State *L);
 /* Each adds its functions to the table on top of the stack. */
 void open_errors(lua_State *L);
 void open_interrupt(lua_State *L);
+void open_terminal(lua_State *L);
 void open_tables(lua_State *L);
 void open_fitting(lua_State *L);
 void open_physics(lua_State *L);

@@ -8,21 +8,25 @@
 
 static const char *const LIBRARY_PREFIX_KEY = "firn.library_prefix";
 
-/* Pushes "file:line: " for the nearest Lua function that is not part of the library. */
-static void push_caller_position(lua_State *L) {
+bool is_library_frame(lua_State *L, lua_Debug *frame) {
     size_t length = 0;
     lua_getfield(L, LUA_REGISTRYINDEX, LIBRARY_PREFIX_KEY);
     const char *prefix = lua_tolstring(L, -1, &length);
     lua_pop(L, 1); /* the registry keeps the string alive */
+    lua_getinfo(L, "Sl", frame);
+    return prefix && strncmp(frame->source, prefix, length) == 0;
+}
+
+int push_caller_position(lua_State *L) {
     lua_Debug frame;
     for (int level = 1; lua_getstack(L, level, &frame); level++) {
-        lua_getinfo(L, "Sl", &frame);
-        if (frame.currentline > 0 && (!prefix || strncmp(frame.source, prefix, length) != 0)) {
+        if (!is_library_frame(L, &frame) && frame.currentline > 0) {
             lua_pushfstring(L, "%s:%d: ", frame.short_src, frame.currentline);
-            return;
+            return level;
         }
     }
     lua_pushliteral(L, "");
+    return 0;
 }
 
 _Noreturn void raise_error(lua_State *L, const char *format, ...) {

@@ -3,9 +3,16 @@
 #define FIRN_ERRORS_H
 
 #include <lua.h>
+#include <stdbool.h>
 
-/* Like luaL_error, with lua_pushfstring's formats, but placed at the nearest caller outside firn.
- */
+/* Like luaL_error, with lua_pushfstring's formats, but placed at the user's line. */
 _Noreturn void raise_error(lua_State *L, const char *format, ...);
+
+/* Pushes "file:line: " for the nearest Lua function outside firn, and returns its level on the
+ * call stack. Where there is none, it pushes "" and returns 0. */
+int push_caller_position(lua_State *L);
+
+/* Whether a frame from lua_getstack runs firn's own Lua code. Fills in its source and line. */
+bool is_library_frame(lua_State *L, lua_Debug *frame);
 
 #endif

@@ -50,7 +50,7 @@ function object.class(definition)
     methods[method_name] = bind(method_name, method)
   end
 
-  local metatable = { __name = name, __metatable = name }
+  local metatable = { __name = name, __metatable = name, methods = methods } -- for help and completion
   for event, handler in pairs(definition.metamethods) do
     metatable[event] = GETS_STATE[event] and bind(event, handler) or core.entry(handler)
   end

@@ -1,0 +1,99 @@
+/* Sets up a Lua state and runs the steps that `firn.interpreter.plan` makes of the command line.
+ * They are called from here, not from Lua, so that a script has the call stack it has in lua5.4. */
+#include "interpreter.h"
+
+#include <errno.h>
+#include <lualib.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core.h"
+#include "host.h"
+#include "interrupt.h"
+
+struct command_line {
+    int count;
+    char **words;
+};
+
+static void require_module(lua_State *L, const char *name) {
+    lua_getglobal(L, "require");
+    lua_pushstring(L, name);
+    lua_call(L, 1, 1);
+}
+
+static void open_libraries(lua_State *L) {
+    luaL_openlibs(L);
+    signals_attach(L);
+    library_attach(L);
+    luaL_requiref(L, "firn.core", luaopen_firn_core, false);
+    luaL_requiref(L, "firn.interpreter.host", open_host, false);
+    lua_pop(L, 2);
+}
+
+static void push_plan(lua_State *L, const struct command_line *line) {
+    require_module(L, "firn.interpreter.plan");
+    lua_createtable(L, line->count, 1);
+    for (int i = 0; i < line->count; i++) {
+        lua_pushstring(L, line->words[i]);
+        lua_rawseti(L, -2, i);
+    }
+    lua_call(L, 1, 1);
+}
+
+/* A step returns a function to call, with its arguments, or nothing. */
+static void run_step(lua_State *L, int plan, lua_Integer index) {
+    lua_pushcfunction(L, host_traceback);
+    int handler = lua_gettop(L);
+    lua_rawgeti(L, plan, index);
+    lua_call(L, 0, LUA_MULTRET);
+    int returned = lua_gettop(L) - handler;
+    if (returned > 0 && lua_pcall(L, returned - 1, 0, handler) != LUA_OK)
+        lua_error(L);
+    lua_settop(L, handler - 1);
+    interrupt_check(L);
+}
+
+static int protected_main(lua_State *L) {
+    const struct command_line *line = lua_touserdata(L, 1);
+    open_libraries(L);
+    push_plan(L, line);
+    int plan = lua_gettop(L);
+    for (lua_Integer i = 1; i <= luaL_len(L, plan); i++)
+        run_step(L, plan, i);
+    lua_getfield(L, plan, "status");
+    return 1;
+}
+
+static int run(lua_State *L, struct command_line *line) {
+    lua_pushcfunction(L, protected_main);
+    lua_pushlightuserdata(L, line);
+    if (lua_pcall(L, 1, 1, 0) == LUA_OK)
+        return (int)lua_tointeger(L, -1);
+    bool interrupted = interrupt_pending();
+    fflush(stdout);
+    fprintf(stderr, "firn: %s\n", interrupted ? "interrupted" : lua_tostring(L, -1));
+    return interrupted ? STATUS_INTERRUPTED : STATUS_FAILURE;
+}
+
+/* `print` ignores errors, and results that went to a full disk are no success. */
+static bool output_arrived(void) {
+    if (fflush(stdout) != 0)
+        fprintf(stderr, "firn: cannot write to standard output: %s\n", strerror(errno));
+    else if (ferror(stdout))
+        fputs("firn: cannot write to standard output\n", stderr);
+    return !ferror(stdout);
+}
+
+int interpreter_main(int argc, char **argv) {
+    lua_State *L = luaL_newstate();
+    if (!L) {
+        fputs("firn: not enough memory\n", stderr);
+        return STATUS_FAILURE;
+    }
+    int status = run(L, &(struct command_line){argc, argv});
+    signals_release();
+    lua_close(L);
+    return status == STATUS_SUCCESS && !output_arrived() ? STATUS_FAILURE : status;
+}

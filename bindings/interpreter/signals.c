@@ -1,0 +1,121 @@
+/* Signals. A hook stops one Lua thread only, so Ctrl-C must know which coroutine is running:
+ * coroutine.resume and coroutine.wrap are replaced by versions that keep track. */
+#include <pthread.h>
+#include <signal.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "host.h"
+#include "interpreter.h"
+#include "interrupt.h"
+
+/* A further Ctrl-C ends the process if the first has gone unheeded for this long. */
+enum { PATIENCE_MILLISECONDS = 1500 };
+
+static lua_State *volatile running;
+static pthread_t lua_thread;
+static lua_CFunction standard_resume;
+
+static long long milliseconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+}
+
+static void on_interrupt(int number) {
+    static long long first_asked;
+    if (!pthread_equal(pthread_self(), lua_thread)) {
+        pthread_kill(lua_thread, number);
+    } else if (!interrupt_pending()) {
+        first_asked = milliseconds();
+        interrupt_set(true);
+        if (running)
+            interrupt_stop(running);
+    } else if (milliseconds() - first_asked > PATIENCE_MILLISECONDS) {
+        _exit(STATUS_INTERRUPTED);
+    }
+}
+
+static void do_nothing(int number) {
+    (void)number;
+}
+
+/* Pops a thread. The registry keeps it alive for as long as the signal handler may reach it. */
+static void set_running(lua_State *L) {
+    running = lua_tothread(L, -1);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, &lua_thread);
+}
+
+static int resume(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTHREAD);
+    bool was_pending = interrupt_pending();
+    lua_pushvalue(L, 1);
+    set_running(L);
+    if (!was_pending && interrupt_pending())
+        interrupt_stop(running);
+    int results = standard_resume(L);
+    luaL_checkstack(L, 1, "too many results to resume");
+    lua_pushthread(L);
+    set_running(L);
+    if (interrupt_pending())
+        interrupt_unwind(L);
+    return results;
+}
+
+static int resume_wrapped(lua_State *L) {
+    lua_State *coroutine = lua_tothread(L, lua_upvalueindex(1));
+    lua_pushvalue(L, lua_upvalueindex(1));
+    lua_insert(L, 1);
+    int results = resume(L);
+    if (lua_toboolean(L, -results))
+        return results - 1;
+    int status = lua_status(coroutine);
+    if (status != LUA_OK && status != LUA_YIELD) {
+        status = lua_resetthread(coroutine); /* closes its pending variables */
+        lua_xmove(coroutine, L, 1);
+    }
+    if (status != LUA_ERRMEM && lua_type(L, -1) == LUA_TSTRING && !interrupt_pending()) {
+        luaL_where(L, 1);
+        lua_insert(L, -2);
+        lua_concat(L, 2);
+    }
+    return lua_error(L);
+}
+
+static int wrap(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TFUNCTION);
+    lua_State *coroutine = lua_newthread(L);
+    lua_pushvalue(L, 1);
+    lua_xmove(L, coroutine, 1);
+    lua_pushcclosure(L, resume_wrapped, 1);
+    return 1;
+}
+
+/* Without SA_RESTART, so that a read that waits for input gives up. */
+static void handle(int number, void (*handler)(int)) {
+    struct sigaction action = {.sa_handler = handler};
+    sigemptyset(&action.sa_mask);
+    sigaction(number, &action, NULL);
+}
+
+void signals_attach(lua_State *L) {
+    static const luaL_Reg tracked[] = {{"resume", resume}, {"wrap", wrap}, {NULL, NULL}};
+    lua_getglobal(L, "coroutine");
+    lua_getfield(L, -1, "resume");
+    standard_resume = lua_tocfunction(L, -1);
+    lua_pop(L, 1);
+    luaL_setfuncs(L, tracked, 0);
+    lua_pop(L, 1);
+
+    lua_thread = pthread_self();
+    lua_pushthread(L);
+    set_running(L);
+    handle(SIGINT, on_interrupt);
+    handle(SIGPIPE, SIG_DFL);    /* a closed pipe ends firn quietly, whatever its parent chose */
+    handle(SIGXFSZ, do_nothing); /* a file past `ulimit -f` is an error that names the file */
+}
+
+void signals_release(void) {
+    handle(SIGINT, SIG_DFL);
+    running = NULL;
+}

@@ -1,0 +1,130 @@
+-- Turns a command line into the steps that the interpreter's C half runs.
+local core = require "firn.core"
+local host = require "firn.interpreter.host"
+local modules = require "firn.interpreter.modules"
+local options = require "firn.interpreter.options"
+
+core.set_library_prefix((debug.getinfo(1, "S").source:gsub("interpreter/plan%.lua$", "")))
+
+---Runs when its turn comes, and may return a function for the interpreter to call, with its arguments.
+---@alias firn.Step fun(): function?, ...
+
+---@class firn.Plan
+---@field [integer] firn.Step
+---@field status integer the exit status, unless a step raises
+
+local WRONG_USAGE = 2
+
+---@param chunk function?
+---@param problem string?
+---@return function
+local function loaded(chunk, problem)
+  return chunk or error(problem, 0)
+end
+
+---Prints the line that names the versions and the kernel.
+local function print_version()
+  local threads = host.threads()
+  print(("firn %s (%s, kernel %s, %d thread%s)"):format(core.version, host.lua_release, core.kernel(),
+    threads, threads == 1 and "" or "s"))
+end
+
+---@type firn.Step
+local function run_lua_init()
+  local name = os.getenv "LUA_INIT_5_4" and "LUA_INIT_5_4" or "LUA_INIT"
+  local text = os.getenv(name)
+  if not text then return end
+  if text:find "^@" then return loaded(loadfile(text:sub(2))) end
+  return loaded(load(text, "=" .. name))
+end
+
+---@type table<string, fun(value: string): function?>
+local ACTIONS = {
+  ["-e"] = function(chunk) return loaded(load(chunk, "=(command line)")) end,
+  ["-W"] = function() warn "@on" end,
+  ["-l"] = function(value)
+    local global, module = value:match "^(.-)=(.*)"
+    return function() _G[global or value] = require(module or value) end
+  end,
+}
+
+---@param path string
+---@param problem string
+---@return string
+local function explain_missing_script(path, problem)
+  if path:find "[./]" or host.real_path(path) then return problem end
+  local hint = require "firn.suggest"(path, options.COMMANDS)
+  return hint:find "^did" and problem .. "; " .. hint or problem
+end
+
+---@param path? string nil for standard input
+---@return function script
+---@return string ... its arguments, which an earlier step may have changed
+local function load_script(path)
+  local script, problem = loadfile(path)
+  if not script then error(path and explain_missing_script(path, problem) or problem, 0) end
+  if type(arg) ~= "table" then error("'arg' is not a table", 0) end
+  return script, table.unpack(arg)
+end
+
+---@type firn.Step
+local function open_prompt()
+  return require "firn.interpreter.prompt"
+end
+
+---@param plan firn.Plan
+---@param parsed firn.Options
+---@return firn.Step
+local function command_step(plan, parsed)
+  return function()
+    return function()
+      plan.status = require("firn.commands." .. parsed.command).main(parsed.command_words) or 0
+    end
+  end
+end
+
+---@param plan firn.Plan
+---@param parsed firn.Options
+---@param script? string
+local function add_steps(plan, parsed, script)
+  local has_work = script or parsed.has_chunk or parsed.version or parsed.interactive
+  local interactive = parsed.interactive or not has_work and core.is_terminal(io.stdin)
+  if parsed.version or interactive then table.insert(plan, print_version) end
+  if not parsed.ignore_environment then table.insert(plan, run_lua_init) end
+  for _, action in ipairs(parsed.actions) do
+    table.insert(plan, function() return ACTIONS[action.flag](action.value) end)
+  end
+  if parsed.command then
+    table.insert(plan, command_step(plan, parsed))
+  elseif script and (script ~= "-" or parsed.after_dashes) then
+    modules.look_beside(script)
+    table.insert(plan, function() return load_script(script) end)
+  elseif script then
+    table.insert(plan, load_script)
+  elseif not has_work and not interactive then
+    table.insert(plan, function() return loaded(loadfile()) end)
+  end
+  if interactive then table.insert(plan, open_prompt) end
+end
+
+---@param words string[] with the program's name at 0
+---@return firn.Plan
+return function(words)
+  local ok, parsed = pcall(options.parse, words)
+  if not ok then
+    io.stderr:write("firn: ", parsed, "\nUsage: firn [OPTIONS] [SCRIPT [ARGS]]; 'firn --help' tells more.\n")
+    return { status = WRONG_USAGE }
+  end
+  modules.prepare(parsed.ignore_environment)
+  if parsed.help then
+    io.write(require "firn.interpreter.usage"())
+    return { status = 0 }
+  end
+  core.kernel() -- refuses a bad FIRN_KERNEL before any work is done
+  if parsed.threads then host.set_threads(parsed.threads) end
+  if parsed.version_only then return { print_version, status = 0 } end
+  _G.arg = table.move(words, 0, #words, -(parsed.script or 0), {})
+  local plan = { status = 0 }
+  add_steps(plan, parsed, words[parsed.script])
+  return plan
+end

@@ -1,0 +1,8 @@
+# Each file in engine/ is a program that fails with a status other than 0.
+file(GLOB programs CONFIGURE_DEPENDS engine/*.c)
+foreach(source IN LISTS programs)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(test_${name} ${source})
+  target_link_libraries(test_${name} PRIVATE firn_engine)
+  add_test(NAME ${name} COMMAND test_${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+endforeach()
