@@ -22,7 +22,9 @@ local function complete(word)
   for name in path:gmatch "[^.:]+" do owner = owner[name] end
   local completions = {}
   for name in pairs(members_of(owner)) do
-    if type(name) == "string" and name:sub(1, #start) == start then table.insert(completions, path .. name) end
+    if type(name) == "string" and name:sub(1, #start) == start then
+      table.insert(completions, path .. name)
+    end
   end
   table.sort(completions)
   return completions

@@ -1,7 +1,7 @@
 -- The text of `firn --help`.
 local options = require "firn.interpreter.options"
 
-local TEXT = [[
+local TEXT = [=[
 Usage: firn [OPTIONS] [SCRIPT [ARGS]]
        firn COMMAND [ARGS]
 
@@ -27,7 +27,7 @@ Options:
 FIRN_KERNEL=generic|avx2|avx512 forces a vector kernel.
 Exit status: 0 success, 1 a failure, 2 wrong usage, 130 interrupted.
 At the prompt, firn.help() lists the library.
-]]
+]=]
 
 ---@return string
 return function()

@@ -44,11 +44,12 @@ describe("the interpreter does as lua5.4 does with", function()
     "LUA -e 'x ='",
     "LUA missing.lua",
     "LUA -e 'x = setmetatable({}, { __gc = function() print \"collected\" end })'",
-    "LUA -e 'f = coroutine.wrap(function(a) print(coroutine.yield(a, 2)) end) print(f(1)) f(3) print(pcall(f))'",
+    "LUA -e 'f = coroutine.wrap(function(a) print(coroutine.yield(a, 2)) end) "
+      .. "print(f(1)) f(3) print(pcall(f))'",
     "LUA -e 'print(pcall(coroutine.wrap(function() local _ <close> = setmetatable({}, "
       .. "{ __close = function() print \"closed\" end }) error \"no\" end)))'",
-    "printf 'x = 2\\nx * 3, nil\\nif x then\\nprint \"in\"\\nend\\n=x\\nerror \"no\"\\n_PROMPT = \"? \"\\n' | "
-      .. "LUA -i | tail -n +2 | tr -d '\\n' | grep -oE '6.nil|in>|\\? ' | sort -u",
+    "printf 'x = 2\\nx * 3, nil\\nif x then\\nprint \"in\"\\nend\\n=x\\nerror \"no\"\\n_PROMPT = \"? \"\\n'"
+      .. " | LUA -i | tail -n +2 | tr -d '\\n' | grep -oE '6.nil|in>|\\? ' | sort -u",
   } do
     it(command, function()
       local dir <close> = shell.scratch()
@@ -121,7 +122,8 @@ describe("the interpreter", function()
       shell.write(folder .. "/main.lua",
         "#!/usr/bin/env firn\nlfs.chdir '/' print(require 'helper', (require 'parts'), type(firn.table))")
       local path = shell.quote(name .. "/main.lua")
-      local result = shell.run(("cd %s && chmod +x %s && ln -s %s link && export PATH=%s:$PATH && ./%s && ./link")
+      local result = shell.run(
+        ("cd %s && chmod +x %s && ln -s %s link && PATH=%s:$PATH && ./%s && ./link")
         :format(shell.quote(dir.path), path, path, shell.quote(shell.build), path))
       assert.equal(("helper\tparts\tfunction\n"):rep(2), result.stdout, result.stderr)
     end)
