@@ -1,5 +1,23 @@
+#include <sys/utsname.h>
+#include <unistd.h>
+
 #include "core.h"
+#include "studies.h"
+
+/* The processor family and the C library, whose exp and log decide a result's last bits. */
+static int system_name(lua_State *L) {
+    struct utsname host;
+    char library[64] = "unknown C library";
+#ifdef _CS_GNU_LIBC_VERSION
+    (void)confstr(_CS_GNU_LIBC_VERSION, library, sizeof library);
+#endif
+    lua_pushfstring(L, "%s, %s", uname(&host) == 0 ? host.machine : "unknown processor", library);
+    return 1;
+}
 
 void open_studies(lua_State *L) {
-    (void)L;
+    static const luaL_Reg functions[] = {
+        {"sha256", digest_file},      {"lock", folder_lock},   {"scratch_folder", folder_scratch},
+        {"run_program", program_run}, {"system", system_name}, {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
 }

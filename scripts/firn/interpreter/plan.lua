@@ -83,6 +83,16 @@ local function command_step(plan, parsed)
   end
 end
 
+---Work goes on past a picture that cannot be drawn, so that it writes its tables, but is no success.
+---@param plan firn.Plan
+---@return firn.Step
+local function pictures_step(plan)
+  return function()
+    local undrawn = package.loaded["firn.plotting.undrawn"]
+    if plan.status == 0 and undrawn and undrawn.count > 0 then plan.status = 1 end
+  end
+end
+
 ---@param plan firn.Plan
 ---@param parsed firn.Options
 ---@param script? string
@@ -104,7 +114,7 @@ local function add_steps(plan, parsed, script)
   elseif not has_work and not interactive then
     table.insert(plan, function() return loaded(loadfile()) end)
   end
-  if interactive then table.insert(plan, open_prompt) end
+  table.insert(plan, interactive and open_prompt or pictures_step(plan))
 end
 
 ---@param words string[] with the program's name at 0

@@ -1,0 +1,64 @@
+#include <errno.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "interrupt.h"
+#include "studies.h"
+
+enum { STREAMS = 3, MOST_WORDS = 8, SIGNALLED = 128 };
+
+/* Returns 0 or an error number. */
+static int start(pid_t *child, const int descriptors[STREAMS], char *const words[]) {
+    posix_spawn_file_actions_t actions;
+    int failure = posix_spawn_file_actions_init(&actions);
+    if (failure)
+        return failure;
+    for (int stream = 0; stream < STREAMS && !failure; stream++)
+        failure = posix_spawn_file_actions_adddup2(&actions, descriptors[stream], stream);
+    if (!failure)
+        failure = posix_spawnp(child, words[0], &actions, NULL, words, environ);
+    posix_spawn_file_actions_destroy(&actions);
+    return failure;
+}
+
+/* Looks in often, since a signal handler may restart a blocking wait and hide Ctrl-C. */
+static bool finish(pid_t child, int *status) {
+    for (;;) {
+        pid_t ended = waitpid(child, status, WNOHANG);
+        if (ended != 0)
+            return ended == child;
+        if (interrupt_pending())
+            kill(child, SIGKILL);
+        usleep(2000);
+    }
+}
+
+int program_run(lua_State *L) {
+    int descriptors[STREAMS];
+    for (int stream = 0; stream < STREAMS; stream++) {
+        luaL_Stream *file = luaL_checkudata(L, stream + 1, LUA_FILEHANDLE);
+        luaL_argcheck(L, file->closef, stream + 1, "closed file");
+        descriptors[stream] = fileno(file->f);
+    }
+    char *words[MOST_WORDS + 1] = {(char *)luaL_checkstring(L, STREAMS + 1)};
+    int count = lua_gettop(L) - STREAMS;
+    luaL_argcheck(L, count <= MOST_WORDS, STREAMS + MOST_WORDS + 1, "too many arguments");
+    for (int word = 1; word < count; word++)
+        words[word] = (char *)luaL_checkstring(L, STREAMS + 1 + word);
+
+    pid_t child = 0;
+    int status = 0;
+    errno = start(&child, descriptors, words);
+    if (errno == ENOENT) {
+        lua_pushboolean(L, false);
+        return 1;
+    }
+    if (errno != 0 || !finish(child, &status))
+        return luaL_fileresult(L, 0, words[0]);
+    interrupt_check(L);
+    lua_pushinteger(L, WIFEXITED(status) ? WEXITSTATUS(status) : SIGNALLED + WTERMSIG(status));
+    return 1;
+}

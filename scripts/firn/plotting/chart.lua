@@ -1,0 +1,188 @@
+-- A panel of curves: its main frame, with the legend, the insets and the residuals.
+local Axis = require "firn.plotting.axis"
+local colors = require "firn.plotting.colors"
+local errors = require "firn.errors"
+local frames = require "firn.plotting.frame"
+local layers = require "firn.plotting.layers"
+local margins = require "firn.plotting.margins"
+local placement = require "firn.plotting.placement"
+local series = require "firn.plotting.series"
+local strokes = require "firn.plotting.strokes"
+local text = require "firn.plotting.text"
+
+local chart = {}
+
+local TYPE, INSET_TYPE = 10, 8 -- points
+local RESIDUALS_SHARE = 0.24
+local LEGEND_ROW, LEGEND_SAMPLE = 1.3, 3 -- in sizes of the legend's type
+
+---@param box firn.Box
+---@param share firn.Box
+---@return firn.Box that share of the box
+local function part_of(box, share)
+  local width, height = box.right - box.left, box.top - box.bottom
+  return {
+    left = box.left + share.left * width, right = box.left + share.right * width,
+    bottom = box.bottom + share.bottom * height, top = box.bottom + share.top * height,
+  }
+end
+
+---@param entries firn.Series[]
+---@param size number
+---@return number width
+---@return number height
+local function legend_size(entries, size)
+  local width = 0
+  for _, entry in ipairs(entries) do
+    width = math.max(width, text.width(entry.title:gsub("[\r\n]+", " "), size))
+  end
+  return width + (LEGEND_SAMPLE + 0.5) * size, (#entries * LEGEND_ROW + 0.3) * size
+end
+
+---@param script firn.Script
+---@param frame firn.Frame
+---@param outer firn.Box
+---@param size number
+---@return firn.Layout
+local function lay_out(script, frame, outer, size)
+  local scale = size == TYPE and frame.scale
+  local bar = scale and Axis.new(scale.label, false, { scale.low, scale.high }):settle(0) or nil
+  return margins.layout(script, frame, outer, size, bar)
+end
+
+---@param inset table its options
+---@param ink firn.Ink
+---@return firn.Box share of the main frame
+local function place_inset(inset, ink)
+  local at, box, clear = inset.at, nil, false
+  if at then box = { left = at[1], bottom = at[2], right = at[1] + at[3], top = at[2] + at[4] } end
+  for _, side in ipairs(at and {} or { 0.52, 0.47, 0.42 }) do
+    if not clear then box, clear = placement.emptiest(ink, side, side) end
+  end
+  placement.take(ink, box)
+  return box
+end
+
+---@class firn.Legend
+---@field entries firn.Series[]
+---@field size number of its type
+---@field left number
+---@field top number
+
+---Moves the frame aside for a legend, whose type shrinks until it fits.
+---@param script firn.Script
+---@param layout firn.Layout
+---@param legend firn.Legend
+---@return firn.Layout
+local function beside(script, layout, legend)
+  local outer, box = layout.outer, layout.box
+  local width, height = legend_size(legend.entries, 1)
+  local room = math.min(0.4 * (outer.right - outer.left) / width, (box.top - outer.bottom) / height)
+  legend.size = math.max(5, math.min(legend.size, math.floor(room)))
+  local most = math.max(1, math.floor((box.top - outer.bottom) / legend.size / LEGEND_ROW - 0.5))
+  if #legend.entries > most then
+    errors.warn("the legend has room for %d of its %d entries; option 'size' makes a larger picture", most,
+      #legend.entries)
+    legend.entries = { table.unpack(legend.entries, 1, most) }
+  end
+  legend.left = outer.right - math.min(width * legend.size, (outer.right - outer.left) / 2)
+  legend.top = box.top
+  local narrower = { left = outer.left, right = legend.left + 2, bottom = outer.bottom, top = outer.top }
+  return lay_out(script, layout.axes, narrower, layout.size)
+end
+
+---Puts the legend where it is asked for, or where it hides nothing, or else beside the frame.
+---@param script firn.Script
+---@param layout firn.Layout
+---@param wanted string|boolean|nil the option
+---@param ink firn.Ink
+---@return firn.Layout
+---@return firn.Legend
+local function place_legend(script, layout, wanted, ink)
+  local legend = { entries = wanted ~= false and layout.axes.legend or {}, size = layout.size - 1 }
+  if #legend.entries == 0 or script.as_text then return layout, legend end
+  local box, width, height = layout.box, legend_size(legend.entries, legend.size)
+  width, height = width / (box.right - box.left), height / (box.top - box.bottom)
+  local share, clear = placement.emptiest(ink, width, height)
+  if wanted == "outside" or type(wanted) ~= "string" and not clear then
+    return beside(script, layout, legend), legend
+  end
+  local place = part_of(box, type(wanted) == "string" and placement.box(wanted, width, height) or share)
+  legend.left, legend.top = place.left, place.top
+  return layout, legend
+end
+
+---@param script firn.Script
+---@param layout firn.Layout
+---@param legend? firn.Legend
+local function emit(script, layout, legend)
+  local entries = legend and legend.entries or {}
+  margins.emit(script, layout, colors.CURVES_END)
+  if entries[1] and script.as_text then
+    script:add "set key below horizontal Left reverse samplen 2"
+  elseif entries[1] then
+    script:add('set key at %s left top vertical maxcols 1 Left reverse samplen 2 spacing 1.1 font ",%s"',
+      script:at(legend.left, legend.top), legend.size)
+  end
+  if layout.size == INSET_TYPE and not script.as_text then
+    script:add "set object rectangle from graph 0,0 to graph 1,1 behind fillcolor rgb 'white' fillstyle solid noborder"
+  end
+  strokes.plot(script, layout.axes, entries, layout.size / TYPE, layout.bar ~= nil)
+end
+
+---Gives the lower part of a layout to its residuals.
+---@param script firn.Script
+---@param main firn.Layout
+---@return firn.Layout
+local function split_for_residuals(script, main)
+  local box, frame = main.box, frames.of_residuals(main.axes)
+  local below = margins.layout(script, frame, main.outer, main.size)
+  local top = box.bottom + RESIDUALS_SHARE * (box.top - box.bottom)
+  below.ticks.y = frame.y:ticks(8, false, script.as_text)
+  below.ticks.x = {}
+  for i, tick in ipairs(main.ticks.x) do below.ticks.x[i] = { value = tick.value, label = tick.label } end
+  box.left = math.max(box.left, below.box.left)
+  below.box = { left = box.left, right = box.right, bottom = box.bottom, top = top }
+  box.bottom, main.bare = top + 0.6 * main.size, true
+  return below
+end
+
+---@param script firn.Script
+---@param inset table its options
+---@param panel table
+---@param box firn.Box
+---@param pen_for fun(owner: any, name: string): integer
+local function draw_inset(script, inset, panel, box, pen_for)
+  if not (inset.data or inset.fit or inset.y or inset.y2 or inset.layers) then
+    inset.fit, inset.layers, inset.style = panel.fit, panel.layers, inset.style or panel.style
+    inset.data, inset.y, inset.vs = panel.data, panel.y, inset.vs or panel.vs
+    inset.by, inset.color = inset.by or panel.by, inset.color or panel.color
+  elseif not inset.layers then
+    layers.inherit(inset, panel)
+  end
+  local frame = frames.new(inset, pen_for)
+  emit(script, place_legend(script, lay_out(script, frame, box, INSET_TYPE), inset.legend or false,
+    placement.ink(frame)))
+end
+
+---Draws a panel of curves.
+---@param script firn.Script
+---@param panel table its options
+---@param outer firn.Box
+function chart.draw(script, panel, outer)
+  local pen_for, shares = series.pens(), {}
+  local frame = frames.new(panel, pen_for)
+  local ink = placement.ink(frame)
+  for i, inset in ipairs(panel.inset or {}) do shares[i] = place_inset(inset, ink) end
+  local layout = lay_out(script, frame, outer, TYPE)
+  local below = panel.residuals and split_for_residuals(script, layout)
+  local final, legend = place_legend(script, layout, panel.legend, ink)
+  if below and final ~= layout then below = split_for_residuals(script, final) end
+  emit(script, final, legend)
+  if below then emit(script, below) end
+  for i, inset in ipairs(panel.inset or {}) do
+    draw_inset(script, inset, panel, part_of(final.box, shares[i]), pen_for)
+  end
+end
+
+return chart

@@ -1,0 +1,79 @@
+-- Where a lattice's sites go in a drawing: each copy of the cell is a narrower diamond along its bond.
+local embedding = {}
+
+---@class firn.Embedding
+---@field x number[] by site
+---@field y number[]
+---@field depth integer[] 0 for the terminals, 1 for the top cell's inner sites, and so on
+---@field bonds { [1]: integer, [2]: integer, [3]: string }[] two sites and a coupling's name
+
+local TOP_WIDTH, INNER_WIDTH = 0.5, 0.24 -- half a diamond's width over its length
+
+---How far each site of the cell lies between the terminals: its voltage, if the copies were resistors.
+---@param cell table
+---@return number[]
+local function voltages(cell)
+  local voltage = { 0, 1 }
+  for site = 3, cell.sites do voltage[site] = 0.5 end
+  for _ = 1, 200 do
+    for site = 3, cell.sites do
+      local sum, count = 0, 0
+      for _, copy in ipairs(cell.copies) do
+        local other = copy[1] == site and copy[2] or copy[2] == site and copy[1]
+        if other then sum, count = sum + voltage[other], count + 1 end
+      end
+      if count > 0 then voltage[site] = sum / count end
+    end
+  end
+  return voltage
+end
+
+---Spreads the inner sites of equal voltage sideways, none on the line where a bond may join the terminals.
+---@param cell table
+---@return number[] along from 0 to 1
+---@return number[] aside from -1 to 1
+local function cell_shape(cell)
+  local along, aside = voltages(cell), {}
+  for site = 3, cell.sites do
+    local rank, count = 0, 0
+    for other = 3, cell.sites do
+      if math.abs(along[other] - along[site]) < 1e-3 then
+        rank, count = rank + (other < site and 1 or 0), count + 1
+      end
+    end
+    local places = count + (#cell.bonds > 0 and count % 2 or 0)
+    aside[site] = places > 1 and 2 * rank / (places - 1) - 1 or 0
+  end
+  return along, aside
+end
+
+---Lays out a lattice, with its sites numbered as `:edges()` numbers them.
+---@param lattice any
+---@return firn.Embedding
+function embedding.of(lattice)
+  local cell = lattice.cell
+  local along, aside = cell_shape(cell)
+  local x, y, depth, bonds = { 0, 0 }, { 1, 0 }, { 0, 0 }, {}
+
+  ---@param a integer
+  ---@param b integer
+  ---@param level integer of the block between them
+  local function place(a, b, level)
+    if level == 0 then return table.insert(bonds, { a, b, "J" }) end
+    local dx, dy, sites = x[b] - x[a], y[b] - y[a], { a, b }
+    local width = level == lattice.level and TOP_WIDTH or INNER_WIDTH
+    for inner = 3, cell.sites do
+      local site = #x + 1
+      x[site] = x[a] + along[inner] * dx - aside[inner] * width * dy
+      y[site] = y[a] + along[inner] * dy + aside[inner] * width * dx
+      depth[site], sites[inner] = lattice.level - level + 1, site
+    end
+    for _, bond in ipairs(cell.bonds) do table.insert(bonds, { sites[bond[1]], sites[bond[2]], bond[3] }) end
+    for _, copy in ipairs(cell.copies) do place(sites[copy[1]], sites[copy[2]], level - 1) end
+  end
+
+  place(1, 2, lattice.level)
+  return { x = x, y = y, depth = depth, bonds = bonds }
+end
+
+return embedding

@@ -1,0 +1,179 @@
+-- A frame's contents: the series of all its layers, and axes that hold them.
+local Axis = require "firn.plotting.axis"
+local colors = require "firn.plotting.colors"
+local errors = require "firn.errors"
+local fits = require "firn.plotting.fits"
+local layers = require "firn.plotting.layers"
+local series = require "firn.plotting.series"
+local text = require "firn.plotting.text"
+
+local frame = {}
+
+---@class firn.Frame
+---@field series firn.Series[]
+---@field legend firn.Series[] those to name, or stand-ins for them
+---@field residuals firn.Series[]
+---@field x firn.Axis
+---@field y firn.Axis
+---@field y2? firn.Axis
+---@field scale? firn.Scale
+---@field title? string
+
+---@param list firn.Layer[]
+---@param second boolean
+---@return string? label nil if no layer uses that axis
+local function y_label(list, second)
+  local labels, seen = {}, {}
+  for _, layer in ipairs(list) do
+    local label = text.column_label(layer.data, layer.y)
+    if layer.second == second and not seen[layer.y] then labels[#labels + 1], seen[layer.y] = label, true end
+  end
+  if #labels < 2 then return labels[1] end
+  local joined = table.concat(labels, ", ")
+  return #joined <= 40 and joined or ""
+end
+
+---Marks the points that an axis cannot show as missing, and widens the axes to hold the others.
+---@param one firn.Series
+---@param x firn.Axis
+---@param y firn.Axis
+---@return integer shown
+---@return integer lost to a logarithmic axis
+local function include(one, x, y)
+  local xs, ys, shown, lost = {}, {}, 0, 0
+  for i = 1, #one.x do
+    local across, up = one.x[i], one.y[i]
+    if not (x:admits(across) and y:admits(up)) then
+      if x.log and across <= 0 or y.log and up <= 0 then lost = lost + 1 end
+      across, up = 0 / 0, 0 / 0
+    elseif not one.guide then
+      shown = shown + 1
+      x:include(across)
+      if x:wants(across) then
+        local spread = one.error and one.error[i] or 0
+        y:include(up)
+        y:include(up - spread)
+        y:include(up + spread)
+      end
+    end
+    xs[i], ys[i] = across, up
+  end
+  one.x, one.y = xs, ys
+  if shown == 1 then one.style = "points" end
+  return shown, one.guide and 0 or lost
+end
+
+---@param self firn.Frame
+---@param first firn.Layer
+local function settle(self, first)
+  local shown, lost, marked = 0, 0, false
+  for _, one in ipairs(self.series) do
+    local more_shown, more_lost = include(one, self.x, one.second and self.y2 or self.y)
+    shown, lost, marked = shown + more_shown, lost + more_lost, marked or one.style:find "points"
+  end
+  if shown == 0 then
+    errors.raise("there is nothing to draw: no row has finite numbers in %s and %s%s", errors.describe(first.vs),
+      errors.describe(first.y), lost > 0 and " that a logarithmic axis can show" or "")
+  end
+  if lost > 0 then
+    errors.warn("a logarithmic axis leaves out %d point%s at or below 0", lost, lost == 1 and "" or "s")
+  end
+  self.x:settle(marked and 0.03 or 0)
+  self.y:settle(0.05)
+  if self.y2 then self.y2:settle(0.05) end
+end
+
+---@param one firn.Series
+---@param title string
+---@return firn.Series a black sample of its line or marker
+local function stand_in(one, title)
+  return { style = one.style, dash = one.dash, width = one.width, pen = one.pen, color = colors.BLACK, title = title }
+end
+
+---@param self firn.Frame
+---@param entry firn.Series
+local function enter(self, entry)
+  for _, other in ipairs(self.legend) do
+    if other.title == entry.title and other.color == entry.color then return end
+  end
+  if entry.title and entry.title ~= "" then self.legend[#self.legend + 1] = entry end
+end
+
+---Adds a layer's data. Grouped layers share their groups' colours and differ in dashes, and the legend
+---explains each of the two once.
+---@param self firn.Frame
+---@param layer firn.Layer
+---@param list firn.Series[]
+---@param rank integer among the grouped layers
+---@param keys firn.Series[] gets the legend's entry for a grouped layer
+local function add_data(self, layer, list, rank, keys)
+  for _, one in ipairs(list) do
+    if #layer.by == 0 then
+      one.title = layer.label or layer.label == nil and layer.fits[1] and "data" or nil
+    elseif rank > 1 then
+      one.dash = rank
+    end
+    self.series[#self.series + 1] = one
+    enter(self, one)
+  end
+  if #layer.by > 0 and layer.label and list[1] then keys[#keys + 1] = stand_in(list[1], layer.label) end
+end
+
+---@param self firn.Frame
+---@param list firn.Layer[]
+---@param panel table
+---@param pen_for fun(owner: any, name: string): integer
+local function add_layers(self, list, panel, pen_for)
+  local fit_count, rank, keys = 0, 0, {}
+  for _, layer in ipairs(list) do fit_count = fit_count + #layer.fits end
+  for _, layer in ipairs(list) do
+    local measured
+    measured, self.scale = series.of(layer, pen_for, self.scale)
+    if #layer.by > 0 then rank = rank + 1 end
+    add_data(self, layer, measured, rank, keys)
+    for _, fit in ipairs(measured[1] and layer.fits or {}) do
+      local lines, residuals = fits.series(fit, layer, measured, panel, fit_count == 1)
+      for _, line in ipairs(lines) do
+        self.series[#self.series + 1], keys[#keys + 1] = line, line.common and stand_in(line, line.title) or line
+      end
+      self.residuals[#self.residuals + 1] = residuals
+    end
+  end
+  for _, key in ipairs(keys) do enter(self, key) end
+end
+
+---The frame for a panel or an inset.
+---@param panel table its options
+---@param pen_for fun(owner: any, name: string): integer
+---@return firn.Frame
+function frame.new(panel, pen_for)
+  local list = layers.of(panel)
+  local first, second_label = list[1], y_label(list, true)
+  local self = {
+    series = {}, legend = {}, residuals = {}, title = panel.title,
+    x = Axis.new(panel.xlabel or text.column_label(first.data, first.vs), panel.xlog, panel.xrange),
+    y = Axis.new(panel.ylabel or y_label(list, false), panel.ylog, panel.yrange),
+    y2 = second_label and Axis.new(panel.y2label or second_label, panel.y2log, panel.y2range),
+  }
+  add_layers(self, list, panel, pen_for)
+  if panel.residuals and #self.residuals == 0 then errors.raise "option 'residuals' needs option 'fit'" end
+  settle(self, first)
+  return self
+end
+
+---The frame that goes under a fit's, with its residuals about a line at 0.
+---@param main firn.Frame
+---@return firn.Frame
+function frame.of_residuals(main)
+  local x, y = Axis.new(main.x.label, main.x.log, { main.x.low, main.x.high }), Axis.new "residual"
+  local zero = { x = { main.x.low, main.x.high }, y = { 0, 0 }, style = "lines", color = colors.GREY, pen = 2, width = 0.6 }
+  local self = { series = { zero, table.unpack(main.residuals) }, legend = {}, x = x, y = y }
+  for _, one in ipairs(self.series) do include(one, x, y) end
+  y:include(-y.low)
+  y:include(-y.high)
+  x:settle(0)
+  y:settle(0.12)
+  return self
+end
+
+return frame

@@ -1,0 +1,89 @@
+-- Runs gnuplot. It gets a script on its input and gives the picture on its output, so it sees no file name.
+local core = require "firn.core"
+local errors = require "firn.errors"
+
+local gnuplot = {}
+
+local FONT = 'font "Arial,10"'
+local PIXELS_PER_POINT = 100 * 2.54 / 72 -- 100 to the centimetre
+
+---@class firn.Terminal
+---@field setup fun(width: number, height: number): string, number[] a format and its values; sizes in points
+---@field ending string the pattern that a whole picture ends with
+---@field marker number the `pointsize` of a marker 4 points wide
+---@field mend? fun(picture: string): string
+
+---The terminals by extension. Each is scaled so that type and lines are measured in points.
+---@type table<string, firn.Terminal>
+gnuplot.TERMINALS = {
+  png = {
+    setup = function(width, height)
+      local scale = PIXELS_PER_POINT
+      return "pngcairo size %s,%s " .. FONT .. " fontscale %s linewidth %s dashlength %s rounded",
+        { (width * scale + 0.5) // 1, (height * scale + 0.5) // 1, 0.75 * scale, scale, scale }
+    end,
+    ending = "IEND....$", marker = 0.62 * PIXELS_PER_POINT,
+  },
+  pdf = {
+    setup = function(width, height)
+      return "pdfcairo size %sin,%sin " .. FONT .. " fontscale 0.75 linewidth 2 dashlength 2 rounded",
+        { width / 72, height / 72 }
+    end,
+    ending = "%%%%EOF%s*$", marker = 0.62,
+  },
+  svg = {
+    setup = function(width, height)
+      return "svg size %s,%s " .. FONT .. " rounded background 'white'", { width // 1, height // 1 }
+    end,
+    ending = "</svg>%s*$", marker = 0.44,
+    -- gnuplot gives the size no unit, and leaves > as it is in the one place where XML forbids it.
+    mend = function(svg)
+      return (svg:gsub('width="(%d+)" height="(%d+)"', 'width="%1pt" height="%2pt"', 1):gsub("%]%]>", "]]&gt;"))
+    end,
+  },
+}
+
+---@type firn.Terminal
+gnuplot.TEXT = {
+  setup = function() return "dumb size 79,26 nofeed noenhanced", {} end, ending = "%s$", marker = 1,
+}
+
+---@return file*
+local function scratch_file()
+  local file, problem = io.tmpfile()
+  return file or errors.raise("cannot make a temporary file for gnuplot: %s", problem)
+end
+
+---@param file file*
+---@return string
+local function contents(file)
+  file:seek "set"
+  return file:read "a"
+end
+
+---Draws a picture.
+---@param script string
+---@param terminal firn.Terminal
+---@return string? picture nil if gnuplot is not installed
+function gnuplot.draw(script, terminal)
+  local input <close> = scratch_file()
+  local output <close> = scratch_file()
+  local messages <close> = scratch_file()
+  local status, problem = input:write(script)
+  if status then status, problem = input:flush() end
+  if status then
+    input:seek "set"
+    status, problem = core.run_program(input, output, messages, "gnuplot", "--default-settings")
+  end
+  if status == false then return nil end
+  if not status then errors.raise("cannot run gnuplot: %s", problem) end
+  local picture = contents(output)
+  if status ~= 0 or not picture:sub(-32):find(terminal.ending) then
+    local said = contents(messages):sub(-400):match "([^\n]*%S)%s*$"
+    errors.raise("gnuplot failed (exit status %d): %s", status,
+      said and said:match "%S.*" or "it left the picture unfinished")
+  end
+  return terminal.mend and terminal.mend(picture) or picture
+end
+
+return gnuplot

@@ -1,0 +1,100 @@
+-- Finds the emptiest place in a frame, for a legend or an inset. Boxes here are shares of the frame.
+local options = require "firn.plotting.options"
+
+local placement = {}
+
+local CELLS = 60 -- along each side
+local GAP = 0.025
+
+---@alias firn.Ink table<integer, number> how much is drawn in each cell
+
+---@param share number
+---@return integer
+local function cell(share)
+  return math.min(CELLS - 1, math.floor(share * CELLS))
+end
+
+---@param ink firn.Ink
+---@param x number
+---@param y number
+local function mark(ink, x, y)
+  if x >= 0 and x <= 1 and y >= 0 and y <= 1 then ink[cell(x) * CELLS + cell(y)] = 1 end
+end
+
+---@param ink firn.Ink
+---@param x number
+---@param y number
+---@param to_x number
+---@param to_y number
+local function stroke(ink, x, y, to_x, to_y)
+  local length = math.max(math.abs(to_x - x), math.abs(to_y - y))
+  if length ~= length then return end
+  local steps = math.ceil(math.min(length, 4) * CELLS)
+  for step = 1, steps do mark(ink, x + (to_x - x) * step / steps, y + (to_y - y) * step / steps) end
+end
+
+---Where a frame's series leave ink.
+---@param frame firn.Frame
+---@return firn.Ink
+function placement.ink(frame)
+  local ink = {}
+  for _, one in ipairs(frame.series) do
+    local axis, last_x, last_y = one.second and frame.y2 or frame.y, 0 / 0, 0 / 0
+    for i = 1, #one.x do
+      local x, y = frame.x:fraction(one.x[i]), axis:fraction(one.y[i])
+      mark(ink, x, y)
+      if one.style ~= "points" then stroke(ink, last_x, last_y, x, y) end
+      if one.error then
+        stroke(ink, x, y, x, axis:fraction(one.y[i] + one.error[i]))
+        stroke(ink, x, y, x, axis:fraction(one.y[i] - one.error[i]))
+      end
+      last_x, last_y = x, y
+    end
+  end
+  return ink
+end
+
+---@param box firn.Box
+---@param visit fun(key: integer)
+local function each_cell(box, visit)
+  for column = cell(math.max(0, box.left)), cell(box.right) do
+    for row = cell(math.max(0, box.bottom)), cell(box.top) do visit(column * CELLS + row) end
+  end
+end
+
+---Marks a box as taken.
+---@param ink firn.Ink
+---@param box firn.Box
+function placement.take(ink, box)
+  each_cell(box, function(key) ink[key] = 10 end)
+end
+
+---@param corner string such as "top left"
+---@param width number
+---@param height number
+---@return firn.Box
+function placement.box(corner, width, height)
+  local vertical, horizontal = corner:match "(%a+) (%a+)"
+  local shares = { left = 0, bottom = 0, center = 0.5, right = 1, top = 1 }
+  local left = GAP + shares[horizontal] * (1 - 2 * GAP - width)
+  local bottom = GAP + shares[vertical] * (1 - 2 * GAP - height)
+  return { left = left, bottom = bottom, right = left + width, top = bottom + height }
+end
+
+---The box of a given size that hides the least.
+---@param ink firn.Ink
+---@param width number
+---@param height number
+---@return firn.Box
+---@return boolean clear whether it fits and hides nothing
+function placement.emptiest(ink, width, height)
+  local best, least = nil, math.huge
+  for _, corner in ipairs(options.CORNERS) do
+    local box, hidden = placement.box(corner, width, height), 0
+    each_cell(box, function(key) hidden = hidden + (ink[key] or 0) end)
+    if hidden < least then best, least = box, hidden end
+  end
+  return best, least == 0 and math.max(width, height) <= 1 - 2 * GAP
+end
+
+return placement

@@ -1,0 +1,162 @@
+-- Turns layers into series: the points of one curve, and the pen that draws them.
+local colors = require "firn.plotting.colors"
+local curves = require "firn.tables.curves"
+local errors = require "firn.errors"
+local text = require "firn.plotting.text"
+
+local series = {}
+
+---@class firn.Series
+---@field x number[]
+---@field y number[]
+---@field error? number[]
+---@field second? boolean whether it goes on the second y axis
+---@field style string as the option
+---@field color string
+---@field pen integer picks the marker, and the character in a terminal
+---@field dash? integer
+---@field width? number of the line, in points
+---@field title? string in the legend
+---@field group? any[] its values in the columns grouped by
+---@field guide? boolean it does not widen the axes
+---@field common? boolean the legend shows it once, in black, for all groups
+
+---@class firn.Scale colours that stand for numbers
+---@field label string
+---@field low number
+---@field high number
+
+local MOST_CURVES = 1000
+local MOST_IN_LEGEND = 12 -- above this, numbered curves get a colour bar
+local FEW_POINTS = 12
+
+---Hands out pens, so that a curve keeps its colour in every layer and inset of a panel.
+---@return fun(owner: any, name: string): integer
+function series.pens()
+  local pens, count = {}, 0
+  return function(owner, name)
+    pens[owner] = pens[owner] or {}
+    if not pens[owner][name] then
+      count = count + 1
+      pens[owner][name] = count
+    end
+    return pens[owner][name]
+  end
+end
+
+---@param column number[]
+---@param rows integer[]
+---@return number[]
+local function gather(column, rows)
+  local values = {}
+  for i, row in ipairs(rows) do values[i] = column[row] + 0.0 end
+  return values
+end
+
+---@param values number[]
+---@return boolean
+local function monotonic(values)
+  local rises, falls = true, true
+  for i = 2, #values do
+    if values[i] <= values[i - 1] then rises = false end
+    if values[i] >= values[i - 1] then falls = false end
+  end
+  return rises or falls
+end
+
+---Computed curves are lines; measured, fitted and scattered data are points.
+---@param layer firn.Layer
+---@param x number[]
+---@return string
+local function natural_style(layer, x)
+  if layer.fits[1] or layer.data.meta.unit or not monotonic(x) then return "points" end
+  if layer.errors and not layer.data.meta.method then return "points" end
+  return #x <= FEW_POINTS and "linespoints" or "lines"
+end
+
+---@param layer firn.Layer
+---@param rows integer[]
+---@return number[]? errors nil where there is none above 0
+local function errors_of(layer, rows)
+  if not layer.errors then return nil end
+  local values, any = gather(curves.numbers(layer.data, layer.errors), rows), false
+  for i, value in ipairs(values) do
+    if value < 0 then
+      errors.raise("row %d of column %s must be an error of at least 0, got %s", rows[i],
+        errors.describe(layer.errors), value)
+    end
+    values[i] = value <= 1e300 and value or 0
+    any = any or values[i] > 0
+  end
+  return any and values or nil
+end
+
+---The groups' names, with as many digits as it takes to tell them apart.
+---@param by string[]
+---@param parts firn.Curve[]
+---@return string[]
+local function group_names(by, parts)
+  local names = {}
+  for _, format in ipairs { "%.4g", "%.8g", "%.17g" } do
+    local seen, clash = {}, false
+    for i, part in ipairs(parts) do
+      names[i] = text.group(by, part.values, format)
+      clash, seen[names[i]] = clash or seen[names[i]], true
+    end
+    if not clash then break end
+  end
+  return names
+end
+
+---@param layer firn.Layer
+---@param parts firn.Curve[]
+---@return firn.Scale?
+local function scale_for(layer, parts)
+  if #parts <= MOST_IN_LEGEND or #layer.by > 1 or layer.color then return nil end
+  local scale = { label = text.column_label(layer.data, layer.by[1]), low = math.huge, high = -math.huge }
+  for _, part in ipairs(parts) do
+    local value = part.values[1]
+    if type(value) ~= "number" or value ~= value or math.abs(value) > 1e300 then return nil end
+    scale.low, scale.high = math.min(scale.low, value + 0.0), math.max(scale.high, value + 0.0)
+  end
+  return scale
+end
+
+---@param layer firn.Layer
+---@param part firn.Curve
+---@return firn.Series
+local function points_of(layer, part)
+  local x = gather(curves.numbers(layer.data, layer.vs), part.rows)
+  return {
+    x = x, y = gather(curves.numbers(layer.data, layer.y), part.rows), error = errors_of(layer, part.rows),
+    style = layer.style or natural_style(layer, x), second = layer.second, group = part.values,
+  }
+end
+
+---A layer's series, one for each group.
+---@param layer firn.Layer
+---@param pen_for fun(owner: any, name: string): integer
+---@param scale? firn.Scale the one that an earlier layer set up
+---@return firn.Series[]
+---@return firn.Scale?
+function series.of(layer, pen_for, scale)
+  local parts = curves.split(layer.data, layer.by)
+  if #parts > MOST_CURVES then
+    errors.raise("grouping by '%s' gives %d curves; the limit is %d (option 'z' draws a map)",
+      table.concat(layer.by, "', '"), #parts, MOST_CURVES)
+  end
+  local own_scale = scale_for(layer, parts)
+  if own_scale and scale then own_scale = own_scale.label == scale.label and scale or nil end
+  local names, list = group_names(layer.by, parts), {}
+  for i, part in ipairs(parts) do
+    local one, shade = points_of(layer, part), #parts > colors.DISTINCT and (i - 1) / (#parts - 1)
+    if own_scale then shade = (part.values[1] - own_scale.low) / (own_scale.high - own_scale.low) end
+    one.pen = #layer.by > 0 and pen_for("group", names[i]) or pen_for(layer.data, layer.y)
+    one.color = layer.color or shade and colors.ramp(shade * colors.CURVES_END) or colors.distinct(one.pen)
+    one.title = #layer.by > 0 and not own_scale and layer.label ~= false and names[i] or nil
+    list[i] = one
+  end
+  return list, own_scale or scale
+end
+
+return series
