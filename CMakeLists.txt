@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
-project(firn VERSION 0.1.0 LANGUAGES C)
+project(firn VERSION 0.1.0 LANGUAGES C
+  DESCRIPTION "Diluted Ising magnets on hierarchical lattices, and fits of heat capacity")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -10,6 +11,8 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes)
+
+option(FIRN_MODULE_ONLY "Build and install only the module for plain Lua" OFF)
 
 option(FIRN_WERROR "Treat warnings as errors" OFF)
 if(FIRN_WERROR)
@@ -27,6 +30,8 @@ find_package(PkgConfig REQUIRED)
 
 add_subdirectory(engine)
 add_subdirectory(bindings)
+include(scripts/packaging/install.cmake)
+include(scripts/packaging/debian.cmake)
 
 option(BUILD_TESTING "Build the C tests" OFF)
 if(BUILD_TESTING)

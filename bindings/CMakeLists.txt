@@ -15,6 +15,10 @@ target_link_options(firn_module PRIVATE -Wl,-z,nodelete)
 set_target_properties(firn_module PROPERTIES PREFIX "" OUTPUT_NAME core
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lua/5.4/firn)
 
+if(FIRN_MODULE_ONLY)
+  return()
+endif()
+
 add_subdirectory(interpreter)
 
 find_package(MPI QUIET COMPONENTS C)

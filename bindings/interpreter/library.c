@@ -39,8 +39,24 @@ static int search_library(lua_State *L) {
     }
     if (luaL_loadfile(L, path) != LUA_OK)
         return lua_error(L);
+    lua_pushvalue(L, lua_upvalueindex(2));
+    lua_setupvalue(L, -2, 1);
     lua_pushstring(L, path);
     return 2;
+}
+
+/* The library runs on its own copy of the standard globals, so that a script's `error = 0.1` or
+ * `table = ...` does it no harm. Other names fall through to the real globals. */
+static void push_library_globals(lua_State *L) {
+    lua_newtable(L);
+    lua_newtable(L);
+    lua_pushglobaltable(L);
+    for (lua_pushnil(L); lua_next(L, -2); lua_rawset(L, -6)) {
+        lua_pushvalue(L, -2);
+        lua_insert(L, -2);
+    }
+    lua_setfield(L, -2, "__index");
+    lua_setmetatable(L, -2);
 }
 
 void library_attach(lua_State *L) {
@@ -52,7 +68,8 @@ void library_attach(lua_State *L) {
         lua_rawseti(L, -2, i + 1);
     }
     push_library_folder(L);
-    lua_pushcclosure(L, search_library, 1);
+    push_library_globals(L);
+    lua_pushcclosure(L, search_library, 2);
     lua_rawseti(L, -2, 2);
     lua_pop(L, 2);
 }

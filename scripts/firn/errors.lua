@@ -18,6 +18,7 @@ end
 ---@param format string as for `string.format`
 ---@param ... any
 function errors.warn(format, ...)
+  require("firn.progress").clear()
   io.stderr:write("firn: ", format:format(...), "\n")
 end
 

@@ -3,26 +3,32 @@ local host = require "firn.interpreter.host"
 
 local modules = {}
 
--- The library needs these, even under a LUA_PATH or LUA_CPATH that leaves the system's folders out.
-local DEPENDENCIES = { argparse = true, dkjson = true, lfs = true }
+local standard_require = require
 
+-- The library gets these from the system's folders, whatever LUA_PATH says and whatever lies beside
+-- the script, and runs them on its own globals.
+local dependencies = { argparse = false, dkjson = false }
+
+---`require`, as the library sees it.
 ---@param name string
----@return function? loader
----@return string? path
-local function search_system(name)
-  if not DEPENDENCIES[name] then return nil end
-  local path = package.searchpath(name, host.default_path)
-  if path then return assert(loadfile(path)), path end
-  path = package.searchpath(name, host.default_cpath)
-  if path then return assert(package.loadlib(path, "luaopen_" .. name)), path end
+---@return any module
+local function require_for_library(name)
+  if dependencies[name] == false then
+    local path = package.searchpath(name, host.default_path)
+    dependencies[name] = path and assert(loadfile(path, "t", _ENV))(name, path)
+  end
+  return dependencies[name] or standard_require(name)
 end
 
 ---Sets the globals `firn` and `lfs`.
 ---@param ignore_environment? boolean
 function modules.prepare(ignore_environment)
   if ignore_environment then package.path, package.cpath = host.default_path, host.default_cpath end
-  table.insert(package.searchers, search_system)
+  _ENV.require = require_for_library
+  local users_cpath = package.cpath
+  package.cpath = host.default_cpath .. ";" .. users_cpath
   _G.lfs = require "lfs"
+  package.cpath = users_cpath
   _G.firn = require "firn"
 end
 

@@ -44,7 +44,7 @@ local ACTIONS = {
   ["-W"] = function() warn "@on" end,
   ["-l"] = function(value)
     local global, module = value:match "^(.-)=(.*)"
-    return function() _G[global or value] = require(module or value) end
+    return function() _G[global or value] = _G.require(module or value) end
   end,
 }
 

@@ -35,18 +35,20 @@ end
 ---@param read_line fun(prompt: string): string?
 ---@return boolean more whether the input goes on
 local function converse_once(read_line)
-  local chunk, problem = read_chunk(read_line)
-  if chunk == nil then return false end
-  if not chunk then error(problem, 0) end
-  print_values(chunk())
+  local typed_chunk, problem = read_chunk(read_line)
+  if typed_chunk == nil then return false end
+  if not typed_chunk then error(problem, 0) end
+  print_values(typed_chunk())
   return true
 end
 
----Drops the prompt's own frames from the end of a traceback.
+---Drops the prompt's own frames from a traceback, and all of it if only the typed line is left.
 ---@param message string
 ---@return string
 local function without_own_frames(message)
-  return message:match "^(.*\n\tstdin:%d+: in main chunk)\n" or message
+  local kept, last_frame = message:match "^(.*)(\n\tstdin:%d+:) in local 'typed_chunk'\n"
+  if not kept then return message end
+  return kept:match "^(.*)\nstack traceback:$" or kept .. last_frame .. " in main chunk"
 end
 
 ---@param read_line fun(prompt: string): string?

@@ -66,8 +66,18 @@ end)
 
 describe("the interpreter", function()
   it("has firn and lfs at hand, whatever the search paths", function()
-    local chunk = [[-e 'print(firn == require "firn", lfs.attributes("/", "mode"), type(require "dkjson"))']]
-    assert.equal("true\tdirectory\ttable\n", output(chunk, "LUA_PATH=none LUA_CPATH=none"))
+    local chunk = [[-e 'print(firn == require "firn", lfs.attributes("/", "mode"), firn.table { a = { 1 } }.a[1])']]
+    assert.equal("true\tdirectory\t1.0\n", output(chunk, "LUA_PATH=none LUA_CPATH=none"))
+  end)
+
+  it("works on after a script has taken the standard names for its own values", function()
+    local dir <close> = shell.scratch()
+    shell.write(dir.path .. "/dkjson.lua", "error 'the wrong dkjson'")
+    local script = shell.write(dir.path .. "/main.lua", [[
+      error, table, type, next, select, string, math, require = 0.1, 2, 3, 4, 5, 6, 7, 8
+      firn.table { a = { 1, 2 } }:write(...)
+      print(#firn.read(...), (pcall(firn.table, 3)))]])
+    assert.equal("2\tfalse\n", output(shell.quote(script) .. " " .. shell.quote(dir.path .. "/a.json")))
   end)
 
   it("names its version, Lua's and the kernel", function()

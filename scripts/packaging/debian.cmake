@@ -1,0 +1,16 @@
+# `cpack`, in the build folder, makes a .deb.
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The firn developers")
+set(CPACK_PACKAGE_DESCRIPTION
+  "A Lua 5.4 interpreter with a C engine. One script sweeps a model, fits the
+result or a laboratory file, and writes tables and figures.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+
+# dpkg-shlibdeps finds the linked libraries; these are loaded or run later.
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "lua-filesystem, lua-argparse, lua-dkjson, libedit2, gnuplot-nox | gnuplot")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "lua5.4, libgsl-dev, openmpi-bin")
+
+include(CPack)

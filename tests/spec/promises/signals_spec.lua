@@ -1,0 +1,85 @@
+local shell = require "support.shell"
+
+-- `soon()` has Ctrl-C arrive a moment later. Its shell is a child of firn, so $PPID is firn.
+local PRELUDE = [[
+  function soon() os.execute "(sleep 0.3; kill -INT $PPID) >/dev/null 2>&1 &" end
+  function spin() while true do end end
+  lattice = function(level) return firn.lattice.tetrahedral { level = level } end
+]]
+
+local function run(script)
+  return shell.run(("timeout -s KILL 120 %s -e %s -e %s")
+    :format(shell.firn, shell.quote(PRELUDE), shell.quote(script)))
+end
+
+describe("Ctrl-C ends a script with status 130", function()
+  for name, script in pairs {
+    ["in a loop"] = "soon() spin()",
+    ["under pcall"] = "soon() while true do pcall(spin) print 'caught' end",
+    ["under xpcall"] = "soon() xpcall(spin, function(e) return e end) print 'caught'",
+    ["in a coroutine"] = "soon() coroutine.resume(coroutine.create(spin)) print 'caught'",
+    ["in nested coroutines"] = [[soon() pcall(coroutine.wrap(function()
+      while true do pcall(coroutine.wrap(function() pcall(spin) print 'caught' end)) end end)) print 'caught']],
+    ["between coroutines"] = [[local next = coroutine.wrap(function() while true do coroutine.yield() end end)
+      soon() while true do next() end]],
+    ["in a callback"] = "soon() pcall(function() firn.table { a = { 1 } }:where(spin) end) print 'caught'",
+    ["in a replica sweep"] = [[soon() pcall(firn.sweep, { lattice = lattice(8), T = firn.linspace(0.1, 2, 1e6),
+      dilution = firn.dilution.replica { x = 0.5 } }) print 'caught']],
+    ["in a quenched sweep"] = [[soon() pcall(firn.sweep, { lattice = lattice(12), T = firn.linspace(0.1, 2, 1e3),
+      dilution = firn.dilution.quenched { x = 0.5, samples = 1e6 } }) print 'caught']],
+    ["in a fit"] = [[soon() pcall(firn.fit, { data = firn.table { T = { 1, 2, 3 }, C = { 1, 2, 3 } }, y = "C",
+      vs = "T", start = { a = 1 }, model = firn.model { params = { "a" }, value = spin } }) print 'caught']],
+  } do
+    it(name, function()
+      local result = run(script)
+      assert.same({ 130, "" }, { result.status, result.stdout }, result.stderr)
+      assert.matches("firn: interrupted\n$", result.stderr)
+    end)
+  end
+
+  it("after running its __close handlers", function()
+    local result = run [[
+      local _ <close> = setmetatable({}, { __close = function() for _ = 1, 1000 do end print "closed" end })
+      soon() spin()]]
+    assert.same({ 130, "closed\n" }, { result.status, result.stdout })
+  end)
+
+  it("even if such a handler hangs", function()
+    assert.equal(130, run("local _ <close> = setmetatable({}, { __close = spin }) soon() spin()").status)
+  end)
+
+  it("while it waits for a file", function()
+    local dir <close> = shell.scratch()
+    local pipe = dir.path .. "/pipe.csv"
+    shell.run("mkfifo " .. shell.quote(pipe))
+    assert.equal(130, run(("soon() pcall(firn.read, %q)"):format(pipe)).status)
+  end)
+
+  it("and leaves the file that it was writing as it was", function()
+    local dir <close> = shell.scratch()
+    local path = shell.write(dir.path .. "/old.slow", "old")
+    local result = run(([[
+      firn.formats.register { extension = "slow", write = function(_, file) file:write "new" soon() spin() end }
+      firn.table { a = { 1 } }:write(%q)]]):format(path))
+    assert.same({ 130, "old" }, { result.status, shell.read(path) })
+    assert.equal("old.slow\n", shell.run("ls -A " .. shell.quote(dir.path)).stdout)
+  end)
+end)
+
+describe("standard output", function()
+  for name, script in pairs {
+    print = "while true do print 'line' end",
+    write = "firn.table { line = firn.linspace(0, 1, 1e6) }:write('/dev/stdout', { format = 'csv' })",
+  } do
+    it("may be closed under " .. name .. ", even where the parent ignores SIGPIPE", function()
+      local result = shell.run(("trap '' PIPE; timeout 120 %s -e %s | head -1"):format(shell.firn, shell.quote(script)))
+      assert.same({ status = 0, stdout = "line\n", stderr = "" }, result)
+    end)
+  end
+
+  it("on a full disk is a failure", function()
+    local result = shell.run(shell.firn .. " -e 'print(1)' >/dev/full")
+    assert.equal(1, result.status)
+    assert.matches("cannot write to standard output", result.stderr)
+  end)
+end)
