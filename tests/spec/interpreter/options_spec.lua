@@ -67,7 +67,7 @@ end)
 describe("the interpreter", function()
   it("has firn and lfs at hand, whatever the search paths", function()
     local chunk = [[-e 'print(firn == require "firn", lfs.attributes("/", "mode"), firn.table { a = { 1 } }.a[1])']]
-    assert.equal("true\tdirectory\t1.0\n", output(chunk, "LUA_PATH=none LUA_CPATH=none"))
+    assert.equal("true\tdirectory\t1\n", output(chunk, "LUA_PATH=none LUA_CPATH=none"))
   end)
 
   it("works on after a script has taken the standard names for its own values", function()
