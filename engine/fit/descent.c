@@ -1,0 +1,181 @@
+/* One run of GSL's Levenberg-Marquardt method. A step that leaves the bounds is refused like one
+ * that goes uphill, so a bound that is not touched leaves the answer as it is. */
+#include <float.h>
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_multifit_nlinear.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "objective.h"
+
+enum { REFUSALS_BEFORE_HOLDING = 3, CREEP_WINDOW = 100 };
+
+typedef struct {
+    Objective *objective;
+    size_t *moving; /* GSL's index -> the parameter's */
+    size_t count;
+    int *refusals; /* steps refused at each parameter's upper bound, less those at its lower */
+    FirnFitStatus failure;
+} Descent;
+
+/* Copies GSL's point to the objective's trial; false if the step there is not allowed. */
+static bool place_trial(Descent *descent, const gsl_vector *x) {
+    Objective *objective = descent->objective;
+    const FirnFitProblem *problem = objective->problem;
+    memcpy(objective->trial, objective->x, problem->params * sizeof(double));
+    bool allowed = true;
+    for (size_t k = 0; k < descent->count; k++) {
+        size_t j = descent->moving[k];
+        double value = objective->trial[j] = gsl_vector_get(x, k);
+        int side = (value > problem->upper[j]) - (value < problem->lower[j]);
+        descent->refusals[j] += side;
+        bool leap = objective->cautious && fabs(value - objective->x[j]) >
+                                               fmax(fabs(objective->x[j]), objective->reach[j]);
+        allowed = allowed && side == 0 && isfinite(value) && !leap;
+    }
+    return allowed;
+}
+
+static bool trial_is_current(const Objective *objective) {
+    return memcmp(objective->trial, objective->x, objective->problem->params * sizeof(double)) == 0;
+}
+
+/* Whether the trial moves the model by less than chi2 could show. */
+static bool trial_is_negligible(const Objective *objective) {
+    size_t points = objective->problem->points;
+    double change = 0;
+    for (size_t i = 0; i < points; i++)
+        change += pow(objective->above[i] - objective->values[i], 2);
+    return sqrt(change) <= 1e-9 * objective->norm &&
+           objective_norm(objective, objective->above) >= objective->norm;
+}
+
+static int fill_residuals(const gsl_vector *x, void *context, gsl_vector *f) {
+    Descent *descent = context;
+    Objective *objective = descent->objective;
+    const double *values = objective->values;
+    FirnFitStatus status = place_trial(descent, x) ? FIRN_FIT_OK : FIRN_FIT_NOT_FINITE;
+    if (status == FIRN_FIT_OK && !trial_is_current(objective)) {
+        status = objective_evaluate(objective, objective->trial, objective->above);
+        if (status == FIRN_FIT_OK && trial_is_negligible(objective))
+            return GSL_ENOPROG;
+        values = objective->above;
+    }
+    if (status == FIRN_FIT_STOPPED) {
+        descent->failure = status;
+        return GSL_EFAILED;
+    }
+    /* GSL would accept a step to NaN, since it compares as no worse. */
+    for (size_t i = 0; i < f->size; i++)
+        gsl_vector_set(f, i,
+                       status == FIRN_FIT_OK ? objective_residual(objective, values, i) : 1e200);
+    return GSL_SUCCESS;
+}
+
+/* GSL asks for this at the start, and at each trial that it accepts, straight after evaluating it.
+ */
+static int fill_jacobian(const gsl_vector *x, void *context, gsl_matrix *jacobian) {
+    Descent *descent = context;
+    Objective *objective = descent->objective;
+    place_trial(descent, x);
+    if (!trial_is_current(objective))
+        descent->failure = objective_move(objective, objective->trial, objective->above);
+    for (size_t k = 0; k < descent->count; k++) {
+        const double *derivatives = objective_derivatives(objective, descent->moving[k]);
+        for (size_t i = 0; i < jacobian->size1; i++)
+            gsl_matrix_set(jacobian, i, k, derivatives[i]);
+    }
+    return descent->failure == FIRN_FIT_OK ? GSL_SUCCESS : GSL_EFAILED;
+}
+
+/* Holds a parameter on the bound that it keeps running into, if chi2 is no worse there. */
+static bool hold_on_bound(Descent *descent, size_t param) {
+    Objective *objective = descent->objective;
+    const FirnFitProblem *problem = objective->problem;
+    memcpy(objective->trial, objective->x, problem->params * sizeof(double));
+    objective->trial[param] =
+        (descent->refusals[param] > 0 ? problem->upper : problem->lower)[param];
+    descent->refusals[param] = 0;
+    FirnFitStatus status = objective_evaluate(objective, objective->trial, objective->above);
+    if (status == FIRN_FIT_STOPPED)
+        descent->failure = status;
+    if (status != FIRN_FIT_OK ||
+        objective_norm(objective, objective->above) > objective->norm + objective->rounding)
+        return false;
+    objective->held[param] = true;
+    descent->failure = objective_move(objective, objective->trial, objective->above);
+    return true;
+}
+
+static bool hold_any(Descent *descent, int refusals) {
+    for (size_t k = 0; k < descent->count && descent->failure == FIRN_FIT_OK; k++) {
+        size_t j = descent->moving[k];
+        if (abs(descent->refusals[j]) >= refusals && hold_on_bound(descent, j))
+            return true;
+    }
+    return false;
+}
+
+static FirnFitStatus iterate(Descent *descent, gsl_multifit_nlinear_workspace *workspace) {
+    Objective *objective = descent->objective;
+    double earlier_norm = objective->norm;
+    for (int done = 1; objective->iterations < objective->problem->max_iterations; done++) {
+        double last_norm = objective->norm;
+        bool stuck = gsl_multifit_nlinear_iterate(workspace) != GSL_SUCCESS;
+        objective->iterations++;
+        bool settled = stuck || last_norm - objective->norm <= 4 * DBL_EPSILON * last_norm;
+        if (hold_any(descent, settled ? 1 : REFUSALS_BEFORE_HOLDING) || settled ||
+            descent->failure != FIRN_FIT_OK)
+            return descent->failure;
+        if (done % CREEP_WINDOW == 0) {
+            if (objective->norm > (1 - 1e-6) * earlier_norm)
+                break;
+            earlier_norm = objective->norm;
+        }
+    }
+    return FIRN_FIT_EXHAUSTED;
+}
+
+static FirnFitStatus run_solver(Descent *descent, const gsl_vector *start) {
+    size_t points = descent->objective->problem->points;
+    gsl_multifit_nlinear_fdf functions = {.f = fill_residuals,
+                                          .df = fill_jacobian,
+                                          .n = points,
+                                          .p = descent->count,
+                                          .params = descent};
+    /* The defaults: Levenberg-Marquardt, More's scaling, QR. */
+    gsl_multifit_nlinear_parameters method = gsl_multifit_nlinear_default_parameters();
+    gsl_multifit_nlinear_workspace *workspace =
+        gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &method, points, descent->count);
+    if (!workspace)
+        return FIRN_FIT_NO_MEMORY;
+    bool ready = gsl_multifit_nlinear_init(start, &functions, workspace) == GSL_SUCCESS;
+    FirnFitStatus status = ready ? iterate(descent, workspace) : FIRN_FIT_STALLED;
+    gsl_multifit_nlinear_free(workspace);
+    return status;
+}
+
+FirnFitStatus descend(Objective *objective) {
+    size_t params = objective->problem->params;
+    Descent descent = {.objective = objective,
+                       .moving = calloc(params, sizeof(size_t)),
+                       .refusals = calloc(params, sizeof(int))};
+    double *start = calloc(params, sizeof *start);
+    FirnFitStatus status =
+        descent.moving && descent.refusals && start ? FIRN_FIT_OK : FIRN_FIT_NO_MEMORY;
+    for (size_t j = 0; j < params && status == FIRN_FIT_OK; j++) {
+        if (!objective->held[j]) {
+            start[descent.count] = objective->x[j];
+            descent.moving[descent.count++] = j;
+        }
+    }
+    if (descent.count > 0) {
+        gsl_vector_view view = gsl_vector_view_array(start, descent.count);
+        status = run_solver(&descent, &view.vector);
+    }
+    free(start);
+    free(descent.moving);
+    free(descent.refusals);
+    return status;
+}

@@ -1,0 +1,64 @@
+/* A fit in progress: the weighted model, and where the search stands. */
+#ifndef FIRN_FIT_OBJECTIVE_H
+#define FIRN_FIT_OBJECTIVE_H
+
+#include "firn_fit.h"
+
+typedef struct {
+    const FirnFitProblem *problem;
+    double unit;      /* of residuals: the largest |y / sigma|, so that nothing overflows */
+    double rounding;  /* the norm of residuals that rounding alone would leave */
+    double *x;        /* the current parameters */
+    double *values;   /* the weighted model at x */
+    double norm;      /* of the residuals at x */
+    double *jacobian; /* at x: the derivatives of `values`, one parameter after another */
+    double *accuracy; /* the relative error of each parameter's derivatives */
+    double *reach;    /* the longest step that a derivative may take in each parameter */
+    bool *held;       /* fixed, or resting on a bound */
+    double *trial;    /* scratch: parameters */
+    double *above;    /* scratch: weighted model values */
+    double *below;
+    bool cautious; /* no step may more than double a parameter's size */
+    int iterations;
+} Objective;
+
+/* Starts at `start`. Release with objective_free, whatever the status. */
+FirnFitStatus objective_init(Objective *objective, const FirnFitProblem *problem,
+                             const double *start);
+void objective_free(Objective *objective);
+
+/* The weighted model at `params`. */
+FirnFitStatus objective_evaluate(const Objective *objective, const double *params, double *values);
+
+double objective_residual(const Objective *objective, const double *values, size_t point);
+double objective_norm(const Objective *objective, const double *values);
+
+/* Makes `params`, where the weighted model is `values`, the current point. */
+FirnFitStatus objective_move(Objective *objective, const double *params, const double *values);
+
+bool objective_is_fixed(const Objective *objective, size_t param);
+double *objective_derivatives(const Objective *objective, size_t param);
+
+/* The cosine between the residuals and a parameter's derivatives: the sign of chi2's slope. */
+double objective_slope(const Objective *objective, size_t param);
+
+double vector_norm(const double *vector, size_t count);
+
+/* jacobian.c: fills a parameter's derivatives at x, and their accuracy. */
+FirnFitStatus differentiate(Objective *objective, size_t param);
+
+/* descent.c: lowers chi2 in the parameters that are not held, until it settles or one of them
+ * comes to rest on a bound and is held. */
+FirnFitStatus descend(Objective *objective);
+
+/* covariance.c: the norm of the residuals' part that the parameters not held could still remove.
+ * Leaves in `trial` the Gauss-Newton point, which would remove it. */
+FirnFitStatus measure_remainder(Objective *objective, double *remainder);
+
+/* covariance.c: fills the result's states and covariance. */
+FirnFitStatus estimate_covariance(const Objective *objective, FirnFitResult *result);
+
+/* minimum.c: moves to the minimum. */
+FirnFitStatus minimise(Objective *objective);
+
+#endif

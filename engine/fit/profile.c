@@ -1,0 +1,104 @@
+/* Profile intervals: how far one parameter can go, the others following, before chi2 has risen. */
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_roots.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "objective.h"
+
+enum { MOST_DOUBLINGS = 24, MOST_REFINEMENTS = 60 };
+
+typedef struct {
+    FirnFitProblem problem; /* with bounds of its own, to fix the parameter */
+    const FirnFitProfile *profile;
+    double *lower;
+    double *upper;
+    double *start; /* the last fit inside the interval, so that the search follows the valley */
+    double least_chi2;
+    FirnFitStatus failure;
+} Walk;
+
+/* Fits the others with the parameter at `value`. Outside the model's domain chi2 is infinite. */
+static double refit(Walk *walk, double value) {
+    size_t param = walk->profile->param;
+    walk->lower[param] = walk->upper[param] = walk->start[param] = value;
+    Objective objective;
+    FirnFitStatus status = objective_init(&objective, &walk->problem, walk->start);
+    if (status == FIRN_FIT_OK)
+        status = minimise(&objective);
+    double chi2 = status <= FIRN_FIT_STALLED ? pow(objective.norm * objective.unit, 2) : INFINITY;
+    if (chi2 < walk->least_chi2 + walk->profile->rise)
+        memcpy(walk->start, objective.x, walk->problem.params * sizeof(double));
+    if (status > FIRN_FIT_NOT_FINITE)
+        walk->failure = status;
+    objective_free(&objective);
+    return chi2;
+}
+
+/* 0 at the interval's end, and nearly linear in the value. NaN ends GSL's search after a failure.
+ */
+static double excess(double value, void *context) {
+    Walk *walk = context;
+    if (walk->failure != FIRN_FIT_OK)
+        return NAN;
+    double rise = fmax(0, refit(walk, value) - walk->least_chi2);
+    return fmin(1e3, sqrt(rise / walk->profile->rise)) - 1;
+}
+
+static double find_crossing(Walk *walk, double inside, double outside) {
+    gsl_root_fsolver *solver = gsl_root_fsolver_alloc(gsl_root_fsolver_brent);
+    if (!solver) {
+        walk->failure = FIRN_FIT_NO_MEMORY;
+        return NAN;
+    }
+    gsl_function function = {.function = excess, .params = walk};
+    double tolerance = 1e-7 * fabs(outside - inside);
+    double crossing = outside;
+    int status =
+        gsl_root_fsolver_set(solver, &function, fmin(inside, outside), fmax(inside, outside));
+    for (int done = 0; done < MOST_REFINEMENTS && status == GSL_SUCCESS; done++) {
+        status = gsl_root_fsolver_iterate(solver);
+        crossing = gsl_root_fsolver_root(solver);
+        if (gsl_root_fsolver_x_upper(solver) - gsl_root_fsolver_x_lower(solver) < tolerance)
+            break;
+    }
+    gsl_root_fsolver_free(solver);
+    return crossing;
+}
+
+static double walk_outwards(Walk *walk, double bound) {
+    const FirnFitProfile *profile = walk->profile;
+    double best = profile->best[profile->param];
+    double inside = best;
+    walk->least_chi2 = refit(walk, best);
+    for (int doublings = 0; doublings < MOST_DOUBLINGS && inside != bound; doublings++) {
+        double next = best + ldexp(profile->step, doublings);
+        next = profile->step > 0 ? fmin(next, bound) : fmax(next, bound);
+        if (!isfinite(next))
+            break;
+        if (!(excess(next, walk) < 0))
+            return find_crossing(walk, inside, next);
+        inside = next;
+    }
+    return bound;
+}
+
+FirnFitStatus firn_fit_profile(const FirnFitProblem *problem, const FirnFitProfile *profile,
+                               double *end) {
+    size_t params = problem->params;
+    if (profile->param >= params || !(profile->rise > 0) || !(fabs(profile->step) > 0))
+        return FIRN_FIT_INVALID;
+    double *arrays = calloc(3 * params, sizeof *arrays);
+    if (!arrays)
+        return FIRN_FIT_NO_MEMORY;
+    Walk walk = {.problem = *problem, .profile = profile};
+    walk.problem.lower = walk.lower = memcpy(arrays, problem->lower, params * sizeof *arrays);
+    walk.problem.upper = walk.upper =
+        memcpy(arrays + params, problem->upper, params * sizeof *arrays);
+    walk.start = memcpy(arrays + 2 * params, profile->best, params * sizeof *arrays);
+    *end =
+        walk_outwards(&walk, (profile->step > 0 ? problem->upper : problem->lower)[profile->param]);
+    free(arrays);
+    return walk.failure;
+}

@@ -1,0 +1,66 @@
+-- A model at fixed points. Each term keeps its last shape, since a derivative changes one term only.
+local curve = {}
+
+---@class firn.Curve
+---@field model firn.ModelState
+---@field points firn.Points
+---@field last table<firn.Part, { values: number[], shape: number[] }>
+local Curve = {}
+Curve.__index = Curve
+
+---@param model firn.ModelState
+---@param points firn.Points
+---@return firn.Curve
+function curve.new(model, points)
+  return setmetatable({ model = model, points = points, last = {} }, Curve)
+end
+
+---A term's parameters under its own names.
+---@param part firn.Part
+---@param values number[] of the whole model
+---@return firn.Params
+function curve.params(part, values)
+  local p = {}
+  for name, position in pairs(part.index) do p[name] = values[position] end
+  return p
+end
+
+---Adds `factor` times `shape` to `total`.
+---@param total number[]
+---@param factor number
+---@param shape number[]
+---@return number[] total
+function curve.accumulate(total, factor, shape)
+  for i = 1, #shape do total[i] = (total[i] or 0.0) + factor * shape[i] end
+  return total
+end
+
+---A term's curve without its amplitude. The list is kept, so leave it unchanged.
+---@param part firn.Part
+---@param values number[]
+---@return number[]
+function Curve:shape(part, values)
+  local last, term = self.last[part], part.term
+  for name, position in pairs(part.index) do
+    if last and name ~= term.amplitude and last.values[name] ~= values[position] then last = nil end
+  end
+  if not last then
+    last = { values = curve.params(part, values), shape = term.shape(self.points, curve.params(part, values)) }
+    self.last[part] = last
+  end
+  return last.shape
+end
+
+---The sum of the model's terms, or of some of them.
+---@param values number[]
+---@param parts? firn.Part[]
+---@return number[]
+function Curve:evaluate(values, parts)
+  local total = {}
+  for _, part in ipairs(parts or self.model.parts) do
+    curve.accumulate(total, values[part.index[part.term.amplitude]] or 1.0, self:shape(part, values))
+  end
+  return total
+end
+
+return curve

@@ -1,0 +1,151 @@
+-- Judges a fit: did it converge, what do the data leave open, and does the model describe them?
+local core = require "firn.core"
+local curve = require "firn.fitting.curve"
+local digits = require "firn.fitting.digits"
+local points = require "firn.fitting.points"
+
+local diagnosis = {}
+
+local UNLIKELY = 1e-3 -- a chance below which chi2 is not put down to bad luck
+local NOTICEABLE = 0.02 -- residuals, as a share of the data, below which a trend is no worry
+
+local OUTCOMES = {
+  converged = "converged after %d iteration%s",
+  exhausted = "did not converge: the parameters were still drifting after %d iteration%s",
+  stalled = "did not converge: after %d iteration%s no step lowers χ², though this is no minimum",
+}
+
+---@param state firn.FitState
+---@param wanted string
+---@return string[]
+local function names_in_state(state, wanted)
+  local names = {}
+  for position, name in ipairs(state.model.params) do
+    if state.states[position] == wanted then names[#names + 1] = name end
+  end
+  return names
+end
+
+---@param names string[]
+---@return string
+local function subject(names)
+  if #names == 1 then return names[1] .. " is" end
+  return ("%s and %s are"):format(table.concat(names, ", ", 1, #names - 1), names[#names])
+end
+
+---Why parameters have no standard error; empty if all have one.
+---@param state firn.FitState
+---@return string[]
+function diagnosis.undetermined(state)
+  local reasons = {}
+  local idle, redundant = names_in_state(state, "no effect"), names_in_state(state, "redundant")
+  if #idle > 0 then
+    reasons[1] = ("%s not determined by the data: changing %s has no effect on the model at these points")
+      :format(subject(idle), #idle == 1 and "it" or "them")
+  end
+  if #redundant > 0 then
+    reasons[#reasons + 1] = subject(redundant) .. " not determined by the data: the parameters are fully "
+      .. "correlated, so only a combination of them is known; fix one"
+  end
+  return reasons
+end
+
+---@param state firn.FitState
+---@return string
+function diagnosis.outcome(state)
+  local iterations = state.solution.iterations
+  return OUTCOMES[state.solution.status]:format(iterations, iterations == 1 and "" or "s")
+end
+
+---@param state firn.FitState
+---@return string
+function diagnosis.message(state)
+  return table.concat({ diagnosis.outcome(state), table.unpack(diagnosis.undetermined(state)) }, "; ")
+end
+
+---@param state firn.FitState
+---@param warnings string[]
+local function judge_errors(state, warnings)
+  if state.solution.variance ~= state.solution.variance then
+    warnings[#warnings + 1] = "the errors are not determined: " .. (state.solution.dof == 0
+      and "there are only as many points as parameters" or "the data are all 0")
+  end
+  local vague = {}
+  for position, name in ipairs(state.model.params) do
+    local value, how = state.values[position], state.states[position]
+    if how == "at bound" then
+      warnings[#warnings + 1] = ("%s lies on its bound, %s, so the errors are only a rough guide")
+        :format(name, digits.round(value, 6))
+    elseif how == "free" and state.errors[position] > math.abs(value) then
+      vague[#vague + 1] = name
+    end
+  end
+  if #vague > 0 then
+    warnings[#warnings + 1] = subject(vague) .. " poorly determined: the error exceeds the value"
+  end
+end
+
+---Without trusted errors the residuals' size says little, but a trend in them does.
+---@param state firn.FitState
+---@return string?
+local function judge_residuals(state)
+  local set = state.set
+  local predicted = curve.new(state.model, set):evaluate(state.values)
+  local misfit, size, lagged, previous = 0, 0, 0, 0
+  for _, i in ipairs(points.order(set)) do
+    local sigma = set.sigma and set.sigma[i] or 1
+    local residual = (set.y[i] - predicted[i]) / sigma
+    misfit, size = misfit + residual ^ 2, size + (set.y[i] / sigma) ^ 2
+    lagged, previous = lagged + residual * previous, residual
+  end
+  local share = math.sqrt(misfit / size)
+  local trend = lagged / misfit > math.min(0.7, 3 / math.sqrt(#set.T))
+  if not (share > 0.5 or trend and share > NOTICEABLE) then return nil end
+  return ("the model fits badly: the residuals are %s %% of the data%s")
+    :format(digits.round(100 * share, 2), trend and ", and follow a trend" or "")
+end
+
+---@param state firn.FitState
+---@return string?
+local function judge_chi2(state)
+  local found = state.solution
+  if not (state.set.sigma and core.chi2_tail(found.chi2, found.dof) < UNLIKELY) then return nil end
+  local reduced = found.chi2 / found.dof
+  return ("the model fits badly, or the data's errors are too small: the reduced χ² is %s%s"):format(
+    digits.round(reduced), found.problem.scaled and ""
+      or (", so scaled errors would be %s times larger"):format(digits.round(math.sqrt(reduced), 2)))
+end
+
+---@param state firn.FitState
+---@param part firn.Part
+---@return string?
+local function judge_peak(state, part)
+  local p, peaks = curve.params(part, state.values), {}
+  local low, high = points.span(state.set.T)
+  for i, row in ipairs(part.term.columns and state.set.rows or { {} }) do
+    peaks[i] = part.term.peak(p, row)
+    if peaks[i] >= low and peaks[i] <= high then return nil end
+  end
+  return ("the Schottky peak%s, at %s = %s, lies outside the data (%s to %s), so the gap rests on one flank")
+    :format(part.name == "schottky" and "" or " of " .. part.name, state.set.vs, digits.round(peaks[1]),
+      digits.round(low), digits.round(high))
+end
+
+---Everything that should make a reader doubt the result.
+---@param state firn.FitState
+---@return string[]
+function diagnosis.warnings(state)
+  local warnings = diagnosis.undetermined(state)
+  judge_errors(state, warnings)
+  warnings[#warnings + 1] = judge_chi2(state) or judge_residuals(state)
+  for _, part in ipairs(state.model.parts) do
+    local position = part.index[part.term.amplitude]
+    if part.term.peak then warnings[#warnings + 1] = judge_peak(state, part) end
+    if position and state.values[position] < -2 * state.errors[position] and state.errors[position] > 0 then
+      warnings[#warnings + 1] = state.model.params[position] .. " is negative, which no heat capacity is"
+    end
+  end
+  return warnings
+end
+
+return diagnosis

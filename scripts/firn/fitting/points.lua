@@ -1,0 +1,209 @@
+-- The points at which a model is evaluated: chosen rows of a table, or values that the user gives.
+local check = require "firn.check"
+local column = require "firn.tables.column"
+local core = require "firn.core"
+local errors = require "firn.errors"
+
+local points = {}
+
+---@class firn.Points
+---@field vs string the name of the variable
+---@field T number[] its values
+---@field y? number[]
+---@field sigma? number[]
+---@field rows? firn.Row[] where the model reads them
+---@field positions? integer[] in the user's table
+---@field missing? integer rows left out for a missing value
+
+---@class firn.Selection
+---@field vs string
+---@field y string
+---@field sigma? string|number
+---@field range? number[]
+
+---A column of a table that must hold numbers.
+---@param data firn.TableState
+---@param name string
+---@return firn.Column
+function points.numbers(data, name)
+  local cells = data.handle:column(name)
+  if column.kind(cells) == "numbers" then return cells end
+  for position = 1, #cells do
+    if type(cells[position]) ~= "number" then
+      check.refuse(("row %d of column %s"):format(position, errors.describe(name)), "a number", cells[position])
+    end
+  end
+  return cells
+end
+
+---What a model asks of its points.
+---@param model firn.ModelState
+---@return { rows: boolean, columns: string[], temperature: boolean }
+local function needs_of(model)
+  local needs = { rows = false, columns = {}, temperature = false }
+  for _, part in ipairs(model.parts) do
+    local columns = part.term.columns or {}
+    table.move(columns, 1, #columns, #needs.columns + 1, needs.columns)
+    needs.rows = needs.rows or part.term.uses_rows or #columns > 0
+    needs.temperature = needs.temperature or part.term.amplitude ~= nil
+  end
+  return needs
+end
+
+---@param position integer
+---@param name string
+---@param expected string
+---@param value number
+local function refuse_cell(position, name, expected, value)
+  check.refuse(("%s in row %d"):format(name, position), expected, value)
+end
+
+---@param selection firn.Selection
+---@param temperature boolean
+---@param position integer
+---@param T number
+---@param y number
+---@param sigma? number
+local function check_point(selection, temperature, position, T, y, sigma)
+  if T - T ~= 0 then refuse_cell(position, errors.describe(selection.vs), "finite", T) end
+  if temperature and T < 0 then
+    refuse_cell(position, errors.describe(selection.vs), "a temperature of at least 0", T)
+  end
+  if y - y ~= 0 then refuse_cell(position, errors.describe(selection.y), "finite", y) end
+  if sigma and (sigma <= 0 or sigma == math.huge) then
+    refuse_cell(position, ("sigma (%s)"):format(errors.describe(selection.sigma)), "finite and above 0", sigma)
+  end
+end
+
+---@param columns firn.Column[]
+---@param position integer
+---@return boolean
+local function any_missing(columns, position)
+  for i = 1, #columns do
+    local cell = columns[i][position]
+    if cell ~= cell then return true end
+  end
+  return false
+end
+
+---The rows that lie in the range and have every value that the fit needs.
+---@param model firn.ModelState
+---@param data firn.TableState
+---@param selection firn.Selection
+---@param among? integer[] all rows by default
+---@return firn.Points
+function points.select(model, data, selection, among)
+  local needs, others = needs_of(model), {}
+  local Ts, ys = points.numbers(data, selection.vs), points.numbers(data, selection.y)
+  local sigmas = type(selection.sigma) == "string" and points.numbers(data, selection.sigma)
+  for i, name in ipairs(needs.columns) do others[i] = points.numbers(data, name) end
+  local low, high = table.unpack(selection.range or { -math.huge, math.huge })
+  local chosen = { vs = selection.vs, T = {}, y = {}, sigma = selection.sigma and {}, positions = {},
+    rows = needs.rows and {} or nil, missing = 0 }
+  local count = 0
+  for i = 1, among and #among or data.count do
+    local position = among and among[i] or i
+    local T, y, sigma = Ts[position], ys[position], sigmas and sigmas[position] or selection.sigma
+    local outside = T < low or T > high
+    if not outside and (T ~= T or y ~= y or sigma ~= sigma or any_missing(others, position)) then
+      chosen.missing = chosen.missing + 1
+    elseif not outside then
+      check_point(selection, needs.temperature, position, T, y, sigma)
+      count = count + 1
+      chosen.T[count], chosen.y[count], chosen.positions[count] = T + 0.0, y + 0.0, position
+      if sigma then chosen.sigma[count] = sigma end
+      if needs.rows then chosen.rows[count] = core.table_row(data.names, data.columns, position) end
+    end
+  end
+  return chosen
+end
+
+local cells = check.map(check.kind("a number or a string", function(value)
+  return type(value) == "number" or type(value) == "string"
+end))
+
+---Points at the user's values of the variable, all with the same other cells.
+---@param model firn.ModelState
+---@param T any a number or a list
+---@param row any
+---@param defaults? firn.Row cells for what `row` leaves out
+---@param vs? string
+---@return firn.Points
+function points.at(model, T, row, defaults, vs)
+  local needs = needs_of(model)
+  local kind = needs.temperature and check.nonnegative or check.number
+  local at = { vs = vs or "T" }
+  local listed = check.is_plain_table(T) or column.kind(T)
+  at.T = listed and check.list(kind)(T, at.vs) or { kind(T, at.vs) }
+  for i, value in ipairs(at.T) do at.T[i] = value + 0.0 end
+  row = row == nil and {} or cells(row, "the row")
+  for name, cell in pairs(defaults or {}) do row[name] = row[name] or cell end
+  for _, name in ipairs(needs.columns) do
+    if row[name] == nil then errors.raise("the model needs a row with %s, such as { %s = 1 }", name, name) end
+    check.finite(row[name], ("'%s' in the row"):format(name))
+  end
+  at.rows = needs.rows and {} or nil
+  for i = 1, needs.rows and #at.T or 0 do
+    at.rows[i] = {}
+    for name, cell in pairs(row) do at.rows[i][name] = cell end
+    at.rows[i][at.vs] = at.T[i]
+  end
+  return at
+end
+
+local LISTS = { "T", "y", "sigma", "rows", "positions" }
+
+---@param sets firn.Points[]
+---@return firn.Points
+function points.join(sets)
+  if #sets == 1 then return sets[1] end
+  local joined = { vs = sets[1].vs }
+  for _, name in ipairs(LISTS) do
+    joined[name] = sets[1][name] and {}
+    for _, set in ipairs(joined[name] and sets or {}) do
+      table.move(set[name], 1, #set.T, #joined[name] + 1, joined[name])
+    end
+  end
+  return joined
+end
+
+---The indices of the points, by rising T.
+---@param set firn.Points
+---@return integer[]
+function points.order(set)
+  local order, T, sorted = {}, set.T, true
+  for i = 1, #T do order[i], sorted = i, sorted and (i == 1 or T[i - 1] <= T[i]) end
+  if not sorted then table.sort(order, function(a, b) return T[a] < T[b] or T[a] == T[b] and a < b end) end
+  return order
+end
+
+---At most `most` of the points, spread evenly among them.
+---@param set firn.Points
+---@param most integer
+---@return firn.Points
+function points.thin(set, most)
+  if #set.T <= most then return set end
+  local order, thinned = points.order(set), { vs = set.vs }
+  for _, name in ipairs(LISTS) do
+    thinned[name] = set[name] and {}
+    for i = 1, set[name] and most or 0 do
+      thinned[name][i] = set[name][order[1 + (i - 1) * (#order - 1) // (most - 1)]]
+    end
+  end
+  return thinned
+end
+
+---@param values number[]
+---@param above? number leave out values up to this
+---@return number low
+---@return number high
+function points.span(values, above)
+  local low, high = math.huge, -math.huge
+  for _, value in ipairs(values) do
+    if value < low and value > (above or -math.huge) then low = value end
+    if value > high then high = value end
+  end
+  return low, high
+end
+
+return points

@@ -1,0 +1,114 @@
+-- The text that a fit prints.
+local diagnosis = require "firn.fitting.diagnosis"
+local digits = require "firn.fitting.digits"
+local fields = require "firn.fitting.fields"
+
+local STRONG_CORRELATION = 0.8
+local MOST_CORRELATIONS = 6
+
+---@param count integer
+---@param noun string
+---@return string
+local function counted(count, noun)
+  return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
+end
+
+---@param state firn.FitState
+---@return string
+local function title(state)
+  local options, group = state.options, state.group
+  local where = group == nil and ""
+    or (" for %s = %s"):format(options.by, type(group) == "number" and digits.round(group, 10) or group)
+  local range, missing = fields.range(state), state.set.missing
+  return ("Fit of %s to %s(%s)%s: %s from %s to %s%s"):format(state.model.name, options.y, options.vs, where,
+    counted(#state.set.T, "point"), digits.round(range[1], 4), digits.round(range[2], 4),
+    missing > 0 and (" (%s with a missing value left out)"):format(counted(missing, "row")) or "")
+end
+
+---@param state firn.FitState
+---@param part firn.Part
+---@param param string
+---@return string
+local function estimate(state, part, param)
+  local position = part.index[param]
+  local value, spread, how = state.values[position], state.errors[position], state.states[position]
+  local text, notes = digits.value(value, spread), {}
+  if how == "fixed" then
+    text, notes[1] = digits.round(value, 10), "fixed"
+  elseif spread < math.huge then
+    text, notes[1] = text .. " ± " .. digits.round(spread), how == "at bound" and "on its bound" or nil
+  else
+    notes[1] = spread == spread and "not determined" or "error not determined"
+  end
+  for _, name in ipairs(state.options.shared or {}) do
+    if name == state.model.params[position] then notes[#notes + 1] = "shared" end
+  end
+  local kind, meta = part.term.units and part.term.units[param], state.data.meta
+  if kind and state.options.vs == "T" and rawget(meta, "T_unit") == "K" then
+    local unit, converted = require "firn.calorimetry.units".of_parameter(kind,
+      state.options.y == "C" and rawget(meta, "unit") or nil, value, spread)
+    text, notes[#notes + 1] = unit and text .. " " .. unit or text, converted
+  end
+  return #notes > 0 and ("%s  (%s)"):format(text, table.concat(notes, "; ")) or text
+end
+
+---@param state firn.FitState
+---@param lines string[]
+local function add_parameters(state, lines)
+  local names, width = state.model.params, 0
+  for _, name in ipairs(names) do width = math.max(width, utf8.len(name) or #name) end
+  for _, part in ipairs(state.model.parts) do
+    for _, param in ipairs(part.term.params) do
+      local name = names[part.index[param]]
+      local indent = (" "):rep(2 + width - (utf8.len(name) or #name))
+      lines[#lines + 1] = ("%s%s = %s"):format(indent, name, estimate(state, part, param))
+    end
+  end
+end
+
+---@param state firn.FitState
+---@return string?
+local function strong_correlations(state)
+  local names, correlation, strong = state.model.params, fields.correlation(state), {}
+  for a = 1, #names do
+    for b = a + 1, #names do
+      local value = correlation[names[a]][names[b]]
+      if math.abs(value) >= STRONG_CORRELATION then
+        local text = ("%s and %s %s"):format(names[a], names[b], digits.format("%+.3f", value))
+        strong[#strong + 1] = { size = math.abs(value), rank = #strong, text = text }
+      end
+    end
+  end
+  table.sort(strong, function(a, b) return a.size > b.size or a.size == b.size and a.rank < b.rank end)
+  local texts = {}
+  for i = 1, math.min(#strong, MOST_CORRELATIONS) do texts[i] = strong[i].text end
+  if #strong > #texts then texts[#texts + 1] = ("%d more"):format(#strong - #texts) end
+  return #texts > 0 and "Strong correlations: " .. table.concat(texts, ", ") or nil
+end
+
+---@param state firn.FitState
+---@return string
+local function weighting(state)
+  local sigma = state.options.sigma
+  local weights = not sigma and "Unweighted"
+    or "Weighted by " .. (type(sigma) == "string" and sigma or "sigma = " .. digits.round(sigma, 6))
+  return ("%s; errors are %s by the reduced χ²"):format(weights,
+    state.solution.problem.scaled and "scaled" or "not scaled")
+end
+
+---@param state firn.FitState
+---@return string
+return function(state)
+  local found, lines = state.solution, { title(state) }
+  local converged = fields.converged(state)
+  if not converged then lines[2] = "FAILED: the fit " .. diagnosis.outcome(state) end
+  add_parameters(state, lines)
+  local groups = #found.problem.sets
+  lines[#lines + 1] = ("χ² = %s for %s of freedom%s; reduced χ² = %s; AIC = %s"):format(
+    digits.round(found.chi2, 6), counted(found.dof, "degree"), groups > 1 and (" in all %d groups"):format(groups) or "",
+    digits.round(fields.reduced_chi2(state), 4), digits.format("%.1f", fields.aic(state)))
+  lines[#lines + 1] = weighting(state) .. (converged and "; " .. diagnosis.outcome(state) or "")
+  lines[#lines + 1] = strong_correlations(state)
+  for _, warning in ipairs(diagnosis.warnings(state)) do lines[#lines + 1] = "Warning: " .. warning end
+  return table.concat(lines, "\n")
+end
