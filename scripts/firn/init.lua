@@ -24,7 +24,7 @@ local HOMES = {
   calorimetry = "firn.calorimetry.functions",
   plot = "firn.plotting.plot",
   recipe = "firn.studies.recipe",
-  help = "firn.help",
+  help = "firn.help.help",
 }
 
 ---Wraps a function, or each function of a namespace, so that its errors find the caller's line.

@@ -5,6 +5,10 @@ local errors = require "firn.errors"
 
 local object = {}
 
+---Each method of each class, as users see it, with its name: for `firn.help`.
+---@type table<function, string>
+object.method_names = {}
+
 ---@class firn.ClassDefinition
 ---@field name string such as "lattice"; messages say "a firn lattice"
 ---@field methods? table<string, function> each gets the state in place of `self`
@@ -48,9 +52,10 @@ function object.class(definition)
   local methods = {}
   for method_name, method in pairs(definition.methods or {}) do
     methods[method_name] = bind(method_name, method)
+    object.method_names[methods[method_name]] = method_name
   end
 
-  local metatable = { __name = name, __metatable = name, methods = methods } -- for help and completion
+  local metatable = { __name = name, __metatable = name, methods = methods } -- for completion
   for event, handler in pairs(definition.metamethods) do
     metatable[event] = GETS_STATE[event] and bind(event, handler) or core.entry(handler)
   end

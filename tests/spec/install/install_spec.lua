@@ -1,0 +1,112 @@
+-- Each way to install firn, then the main job from outside the checkout.
+local lfs = require "lfs"
+local shell = require "support.shell"
+
+local q = shell.quote
+local MAIN_RESULT = "Delta%s*=?%s*1%.98[67]"
+local CLEAN = "unset FIRN_BUILD LUA_PATH LUA_CPATH LUA_INIT; "
+
+local function succeed(folder, command, ...)
+  local result = shell.run(CLEAN .. "cd " .. q(folder) .. " && " .. command:format(...))
+  assert.equal(0, result.status, result.stdout .. result.stderr)
+  return result.stdout
+end
+
+-- A sanitized module loads only into a sanitized interpreter, and a second build would test nothing new.
+local unless_sanitized = os.getenv "FIRN_SANITIZED" and pending or it
+
+local function plain_lua(prefix, chunk)
+  local paths = ("LUA_PATH=%s LUA_CPATH=%s"):format(
+    q(("%s/share/lua/5.4/?.lua;%s/share/lua/5.4/?/init.lua;;"):format(prefix, prefix)),
+    q(prefix .. "/lib/lua/5.4/?.so;;"))
+  return succeed(prefix, "%s lua5.4 -l firn -e %s", paths, q(chunk))
+end
+
+describe("an installed tree, moved to a path with spaces,", function()
+  local dir, prefix
+  setup(function()
+    dir = shell.scratch()
+    prefix = dir.path .. "/moved to here"
+    succeed(dir.path, "cmake --install %s --prefix first && mv first %s", q(shell.build), q(prefix))
+  end)
+  teardown(function() local _ <close> = dir end)
+
+  it("runs the main job, also through a link to the program", function()
+    assert.matches(MAIN_RESULT, succeed(dir.path, "ln -s %s link && ./link %s",
+      q(prefix .. "/bin/firn"), q(prefix .. "/share/firn/examples/schottky.lua")))
+  end)
+
+  it("uses its own library and reference", function()
+    local chunk = "firn.help(firn.sweep) print(select(2, require 'firn.commands.arguments'))"
+    local output = succeed(dir.path, "%s -e %s", q(prefix .. "/bin/firn"), q(chunk))
+    assert.matches("observables.*/moved to here/share/lua/5%.4/firn/commands/arguments%.lua\n$", output)
+  end)
+
+  it("holds the manual, and firn-mpi where it was built", function()
+    assert.matches("^%.TH FIRN 1", shell.read(prefix .. "/share/man/man1/firn.1"))
+    assert.matches("^# firn", shell.read(prefix .. "/share/doc/firn/README.md"))
+    assert.equal(lfs.attributes(shell.build .. "/firn-mpi", "mode"),
+      lfs.attributes(prefix .. "/bin/firn-mpi", "mode"))
+  end)
+
+  unless_sanitized("gives plain Lua the module", function()
+    assert.matches(MAIN_RESULT, plain_lua(prefix, "dofile 'share/firn/examples/schottky.lua'"))
+  end)
+
+  it("links the C example through pkg-config", function()
+    local flags = succeed(dir.path, "PKG_CONFIG_PATH=%s pkg-config --cflags --libs firn",
+      q(prefix .. "/lib/pkgconfig")):gsub("\n", "")
+    assert.matches("%d%.%d", succeed(dir.path, "gcc -std=c11 -Wall -Wextra -Werror %s %s && ./a.out",
+      q(prefix .. "/share/firn/examples/heat_capacity.c"), flags))
+  end)
+end)
+
+describe("the Debian package", function()
+  unless_sanitized("declares its dependencies, and its contents run the main job", function()
+    local dir <close> = shell.scratch()
+    succeed(dir.path, "cpack --config %s -B . && dpkg-deb --extract firn_*.deb contents",
+      q(shell.build .. "/CPackConfig.cmake"))
+    local depends = succeed(dir.path, "dpkg-deb --field firn_*.deb Depends")
+    for _, name in ipairs { "libc6", "libgomp1", "libgsl", "lua-filesystem", "lua-dkjson", "gnuplot" } do
+      assert.matches(name, depends, 1, true)
+    end
+    assert.matches(MAIN_RESULT,
+      succeed(dir.path, "contents/usr/bin/firn contents/usr/share/firn/examples/schottky.lua"))
+  end)
+end)
+
+describe("a clone of a git URL", function()
+  local dir
+  setup(function() dir = shell.scratch() end)
+  teardown(function() local _ <close> = dir end)
+
+  -- The repository is made here from the files as they are: the tests may run on changes that are not
+  -- committed yet, or on a copy with no history.
+  local function clone(name)
+    if not lfs.attributes(dir.path .. "/origin.git") then
+      succeed(dir.path, "git init -q --bare origin.git")
+      local git = ("git --git-dir %s --work-tree ."):format(q(dir.path .. "/origin.git"))
+      succeed(shell.root, "%s add .gitignore CMakeLists.txt README.md bindings docs engine examples scripts tests",
+        git)
+      succeed(shell.root, "%s -c user.name=test -c user.email= commit -q --no-gpg-sign -m Test", git)
+    end
+    succeed(dir.path, "git clone -q %s %s", q("file://" .. dir.path .. "/origin.git"), q(name))
+    return dir.path .. "/" .. name
+  end
+
+  unless_sanitized("builds with scripts/run, installs, and runs the main job once it is gone", function()
+    local folder = q(clone "a clone")
+    assert.matches(MAIN_RESULT, succeed(dir.path, "%s/scripts/run %s/examples/schottky.lua", folder, folder))
+    succeed(dir.path, "cmake --install %s/build --prefix tree && rm -rf %s", folder, folder)
+    assert.matches(MAIN_RESULT, succeed(dir.path, "tree/bin/firn tree/share/firn/examples/schottky.lua"))
+  end)
+
+  unless_sanitized("installs the module with LuaRocks", function()
+    local rocks = dir.path .. "/rocks"
+    -- The rocks that it depends on are here as Debian's packages, which LuaRocks does not know of.
+    succeed(clone "rock", "luarocks --lua-version 5.4 --tree %s make --deps-mode none %s", q(rocks),
+      "scripts/packaging/firn-dev-1.rockspec")
+    succeed(dir.path, "cp rock/examples/schottky.lua rocks && rm -rf rock")
+    assert.matches(MAIN_RESULT .. ".*observables", plain_lua(rocks, "dofile 'schottky.lua' firn.help 'sweep'"))
+  end)
+end)
