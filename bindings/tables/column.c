@@ -104,23 +104,21 @@ static int describe_column(lua_State *L) {
     return 1;
 }
 
-/* The kind that holds a list's cells. Returns the position of a cell that none holds, or 0. */
+/* The kind that holds a list's cells. Returns the position of a cell that does not fit, or 0. */
 static lua_Integer choose_kind(lua_State *L, lua_Integer count, ColumnKind *kind) {
-    *kind = COLUMN_INTEGERS;
+    int type = count > 0 && lua_rawgeti(L, 1, 1) == LUA_TSTRING ? LUA_TSTRING : LUA_TNUMBER;
+    *kind = type == LUA_TSTRING ? COLUMN_TEXT : COLUMN_INTEGERS;
     for (lua_Integer i = 1; i <= count; i++) {
-        int type = lua_rawgeti(L, 1, i);
-        if (type == LUA_TSTRING)
-            *kind = COLUMN_TEXT;
-        else if (type != LUA_TNUMBER)
+        if (lua_rawgeti(L, 1, i) != type)
             return i;
-        else if (*kind == COLUMN_INTEGERS && !lua_isinteger(L, -1))
+        if (*kind == COLUMN_INTEGERS && !lua_isinteger(L, -1))
             *kind = COLUMN_FLOATS;
         lua_pop(L, 1);
     }
     return 0;
 }
 
-/* column_new(list, count): a copy, or nil and the position of a cell that is no number or text. */
+/* column_new(list, count): a copy, or nil and the position of a cell that does not fit. */
 static int column_new(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
     lua_Integer count = luaL_checkinteger(L, 2);

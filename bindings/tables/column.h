@@ -1,4 +1,4 @@
-/* A column: a read-only sequence of numbers, at 8 bytes each, or of cells that include text. */
+/* A column: a read-only sequence of numbers, at 8 bytes each, or of text. */
 #ifndef FIRN_COLUMN_H
 #define FIRN_COLUMN_H
 

@@ -5,4 +5,8 @@ void open_tables(lua_State *L) {
     open_column(L);
     open_selection(L);
     open_output(L);
+    open_printing(L);
+    open_record(L);
+    open_decoding(L);
+    open_text(L);
 }

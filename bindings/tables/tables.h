@@ -8,5 +8,9 @@
 void open_column(lua_State *L);
 void open_selection(lua_State *L);
 void open_output(lua_State *L);
+void open_printing(lua_State *L);
+void open_record(lua_State *L);
+void open_decoding(lua_State *L);
+void open_text(lua_State *L);
 
 #endif

@@ -1,10 +1,10 @@
--- Columns: read-only sequences of numbers, or of cells that include text.
+-- Columns: read-only sequences of numbers, or of text.
 local check = require "firn.check"
 local core = require "firn.core"
 
 local column = {}
 
----@alias firn.Cell number|string a missing one is NaN
+---@alias firn.Cell number|string a missing number is NaN
 
 ---@class firn.Column
 ---@field [integer] firn.Cell
@@ -27,7 +27,8 @@ column.take = core.column_take
 function column.from_cells(cells, count, what)
   local made, refused = core.column_new(cells, count)
   if not made then
-    check.refuse(("row %d of %s"):format(refused, what), "a number or a string", rawget(cells, refused))
+    local expected = refused == 1 and "a number or a string" or ("a %s, as row 1 is"):format(type(cells[1]))
+    check.refuse(("row %d of %s"):format(refused, what), expected, rawget(cells, refused))
   end
   return made
 end

@@ -223,6 +223,13 @@ function methods.groups(state, name)
   end
 end
 
+---@param state firn.TableState
+---@param path string
+---@param options? { format: string }
+function methods.write(state, path, options)
+  require "firn.formats.registry".write(state.handle, path, options)
+end
+
 Table = object.class {
   name = "table",
   methods = methods,

@@ -1,0 +1,120 @@
+/* Turns a text into UTF-8, with iconv. */
+#include <errno.h>
+#include <iconv.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "interrupt.h"
+#include "tables.h"
+#include "text.h"
+
+enum { CHUNK = 1 << 20, END_OF_FILE_MARK = 0x1A };
+static const char REPLACEMENT[] = "\uFFFD";
+
+/* The length of the UTF-8 character beyond ASCII at `at`, or 0 (Unicode, table 3-7). */
+static size_t character_length(const unsigned char *at, size_t left) {
+    size_t length = at[0] < 0xC2 ? 0 : at[0] < 0xE0 ? 2 : at[0] < 0xF0 ? 3 : at[0] < 0xF5 ? 4 : 0;
+    unsigned lowest = at[0] == 0xE0 ? 0xA0 : at[0] == 0xF0 ? 0x90 : 0x80;
+    unsigned highest = at[0] == 0xED ? 0x9F : at[0] == 0xF4 ? 0x8F : 0xBF;
+    if (length == 0 || length > left || at[1] < lowest || at[1] > highest)
+        return 0;
+    for (size_t i = 2; i < length; i++)
+        if ((at[i] & 0xC0) != 0x80)
+            return 0;
+    return length;
+}
+
+/* text_census(text): the numbers of UTF-8 characters beyond ASCII, and of bytes that are none. */
+static int text_census(lua_State *L) {
+    const Bytes *contents = &text_check(L, 1)->contents;
+    const unsigned char *bytes = (const unsigned char *)contents->bytes;
+    lua_Integer characters = 0, strays = 0;
+    for (size_t at = 0; at < contents->size; interrupt_check(L)) {
+        size_t stop = contents->size - at > CHUNK ? at + CHUNK : contents->size;
+        for (; at < stop; at++) {
+            if (bytes[at] < 0x80)
+                continue;
+            size_t length = character_length(bytes + at, contents->size - at);
+            characters += length > 0;
+            strays += length == 0;
+            at += length > 0 ? length - 1 : 0;
+        }
+    }
+    lua_pushinteger(L, characters);
+    lua_pushinteger(L, strays);
+    return 2;
+}
+
+/* Returns 0 or an errno. What cannot be converted becomes U+FFFD, `unit` bytes at a time. UTF-8 has
+   no shift state, so the converter needs no flush at the end. */
+static int convert(iconv_t converter, Text *text, size_t unit) {
+    char *in = text->contents.bytes;
+    size_t in_left = text->contents.size;
+    Bytes *decoded = &text->decoded;
+    do {
+        if (interrupt_pending())
+            return EINTR;
+        if (bytes_reserve(decoded, CHUNK + sizeof REPLACEMENT))
+            return ENOMEM;
+        char *out = decoded->bytes + decoded->size;
+        size_t out_left = CHUNK;
+        if (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1 && errno != E2BIG) {
+            size_t skipped = errno == EINVAL || unit > in_left ? in_left : unit;
+            in += skipped;
+            in_left -= skipped;
+            out = mempcpy(out, REPLACEMENT, sizeof REPLACEMENT - 1);
+        }
+        decoded->size = (size_t)(out - decoded->bytes);
+    } while (in_left > 0);
+    return 0;
+}
+
+/* text_decode(text, encoding, bytes in its code unit): true, or nil and the reason. */
+static int text_decode(lua_State *L) {
+    Text *text = text_check(L, 1);
+    const char *encoding = luaL_checkstring(L, 2);
+    lua_Integer unit = luaL_checkinteger(L, 3);
+    luaL_argcheck(L, unit >= 1, 3, "out of range");
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    int problem = (intptr_t)converter == -1 ? errno : 0;
+    if (!problem) { /* nothing in here raises, so the converter cannot leak */
+        problem = convert(converter, text, (size_t)unit);
+        (void)iconv_close(converter);
+    }
+    if (problem) {
+        bytes_free(&text->decoded);
+        interrupt_check(L);
+        lua_pushnil(L);
+        lua_pushfstring(L, problem == EINVAL ? "iconv knows no encoding '%s'" : "%s",
+                        problem == EINVAL ? encoding : strerror(problem));
+        return 2;
+    }
+    bytes_free(&text->contents);
+    text->contents = text->decoded;
+    text->decoded = (Bytes){0};
+    lua_pushboolean(L, 1);
+    return 1;
+}
+
+/* text_crop(text, count): drops that many first bytes, and the padding that old or interrupted
+   programs leave at the end. */
+static int text_crop(lua_State *L) {
+    Bytes *contents = &text_check(L, 1)->contents;
+    lua_Integer count = luaL_checkinteger(L, 2);
+    luaL_argcheck(L, count >= 0 && (size_t)count <= contents->size, 2, "out of range");
+    contents->size -= (size_t)count;
+    if (count > 0)
+        memmove(contents->bytes, contents->bytes + count, contents->size);
+    while (contents->size > 0 && (contents->bytes[contents->size - 1] == '\0' ||
+                                  contents->bytes[contents->size - 1] == END_OF_FILE_MARK))
+        contents->size--;
+    return 0;
+}
+
+void open_decoding(lua_State *L) {
+    static const luaL_Reg functions[] = {{"text_census", text_census},
+                                         {"text_decode", text_decode},
+                                         {"text_crop", text_crop},
+                                         {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
+}

@@ -1,0 +1,63 @@
+-- The output formats, by extension: the built-in ones and those that users register.
+local check = require "firn.check"
+local core = require "firn.core"
+local errors = require "firn.errors"
+local suggest = require "firn.suggest"
+local write_whole = require "firn.files.write"
+
+---@alias firn.Writer fun(data: firn.Table, file: file*)
+
+---@type table<string, firn.Writer>
+local writers = {
+  csv = require "firn.formats.delimited".csv,
+  tsv = require "firn.formats.delimited".tsv,
+  dat = require "firn.formats.dat".write,
+  json = require "firn.formats.json".write,
+  tex = require "firn.formats.tex".write,
+  md = require "firn.formats.markdown".write,
+}
+
+---@type firn.Kind
+local function extension_kind(value, what)
+  local extension = type(value) == "string" and value:match "^%.?([A-Za-z0-9_+-]+)$"
+  return extension and extension:lower() or check.refuse(what, "an extension such as 'csv'", value)
+end
+
+local formats = {}
+
+---Adds an output format, or replaces one. `write(data, file)` gets a table and an open Lua file.
+---@param options { extension: string, write: firn.Writer }
+function formats.register(options)
+  options = check.options(options, { extension = extension_kind, write = check.callback }, { "extension", "write" })
+  writers[options.extension] = function(data, file)
+    errors.callback(("the writer of '.%s'"):format(options.extension), options.write, data, file)
+  end
+end
+
+---@param path string
+---@param format? string
+---@return firn.Writer
+local function choose_writer(path, format)
+  local extension = format or path:match "%.([^./]+)$"
+  local writer = extension and writers[extension:lower()]
+  if writer then return writer end
+  if not format and core.output_is_direct(path) then return writers.csv end
+  local known = check.sorted_keys(writers)
+  if extension then
+    errors.raise("cannot write '%s': unknown format %s; the formats are %s", path, errors.describe(extension),
+      table.concat(known, ", "))
+  end
+  errors.raise("cannot write '%s': give it an extension, or the option 'format'; %s", path, suggest(nil, known))
+end
+
+---@param data firn.Table
+---@param path string
+---@param options? { format: string }
+local function write(data, path, options)
+  check.path(path, "the path")
+  local writer = choose_writer(path, check.options(options, { format = extension_kind }).format)
+  if not data:columns()[1] then errors.raise("cannot write '%s': the table has no columns", path) end
+  write_whole(path, function(file) writer(data, file) end)
+end
+
+return { formats = formats, write = write }
