@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(firn VERSION 0.1.0 LANGUAGES C
+project(firn VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Diluted Ising magnets on hierarchical lattices, and fits of heat capacity")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -10,7 +10,12 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes)
+add_compile_options(-Wall -Wextra -Wshadow
+  "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>")
+
+# The one C++ file wraps two header libraries and needs no C++ runtime, which would slow every start.
+set(CMAKE_CXX_LINKER_PREFERENCE_PROPAGATES OFF)
+set(CMAKE_CXX_IMPLICIT_LINK_LIBRARIES "")
 
 option(FIRN_MODULE_ONLY "Build and install only the module for plain Lua" OFF)
 

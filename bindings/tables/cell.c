@@ -13,15 +13,15 @@ static const char *const SPACES[] = {" ",      "\t",     "\f",     "\v",     "\u
 static const char *const MINUSES[] = {"-",      "\u2212", "\u2010", "\u2011",
                                       "\u2012", "\u2013", "\uFF0D", NULL};
 static const char *const SPACERS[] = {" ", "'", "\u00A0", "\u2009", "\u202F", "\u2019", NULL};
-static const char *const EXPONENTS[] = {"e",    "d",    "*^",        "*10^",   "x10^", " x 10^",
-                                        " e",   "·10^", "\u00D710^", " × 10^", NULL};
+static const char *const EXPONENTS[] = {"e",  "d",    "*^",        "*10^",   "x10^", " x 10^",
+                                        " e", "·10^", "\u00D710^", " × 10^", NULL};
 static const char *const INFINITIES[] = {"infinity", "inf", "1.#inf", "\u221E", NULL};
 static const char *const NOT_NUMBERS[] = {"nan(ind)", "nan", "1.#qnan", "1.#ind", NULL};
 static const char *const MISSING[] = {
-    "----",  "---",     "--",      "-",     "\u2013", "\u2014", "\u2212",  "n/a",
-    "n.a.",  "na",      "<na>",    "null",  "none",   "nil",    "missing", "?",
-    "#n/a",  "#nv",     "#n/d",    "#n/b",  "#num!",  "#ref!",  "#div/0!", "#value!",
-    "#name?", "#null!", "#wert!",  "#zahl!", "#valeur!", ".",   NULL};
+    "----",   "---",    "--",     "-",      "\u2013",   "\u2014", "\u2212",  "n/a",
+    "n.a.",   "na",     "<na>",   "null",   "none",     "nil",    "missing", "?",
+    "#n/a",   "#nv",    "#n/d",   "#n/b",   "#num!",    "#ref!",  "#div/0!", "#value!",
+    "#name?", "#null!", "#wert!", "#zahl!", "#valeur!", ".",      NULL};
 
 /* A number on its way from a cell's spelling to C's. */
 typedef struct {

@@ -5,6 +5,10 @@
 #include "tables.h"
 #include "text.h"
 
+static size_t span_length(Span span) {
+    return (size_t)(span.end - span.start);
+}
+
 static bool is_line_end(char c) {
     return c == '\n' || c == '\r';
 }
@@ -59,7 +63,8 @@ bool record_begin(Cursor *cursor) {
     return cursor->in_record;
 }
 
-/* The quote that closes the one at `open`. NULL if none ends a cell: the first is then just text. */
+/* The quote that closes the one at `open`. NULL if none ends a cell: the first is then just text.
+ */
 static const char *closing_quote(const Cursor *cursor, const char *open) {
     const char *end = cursor->rest.end;
     for (const char *at = open + 1; (at = memchr(at, '"', (size_t)(end - at))); at += 2)
@@ -80,8 +85,8 @@ static size_t count_line_ends(Span span) {
 /* Cuts a remark off a line's last number, as in "1.5,2.5 # repeated". Returns the cell's end. */
 static const char *cut_remark(const Cursor *cursor, Span *span) {
     const char *end = span->end, *mark = memchr(span->start, '#', (size_t)(end - span->start));
-    if (!mark || !cursor->dialect.comments || cell_shape((Span){span->start, mark}) < SHAPE_INTEGER ||
-        !is_blank(mark[-1]))
+    if (!mark || !cursor->dialect.comments ||
+        cell_shape((Span){span->start, mark}) < SHAPE_INTEGER || !is_blank(mark[-1]))
         return end;
     span->end = mark;
     while (end < cursor->rest.end && !is_line_end(*end))
@@ -116,11 +121,14 @@ bool record_next(Cursor *cursor, Cell *cell) {
 }
 
 char cell_letter(Cell cell, Shape shape) {
-    return (char)(SHAPE_LETTERS[shape] + (cell.quoted ? 'A' - 'a' : 0));
+    /* The quotes around "1,5" are there for its comma, and do not make it text. */
+    bool marked = cell.quoted &&
+                  !(shape >= SHAPE_INTEGER && memchr(cell.span.start, ',', span_length(cell.span)));
+    return (char)(SHAPE_LETTERS[shape] + (marked ? 'A' - 'a' : 0));
 }
 
 void cell_push(lua_State *L, Cell cell) {
-    size_t length = (size_t)(cell.span.end - cell.span.start);
+    size_t length = span_length(cell.span);
     if (!cell.quoted || !memchr(cell.span.start, '"', length)) {
         lua_pushlstring(L, cell.span.start, length);
         return;
@@ -214,9 +222,9 @@ static int trim_string(lua_State *L) {
 
 void open_record(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"record_shape", record_shape},    {"record_cells", record_cells},
-        {"cell_shape", shape_of_string},   {"cell_number", number_in_string},
-        {"trim", trim_string},             {NULL, NULL}};
+        {"record_shape", record_shape},  {"record_cells", record_cells},
+        {"cell_shape", shape_of_string}, {"cell_number", number_in_string},
+        {"trim", trim_string},           {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
     lua_pushinteger(L, MOST_COLUMNS);
     lua_setfield(L, -2, "MOST_COLUMNS");

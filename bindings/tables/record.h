@@ -30,7 +30,8 @@ typedef struct {
     size_t line; /* of rest.start */
 } Cursor;
 
-/* The dialect in the Lua table at `index`: { delimiter = "," or "" for blanks, comments = true }. */
+/* The dialect in the Lua table at `index`: { delimiter = "," or "" for blanks, comments = true }.
+ */
 Dialect dialect_check(lua_State *L, int index);
 
 /* Starts the next record. Returns false, and steps over it, if it is a comment. */
