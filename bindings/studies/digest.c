@@ -29,3 +29,11 @@ int digest_file(lua_State *L) {
     lua_pushstring(L, SHA256End(&context, sum));
     return 1;
 }
+
+int digest_text(lua_State *L) {
+    size_t length = 0;
+    const char *text = luaL_checklstring(L, 1, &length);
+    char sum[SHA256_DIGEST_STRING_LENGTH];
+    lua_pushstring(L, SHA256Data((const uint8_t *)text, length, sum));
+    return 1;
+}

@@ -1,3 +1,4 @@
+#include <stdio.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
@@ -15,9 +16,18 @@ static int system_name(lua_State *L) {
     return 1;
 }
 
+static int flush_files(lua_State *L) {
+    return luaL_fileresult(L, fflush(NULL) == 0, NULL);
+}
+
 void open_studies(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"sha256", digest_file},      {"lock", folder_lock},   {"scratch_folder", folder_scratch},
-        {"run_program", program_run}, {"system", system_name}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"sha256", digest_file},
+                                         {"sha256_text", digest_text},
+                                         {"flush_files", flush_files},
+                                         {"lock", folder_lock},
+                                         {"scratch_folder", folder_scratch},
+                                         {"run_program", program_run},
+                                         {"system", system_name},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -8,6 +8,9 @@
 /* sha256(path): a file's SHA-256 sum in hexadecimal. */
 int digest_file(lua_State *L);
 
+/* sha256_text(text): the same for a string. */
+int digest_text(lua_State *L);
+
 /* lock(path): the file, opened to read and append, and locked until it is closed or the process
  * dies; false if another process holds it. */
 int folder_lock(lua_State *L);

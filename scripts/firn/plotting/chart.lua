@@ -121,8 +121,8 @@ local function emit(script, layout, legend)
   if entries[1] and script.as_text then
     script:add "set key below horizontal Left reverse samplen 2"
   elseif entries[1] then
-    script:add('set key at %s left top vertical maxcols 1 Left reverse samplen 2 spacing 1.1 font ",%s"',
-      script:at(legend.left, legend.top), legend.size)
+    script:add('set key at %s left top vertical maxcols 1 Left reverse samplen 2 spacing %s font ",%s"',
+      script:at(legend.left, legend.top), LEGEND_ROW / script.terminal.leading, legend.size)
   end
   if layout.size == INSET_TYPE and not script.as_text then
     script:add "set object rectangle from graph 0,0 to graph 1,1 behind fillcolor rgb 'white' fillstyle solid noborder"

@@ -11,6 +11,7 @@ local PIXELS_PER_POINT = 100 * 2.54 / 72 -- 100 to the centimetre
 ---@field setup fun(width: number, height: number): string, number[] a format and its values; sizes in points
 ---@field ending string the pattern that a whole picture ends with
 ---@field marker number the `pointsize` of a marker 4 points wide
+---@field leading number its distance between lines, as a share of the type's size
 ---@field mend? fun(picture: string): string
 
 ---The terminals by extension. Each is scaled so that type and lines are measured in points.
@@ -22,20 +23,20 @@ gnuplot.TERMINALS = {
       return "pngcairo size %s,%s " .. FONT .. " fontscale %s linewidth %s dashlength %s rounded",
         { (width * scale + 0.5) // 1, (height * scale + 0.5) // 1, 0.75 * scale, scale, scale }
     end,
-    ending = "IEND....$", marker = 0.62 * PIXELS_PER_POINT,
+    ending = "IEND....$", marker = 0.62 * PIXELS_PER_POINT, leading = 1.2,
   },
   pdf = {
     setup = function(width, height)
       return "pdfcairo size %sin,%sin " .. FONT .. " fontscale 0.75 linewidth 2 dashlength 2 rounded",
         { width / 72, height / 72 }
     end,
-    ending = "%%%%EOF%s*$", marker = 0.62,
+    ending = "%%%%EOF%s*$", marker = 0.62, leading = 1.2,
   },
   svg = {
     setup = function(width, height)
       return "svg size %s,%s " .. FONT .. " rounded background 'white'", { width // 1, height // 1 }
     end,
-    ending = "</svg>%s*$", marker = 0.44,
+    ending = "</svg>%s*$", marker = 0.44, leading = 1.5,
     -- gnuplot gives the size no unit, and leaves > as it is in the one place where XML forbids it.
     mend = function(svg)
       return (svg:gsub('width="(%d+)" height="(%d+)"', 'width="%1pt" height="%2pt"', 1):gsub("%]%]>", "]]&gt;"))
@@ -45,7 +46,7 @@ gnuplot.TERMINALS = {
 
 ---@type firn.Terminal
 gnuplot.TEXT = {
-  setup = function() return "dumb size 79,26 nofeed noenhanced", {} end, ending = "%s$", marker = 1,
+  setup = function() return "dumb size 79,26 nofeed noenhanced", {} end, ending = "%s$", marker = 1, leading = 1,
 }
 
 ---@return file*

@@ -134,7 +134,7 @@ function margins.emit(script, layout, reach)
   local font, near = ('font ",%d"'):format(layout.size), script.as_text and 0 or 1
   script:frame(layout.box)
   for _, tick in ipairs(layout.bare and not script.as_text and ticks.x or {}) do tick.label = tick.label and "" end
-  axes.x:emit(script, "x", ticks.x, font .. script.format(" offset 0,%s", near * (0.8 - 0.06 * layout.size)))
+  axes.x:emit(script, "x", ticks.x, font .. script.format(" offset 0,%s", near * (1 - 0.096 * layout.size / script.terminal.leading)))
   axes.y:emit(script, "y", ticks.y, font .. script.format(" offset %s,0", near * 0.4) .. (axes.y2 and " nomirror" or ""))
   if axes.y2 then axes.y2:emit(script, "y2", ticks.y2, font .. script.format(" offset %s,0", near * -0.4)) end
   emit_labels(script, layout)

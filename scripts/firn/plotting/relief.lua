@@ -120,7 +120,7 @@ local function draw_surface(script, grid, outer, view)
   grid.z:emit(script, "cb", {}, "")
   script:add("%s\nunset colorbox\nset view %s,%s\nset xyplane relative 0", colors.palette(1), 90 - view[1], view[2])
   script:add "set tics back\nset grid xtics ytics ztics vertical linetype 1 linecolor rgb '#DDDDDD' linewidth 0.4"
-  script:add("set pm3d depthorder lighting primary 0.15 specular 0\nsplot %s using 1:2:3 with pm3d", data)
+  script:add("set pm3d depthorder border retrace linewidth 0.3 lighting primary 0.15 specular 0\nsplot %s using 1:2:3 with pm3d", data)
 end
 
 ---Draws a map or a surface.

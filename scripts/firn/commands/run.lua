@@ -1,0 +1,72 @@
+-- firn run RECIPE --out DIR [--set NAME=VALUE]...
+local SUMMARY = "Run a recipe into a study's folder, or resume it there."
+
+---@return table
+local function make_parser()
+  local parser = require("firn.commands.arguments").parser("run", SUMMARY):add_help(false)
+  parser:usage "Usage: firn run RECIPE --out DIR [--set NAME=VALUE]... [--seed N]"
+  parser:argument("recipe", "A Lua file that returns firn.recipe { ... }."):argname "RECIPE":args "?"
+  parser:option("--out", "The study's folder: new, empty, or from this recipe."):argname "DIR"
+  parser:option("--set", "Set a parameter; a list takes commas."):argname "NAME=VALUE":count "*"
+  parser:option("--seed", "Seed math.random with N (default: 1)."):argname "N"
+  parser:flag("-h --help", "Show this help, with the parameters of RECIPE.")
+  return parser
+end
+
+---Finds an input beside the recipe or else in the working directory, which comes first for a name that was
+---typed on the command line.
+---@param program firn.Program
+---@param settings string[]
+---@return fun(name: string): string
+local function input_finder(program, settings)
+  local lfs, typed = require "lfs", {}
+  local home = lfs.currentdir() or "."
+  for _, setting in ipairs(settings) do
+    local value = setting:match "=(.*)"
+    typed[value] = true
+    for item in value:gmatch "[^,]+" do typed[item] = true end
+  end
+  return function(name)
+    local places = name:find "^/" and { name } or { program.folder .. "/" .. name }
+    if not name:find "^/" then table.insert(places, typed[name] and 1 or 2, home .. "/" .. name) end
+    for _, path in ipairs(places) do
+      if lfs.attributes(path) then return path end
+    end
+    require("firn.errors").raise("cannot find the input '%s'%s", name,
+      #places > 1 and " beside the recipe or in the working directory" or "")
+  end
+end
+
+---@param parser table
+---@param recipe? string its path
+local function print_help(parser, recipe)
+  print(parser:get_help())
+  if not recipe then return end
+  local options = require("firn.studies.sources").load(recipe, 1).recipe
+  if options.description then print("\n" .. options.description) end
+  print("\n" .. require("firn.studies.parameters").listing(options.params))
+end
+
+---@param words string[]
+---@return integer status
+local function main(words)
+  local parser = make_parser()
+  local given = parser:parse(words)
+  if given.help then
+    print_help(parser, given.recipe)
+    return 0
+  end
+  if not given.recipe then parser:error "missing argument RECIPE" end
+  if (given.out or "") == "" then parser:error "missing option --out DIR" end
+  local seed = math.tointeger(tonumber((given.seed or "1"):match "^%-?%d+$" or "") or 0.5)
+    or parser:error(("--seed takes a whole number, got '%s'"):format(given.seed))
+  local run = require "firn.studies.run" -- first, so that no module beside the recipe stands in for a library
+  local out = require("firn.studies.paths").absolute(given.out)
+  local program = require("firn.studies.sources").load(given.recipe, seed)
+  local params, problem = require("firn.studies.parameters").set(program.recipe.params, given.set)
+  if not params then parser:error(problem) end
+  run(program, params, out, input_finder(program, given.set))
+  return 0
+end
+
+return { summary = SUMMARY, main = main }

@@ -1,0 +1,148 @@
+-- A study's folder while a run holds it. It changes only files that some run of the study has claimed.
+--
+-- .firn/ exists until the run has finished. Its file `claims` is the lock, and lists each name before the
+-- file is written, so that the next run knows what a killed one left.
+local core = require "firn.core"
+local errors = require "firn.errors"
+local lfs = require "lfs"
+local manifest = require "firn.studies.manifest"
+local paths = require "firn.studies.paths"
+local write = require "firn.files.write"
+
+---@class firn.Folder
+---@field path string absolute
+---@field previous? firn.Manifest what an earlier run left
+---@field claims file*
+---@field owned table<string, boolean> the names that this run or an earlier one has claimed
+local Folder = {}
+Folder.__index = Folder
+
+local WORK = ".firn"
+
+---Lets go of the lock.
+function Folder:__close()
+  if io.type(self.claims) == "file" then self.claims:close() end
+end
+
+---@param previous firn.Manifest
+---@param path string
+---@param recipe firn.Source
+---@return boolean whether the recipe is that study's: under its name, perhaps edited, or renamed
+local function same_recipe(previous, path, recipe)
+  if previous.recipe == manifest.SOURCE .. "/" .. recipe.name then return true end
+  local copy, mode = paths.inside(path, previous.recipe)
+  return mode == "file" and paths.read(copy) == recipe.text
+end
+
+---Refuses a folder that holds anything but a study from this recipe.
+---@param path string
+---@param recipe firn.Source
+---@return firn.Manifest?
+local function inspect(path, recipe)
+  local mode = lfs.attributes(path, "mode")
+  if not mode then return nil end
+  if mode ~= "directory" then errors.raise("'%s' is not a folder", path) end
+  local entries, previous = paths.entries(path), manifest.read(path)
+  if previous and not same_recipe(previous, path, recipe) then
+    errors.raise("'%s' holds a study from another recipe, %s; choose another folder", path,
+      errors.describe(previous.recipe:sub(#manifest.SOURCE + 2)))
+  end
+  for _, name in ipairs(previous and {} or entries) do
+    if name ~= WORK then
+      errors.raise("'%s' is not empty and holds no firn study (it has %s); choose a new or empty folder", path,
+        errors.describe(name))
+    end
+  end
+  return previous
+end
+
+---@param name string
+function Folder:own(name)
+  if self.owned[name] then return end
+  self.owned[name] = true
+  local written, problem = self.claims:write(name, "\0")
+  if written then written, problem = self.claims:flush() end
+  if not written then errors.raise("cannot write in '%s': %s", self.path, problem) end
+end
+
+---Takes over the names that earlier runs claimed.
+---@param self firn.Folder
+local function inherit(self)
+  self.claims:seek "set"
+  for name in self.claims:read "a":gmatch "([^\0]*)\0" do
+    if paths.normal(name) == name and name ~= manifest.NAME then self.owned[name] = true end
+  end
+  local previous = self.previous or {}
+  for _, records in ipairs { previous.sources, previous.inputs, previous.outputs } do
+    for _, record in ipairs(records) do self:own(record.path) end
+  end
+end
+
+---Opens a folder for a run, and locks it. Close it with `<close>`.
+---@param path string
+---@param recipe firn.Source
+---@return firn.Folder
+function Folder.open(path, recipe)
+  inspect(path, recipe) -- before anything is made in it
+  paths.make_folder((paths.inside(path, WORK)))
+  local claims, problem = core.lock((paths.inside(path, WORK .. "/claims")))
+  if claims == false then errors.raise("another run is using '%s'", path) end
+  if not claims then errors.raise("cannot write %s", problem) end
+  local self = setmetatable({ path = paths.absolute(path):gsub("/+$", ""), claims = claims, owned = {} }, Folder)
+  self.previous = inspect(path, recipe) -- it may have changed before we had the lock
+  inherit(self)
+  return self
+end
+
+---@return string path of the file that keeps finished sweeps
+function Folder:journal()
+  return (paths.inside(self.path, WORK .. "/journal"))
+end
+
+---Claims a name for a file, and makes the folders above it.
+---@param name string
+---@return string path
+function Folder:claim(name)
+  local path, mode = paths.inside(self.path, name)
+  if mode == "file" and not self.owned[name] then
+    errors.raise("'%s' is not from this study and would be overwritten; move it away", path)
+  end
+  self:own(name)
+  paths.make_folder(path:match "^(.*)/")
+  return path
+end
+
+---Claims a name and writes a file there.
+---@param name string
+---@param text string
+function Folder:save(name, text)
+  write(self:claim(name), function(file) file:write(text) end)
+end
+
+---Replaces the manifest. Its temporary file lies in .firn, where a kill cannot make the folder look foreign.
+---@param contents firn.Manifest
+function Folder:record(contents)
+  local draft = paths.inside(self.path, WORK .. "/" .. manifest.NAME)
+  write(draft, function(file) file:write(manifest.encode(contents)) end)
+  local moved, problem = os.rename(draft, self.path .. "/" .. manifest.NAME)
+  if not moved then errors.raise("cannot write the manifest: %s", problem) end
+end
+
+---Removes a file that a run has claimed, and the folders that this leaves empty.
+---@param name string
+function Folder:discard(name)
+  local safe, path, mode = pcall(paths.inside, self.path, name)
+  if not (self.owned[name] and safe and mode == "file") then return end
+  repeat
+    local removed = os.remove(path)
+    path = path:match "^(.*)/"
+  until not removed or path == self.path
+end
+
+---Removes what only an unfinished run needs.
+function Folder:tidy()
+  os.remove(self:journal())
+  paths.remove(self.path .. "/" .. WORK)
+end
+
+return Folder

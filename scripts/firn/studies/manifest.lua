@@ -1,0 +1,167 @@
+-- manifest.json, format 1. Every later release must read it; unknown keys are passed over.
+local check = require "firn.check"
+local core = require "firn.core"
+local errors = require "firn.errors"
+local json = require "dkjson"
+local lfs = require "lfs"
+local parameters = require "firn.studies.parameters"
+local paths = require "firn.studies.paths"
+
+local manifest = { NAME = "manifest.json", FORMAT = 1, SOURCE = "source" }
+
+---@class firn.Record
+---@field path string in the study's folder
+---@field sha256 string
+---@field name? string as the recipe asked for it; for an input
+
+---@class firn.Manifest
+---@field finished boolean
+---@field version string firn's
+---@field kernel string
+---@field system string
+---@field recipe string the path of its copy
+---@field description? string
+---@field params table<string, firn.Parameter>
+---@field seeds { random: integer, sweeps: integer[] }
+---@field sources firn.Record[] the recipe and its modules
+---@field inputs firn.Record[]
+---@field outputs firn.Record[]
+
+local LARGEST = 1 << 26
+local KEYS = {
+  "format", "finished", "version", "kernel", "system", "recipe", "description", "params", "seeds", "sources",
+  "inputs", "outputs", "random", "sweeps", "name", "path", "sha256",
+}
+
+---dkjson would round numbers to 14 digits.
+---@param value firn.Parameter
+---@return any
+local function exact(value)
+  if type(value) == "number" then
+    return setmetatable({}, { __tojson = function() return parameters.number(value) end })
+  end
+  if type(value) ~= "table" then return value end
+  local list = {}
+  for i, item in ipairs(value) do list[i] = exact(item) end
+  return list
+end
+
+---@param contents firn.Manifest
+---@return string
+function manifest.encode(contents)
+  local document = { format = manifest.FORMAT }
+  for _, key in ipairs(KEYS) do document[key] = document[key] or contents[key] end
+  document.params = setmetatable({}, { __jsontype = "object", __jsonorder = check.sorted_keys(contents.params) })
+  for name, value in pairs(contents.params) do document.params[name] = exact(value) end
+  document.seeds = { random = exact(contents.seeds.random), sweeps = exact(contents.seeds.sweeps) }
+  return json.encode(document, { indent = true, keyorder = KEYS }) .. "\n"
+end
+
+---An object with these keys at least.
+---@param kinds table<string, firn.Kind>
+---@return firn.Kind
+local function object(kinds)
+  return function(value, what)
+    check.table(value, what)
+    local clean = {}
+    for _, key in ipairs(check.sorted_keys(kinds)) do
+      clean[key] = kinds[key](value[key], what == "it" and ("'%s'"):format(key) or ("'%s' of %s"):format(key, what))
+    end
+    return clean
+  end
+end
+
+---Whether a name belongs to the folder itself, so that no output may take it.
+---@param name string
+---@return boolean
+function manifest.reserves(name)
+  local top = name:match "^[^/]*":lower() -- some file systems ignore case
+  return top == manifest.NAME or top == manifest.SOURCE or top == ".firn"
+end
+
+---@type firn.Kind
+local function source_path(value, what)
+  local path = paths.kind(value, what)
+  if not path:find("^" .. manifest.SOURCE .. "/") then check.refuse(what, "a path under 'source/'", value) end
+  return path
+end
+
+---Accepts the name of an output, and gives it in its one spelling.
+---@param value any
+---@param what string
+---@return string
+function manifest.output_path(value, what)
+  local path = paths.kind(value, what)
+  if manifest.reserves(path) then
+    check.refuse(what, "a name other than the study's own 'manifest.json', 'source' and '.firn'", value)
+  end
+  return path
+end
+
+local sum = check.kind("a SHA-256 sum", function(value)
+  return type(value) == "string" and #value == 64 and not value:find "[^0-9a-f]"
+end)
+local words = check.kind("a short line of text", function(value)
+  return type(value) == "string" and #value <= 200 and not value:find "%c"
+end)
+local seed = check.integer(math.mininteger, math.maxinteger)
+
+local CONTENTS = object {
+  finished = check.boolean, version = words, kernel = words, system = words, recipe = source_path,
+  params = parameters.kind,
+  seeds = object { random = seed, sweeps = check.list(seed) },
+  sources = check.list(object { path = source_path, sha256 = sum }, 1),
+  inputs = check.list(object { name = check.path, path = source_path, sha256 = sum }),
+  outputs = check.list(object { path = manifest.output_path, sha256 = sum }),
+}
+
+---@param text string
+---@return firn.Manifest
+local function decode(text)
+  local parsed, document, position, problem = pcall(json.decode, text, 1, nil, nil, nil)
+  if not parsed then problem = "it is nested too deeply" end
+  if not problem and text:find("%S", position) then problem = "text follows its end" end
+  if problem then errors.raise("it is not JSON: %s", problem) end
+  local format = check.integer(1, math.maxinteger)(check.table(document, "it").format, "'format'")
+  if format > manifest.FORMAT then
+    errors.raise("it has format %d, and firn %s reads format %d; use a later firn", format, core.version,
+      manifest.FORMAT)
+  end
+  local contents = CONTENTS(document, "it")
+  if contents.sources[1].path ~= contents.recipe then errors.raise "'sources' must start with the recipe" end
+  return contents
+end
+
+---Reads and checks a manifest's text.
+---@param text string
+---@return firn.Manifest? contents
+---@return string? problem
+function manifest.decode(text)
+  local ok, result = pcall(decode, text)
+  if ok then return result end
+  if core.interrupted() then error(result, 0) end
+  return nil, result
+end
+
+---The manifest in a folder.
+---@param folder string
+---@return firn.Manifest? contents nil if there is no such file
+function manifest.read(folder)
+  local path, mode = paths.inside(folder, manifest.NAME)
+  if not mode then return nil end
+  local contents, problem = nil, "it is no file of at most 64 MiB"
+  if mode == "file" and lfs.attributes(path, "size") <= LARGEST then
+    contents, problem = manifest.decode(paths.read(path))
+  end
+  return contents or errors.raise("'%s' is no manifest of a firn study: %s", path, problem)
+end
+
+---A file's SHA-256 sum.
+---@param path string
+---@return string
+function manifest.sum(path)
+  local digest, problem = core.sha256(path)
+  return digest or errors.raise("cannot read %s", problem)
+end
+
+return manifest

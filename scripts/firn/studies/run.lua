@@ -1,0 +1,117 @@
+-- Carries out a recipe in a study's folder, or resumes it there.
+local Folder = require "firn.studies.folder"
+local Study = require "firn.studies.study"
+local check = require "firn.check"
+local core = require "firn.core"
+local errors = require "firn.errors"
+local journal = require "firn.physics.journal"
+local manifest = require "firn.studies.manifest"
+local parameters = require "firn.studies.parameters"
+local paths = require "firn.studies.paths"
+local undrawn = require "firn.plotting.undrawn"
+
+---Writes the copies of the recipe and of the modules loaded so far.
+---@param state firn.StudyState
+---@return firn.Record[]
+local function copy_sources(state)
+  local records = {}
+  for i, source in ipairs(state.program.sources) do
+    local name = manifest.SOURCE .. "/" .. source.name
+    state.folder:save(name, source.text)
+    state.claimed[name] = true
+    records[i] = { path = name, sha256 = manifest.sum(state.folder.path .. "/" .. name) }
+  end
+  return records
+end
+
+---@param program firn.Program
+---@param params table<string, firn.Parameter>
+---@return firn.Manifest
+local function opening_manifest(program, params)
+  local recipe, description = manifest.SOURCE .. "/" .. program.sources[1].name, program.recipe.description
+  return {
+    finished = false, version = core.version, kernel = core.kernel(), system = core.system(), recipe = recipe,
+    description = description and utf8.len(description) and description, params = params,
+    seeds = { random = program.seed, sweeps = {} },
+    sources = { { path = recipe, sha256 = core.sha256_text(program.sources[1].text) } }, inputs = {}, outputs = {},
+  }
+end
+
+---@param previous firn.Manifest
+---@param contents firn.Manifest
+---@return string? change the first one, such as "level=5"
+local function first_change(previous, contents)
+  for _, key in ipairs { "version", "kernel", "system" } do
+    if previous[key] ~= contents[key] then return key .. " " .. previous[key] end
+  end
+  for _, name in ipairs(check.sorted_keys(previous.params)) do
+    local before = parameters.show(previous.params[name])
+    if before ~= parameters.show(contents.params[name]) then return errors.describe(name .. "=" .. before) end
+  end
+end
+
+---Says what becomes of an earlier run's work.
+---@param folder firn.Folder
+---@param contents firn.Manifest
+local function take_over(folder, contents)
+  local previous = folder.previous
+  if not previous then return end
+  local change = first_change(previous, contents)
+  if change then
+    errors.warn("replacing the study in '%s', which was made with %s", folder.path, change)
+  elseif not previous.finished then
+    errors.warn("resuming the study in '%s'", folder.path)
+  end
+  -- The journal tells requests, versions and kernels apart, but not C libraries.
+  if previous.system ~= contents.system then os.remove(folder:journal()) end
+end
+
+---The outputs that the recipe went on to write.
+---@param state firn.StudyState
+---@return firn.Record[]
+local function written_outputs(state)
+  local records = {}
+  for _, name in ipairs(state.outputs) do
+    local path, mode = paths.inside(state.folder.path, name)
+    if mode == "file" then records[#records + 1] = { path = name, sha256 = manifest.sum(path) } end
+  end
+  return records
+end
+
+---@param state firn.StudyState
+---@param params table<string, firn.Parameter>
+---@return integer[] seeds of its sampled sweeps
+local function call_recipe(state, params)
+  journal.open(state.folder:journal())
+  local _ <close> = setmetatable({}, { __close = function() journal.close() end })
+  state.program.recipe.run(parameters.kind(params, "the parameters"), Study.new(state))
+  local flushed, problem = core.flush_files() -- one that the recipe left open must be whole when it is summed
+  if not flushed then errors.raise("cannot write a file that the recipe left open: %s", problem) end
+  return journal.seeds()
+end
+
+---Runs a recipe to its end.
+---@param program firn.Program
+---@param params table<string, firn.Parameter>
+---@param path string the study's folder
+---@param locate fun(name: string): string finds an input, or raises
+---@return firn.Manifest
+local function run(program, params, path, locate)
+  local folder <close> = Folder.open(path, program.sources[1])
+  local state = { folder = folder, program = program, locate = locate, inputs = {}, outputs = {}, claimed = {} }
+  local contents = opening_manifest(program, params)
+  take_over(folder, contents)
+  folder:record(contents)
+  copy_sources(state)
+  contents.seeds.sweeps = call_recipe(state, params)
+  contents.sources, contents.inputs, contents.outputs = copy_sources(state), state.inputs, written_outputs(state)
+  for _, name in ipairs(check.sorted_keys(folder.owned)) do
+    if not state.claimed[name] then folder:discard(name) end
+  end
+  contents.finished = true
+  folder:record(contents)
+  if undrawn.count == 0 then folder:tidy() end -- else the sweeps stay, for a run with gnuplot
+  return contents
+end
+
+return run
