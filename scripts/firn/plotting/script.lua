@@ -35,11 +35,18 @@ function Script.real(value)
   return (number(value):gsub("^%-?%d+$", "%0.0"))
 end
 
----A gnuplot string. Backquotes run commands even inside quotes, so they too become octal escapes.
+---@param byte string
+---@return string
+local function octal(byte)
+  return ("\\%03o"):format(byte:byte())
+end
+
+---A gnuplot string. Backquotes run commands even inside quotes, so they too become octal escapes, and so do
+---the digits after an escape, since gnuplot would read a fourth into it.
 ---@param bytes string
 ---@return string
 function Script.quote(bytes)
-  local escaped = bytes:gsub('[\0-\31\127"\\`@\']', function(byte) return ("\\%03o"):format(byte:byte()) end)
+  local escaped = bytes:gsub('[\0-\31\127"\\`@\']%d*', function(run) return (run:gsub(".", octal)) end)
   return '"' .. escaped .. '"'
 end
 
