@@ -70,6 +70,20 @@ FirnFitStatus firn_fit_profile(const FirnFitProblem *problem, const FirnFitProfi
 FirnFitStatus firn_fit_linear(size_t points, const double *y, const double *sigma, size_t count,
                               const double *curves, double *amplitudes);
 
+/* Two or more points of a curve, with x strictly rising. */
+typedef struct {
+    size_t count;
+    const double *x;
+    const double *y;
+} FirnKnots;
+
+/* The monotone cubic through the knots, at `count` places; NaN beyond the knots. */
+FirnFitStatus firn_interpolate(const FirnKnots *knots, size_t count, const double *at,
+                               double *values);
+
+/* Its integral from the first knot to each. */
+FirnFitStatus firn_integrate(const FirnKnots *knots, double *integrals);
+
 /* The chance of a chi2 at least so large, if the model and the errors are right. */
 double firn_chi2_tail(double chi2, double dof);
 

@@ -32,6 +32,8 @@ void open_fitting(lua_State *L) {
     static const luaL_Reg functions[] = {{"fit_solve", fitting_solve},
                                          {"fit_profile", fitting_profile},
                                          {"fit_linear", fitting_linear},
+                                         {"interpolate", fitting_interpolate},
+                                         {"integrate", fitting_integrate},
                                          {"schottky", schottky},
                                          {"schottky_spread", schottky_spread},
                                          {"debye", debye},

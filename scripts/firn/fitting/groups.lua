@@ -178,4 +178,4 @@ local function fit_groups(given)
   return setmetatable(fit(options, known, split(options)), FITS)
 end
 
-return { fit_groups = fit_groups }
+return { fit_groups = fit_groups, split = split, fit_apart = fit_apart, fit_together = fit_together }

@@ -1,0 +1,20 @@
+-- firn.calorimetry: from an instrument's file to molar heat capacity and entropy.
+
+---Reads a heat-capacity file into the columns T and C, with C_err, B and series where it has them.
+---@param path string
+---@param options? table
+---@return firn.Table
+local function read(path, options)
+  local data = require "firn.reading.calorimetry".read(path, options)
+  data.meta.T_unit = "K" -- lets a fit's report give gaps in K and meV
+  return data
+end
+
+return {
+  calorimetry = {
+    read = read,
+    molar = require "firn.calorimetry.molar",
+    subtract = require "firn.calorimetry.subtract",
+    entropy = require "firn.calorimetry.entropy",
+  },
+}
