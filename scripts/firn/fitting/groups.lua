@@ -168,14 +168,21 @@ local FITS = {
   end),
 }
 
+---@param given any
+---@return table options
+---@return firn.Constraints
+local function read_options(given)
+  return fitting.read_options(given, { by = check.name, shared = check.list(check.name) })
+end
+
 ---Fits a model to each group of rows that share a value in one column.
 ---@param given firn.FitGroupsOptions
 ---@return firn.Fits
 local function fit_groups(given)
-  local options, known = fitting.read_options(given, { by = check.name, shared = check.list(check.name) })
+  local options, known = read_options(given)
   if not options.by then errors.raise "option 'by' is required" end
   local fit = options.shared and #options.shared > 0 and fit_together or fit_apart
   return setmetatable(fit(options, known, split(options)), FITS)
 end
 
-return { fit_groups = fit_groups, split = split, fit_apart = fit_apart, fit_together = fit_together }
+return { fit_groups = fit_groups, read_options = read_options, fit_apart = fit_apart, fit_together = fit_together }

@@ -14,10 +14,11 @@ local function counted(count, noun)
 end
 
 ---@param state firn.FitState
+---@param where? string
 ---@return string
-local function title(state)
+local function title(state, where)
   local options, group = state.options, state.group
-  local where = group == nil and ""
+  where = where or group == nil and ""
     or (" for %s = %s"):format(options.by, type(group) == "number" and digits.round(group, 10) or group)
   local range, missing = fields.range(state), state.set.missing
   return ("Fit of %s to %s(%s)%s: %s from %s to %s%s"):format(state.model.name, options.y, options.vs, where,
@@ -97,9 +98,10 @@ local function weighting(state)
 end
 
 ---@param state firn.FitState
+---@param where? string names the curve, as in " for B = 3 T"; by default from the fit's group
 ---@return string
-return function(state)
-  local found, lines = state.solution, { title(state) }
+return function(state, where)
+  local found, lines = state.solution, { title(state, where) }
   local converged = fields.converged(state)
   if not converged then lines[2] = "FAILED: the fit " .. diagnosis.outcome(state) end
   add_parameters(state, lines)
