@@ -8,6 +8,7 @@ local symmetry = require "firn.fitting.symmetry"
 local SAMPLE_POINTS = 150
 local MOST_COMBINATIONS = 500
 local POLISH_ITERATIONS = 25
+local MOST_POLISHED = 12
 local RESCANS = 3
 
 ---@alias firn.Guess table<integer, number> values by position
@@ -115,6 +116,26 @@ local function polish_best(search, trials, count, best)
   return best
 end
 
+---The trials in which two terms have changed places on the scale of temperature.
+---@param search firn.Search
+---@param values number[]
+---@return firn.Trial[]
+local function exchanges(search, values)
+  local trials, scales = {}, {}
+  for i, guesses in ipairs(search.choices) do
+    scales[i] = math.huge
+    for position in pairs(guesses[1]) do scales[i] = math.min(scales[i], position) end
+  end
+  local known = search.projection.known
+  for i, a in ipairs(scales) do
+    for _, b in ipairs { table.unpack(scales, i + 1) } do
+      local swapped = { [a] = constraints.clamp(known, a, values[b]), [b] = constraints.clamp(known, b, values[a]) }
+      trials[#trials + 1] = try(search, projection.changed(values, swapped))
+    end
+  end
+  return trials
+end
+
 ---A weak term shows only once the strong ones fit, so each is sought again beside the others.
 ---@param search firn.Search
 ---@param best firn.Trial
@@ -125,6 +146,7 @@ local function rescan(search, best)
     for _, guesses in ipairs(search.choices) do
       best = polish_best(search, scan(search, best.values, { guesses }), 3, best)
     end
+    best = polish_best(search, exchanges(search, best.values), MOST_POLISHED, best)
     if best.score >= 0.99 * before then break end
   end
   return best
@@ -147,6 +169,6 @@ return function(model, set, known)
   end
   local trials = scan(search, values, search.choices)
   if unknown == 0 or unknown == 1 and #search.choices == 1 then return trials[1].values end
-  local best = polish_best(search, trials, math.min(2 * unknown, 12))
+  local best = polish_best(search, trials, math.min(2 * unknown, MOST_POLISHED))
   return (#search.choices > 1 and rescan(search, best) or best).values
 end
