@@ -1,6 +1,7 @@
 -- A frame's contents: the series of all its layers, and axes that hold them.
 local Axis = require "firn.plotting.axis"
 local colors = require "firn.plotting.colors"
+local curves = require "firn.tables.curves"
 local errors = require "firn.errors"
 local fits = require "firn.plotting.fits"
 local layers = require "firn.plotting.layers"
@@ -131,8 +132,9 @@ local function add_layers(self, list, panel, pen_for)
     measured, self.scale = series.of(layer, pen_for, self.scale)
     if #layer.by > 0 then rank = rank + 1 end
     add_data(self, layer, measured, rank, keys)
+    local view = { xlog = panel.xlog, ylog = panel.ylog, alone = fit_count == 1 and #measured == 1 }
     for _, fit in ipairs(measured[1] and layer.fits or {}) do
-      local lines, residuals = fits.series(fit, layer, measured, panel, fit_count == 1)
+      local lines, residuals = fits.series(fit, layer, measured, view)
       for _, line in ipairs(lines) do
         self.series[#self.series + 1], keys[#keys + 1] = line, line.common and stand_in(line, line.title) or line
       end
@@ -149,9 +151,11 @@ end
 function frame.new(panel, pen_for)
   local list = layers.of(panel)
   local first, second_label = list[1], y_label(list, true)
+  for _, layer in ipairs(list) do curves.numbers(layer.data, layer.vs) end
+  local xrange = panel.xrange or fits.window(list, panel.xlog)
   local self = {
     series = {}, legend = {}, residuals = {}, title = panel.title,
-    x = Axis.new(panel.xlabel or text.column_label(first.data, first.vs), panel.xlog, panel.xrange),
+    x = Axis.new(panel.xlabel or text.column_label(first.data, first.vs), panel.xlog, xrange),
     y = Axis.new(panel.ylabel or y_label(list, false), panel.ylog, panel.yrange),
     y2 = second_label and Axis.new(panel.y2label or second_label, panel.y2log, panel.y2range),
   }
@@ -172,7 +176,7 @@ function frame.of_residuals(main)
   y:include(-y.low)
   y:include(-y.high)
   x:settle(0)
-  y:settle(0.12)
+  y:settle(0.15)
   return self
 end
 

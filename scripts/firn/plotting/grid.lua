@@ -38,7 +38,7 @@ local function fill(self, panel)
       local line = self.heights[y] or {}
       if line[x] then
         errors.raise("row %d repeats %s; choose one row for each point with :where", row,
-          text.group({ panel.vs, panel.y }, { x, y }))
+          text.group(data, { panel.vs, panel.y }, { x, y }))
       end
       self.heights[y], line[x], across[x], count = line, self.z:admits(z) and z or 0 / 0, true, count + 1
       self.x:include(x)

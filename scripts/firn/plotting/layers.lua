@@ -107,7 +107,7 @@ local DISTINCTIONS = {
   function(layer) return text.column_label(layer.data, layer.y) end,
   function(layer)
     local fit = layer.fits[1]
-    return fit and fit.group ~= nil and text.group({ fit.by or "group" }, { fit.group })
+    return fit and fit.group ~= nil and text.group(fit.data, { fit.by }, { fit.group })
   end,
   function(layer) return layer.data.meta.method end,
   function(layer) return type(layer.data.meta.source) == "string" and layer.data.meta.source:match "[^/]*$" end,

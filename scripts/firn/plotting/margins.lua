@@ -100,7 +100,7 @@ local function emit_bar(script, layout, reach)
   script:add("%s\nset colorbox vertical user origin %s size %s noborder", colors.palette(reach),
     script:at(left, box.bottom), script:at(BAR_WIDTH * size, box.top - box.bottom))
   local x = left + BAR_WIDTH * size + side_room(bar, layout.ticks.cb, size) - label_room(bar.label, size) / 2
-  script:caption(bar.label, x, (box.bottom + box.top) / 2, size * LABEL, true)
+  script:caption(bar.label, x, (box.bottom + box.top) / 2, size * LABEL, 90)
 end
 
 ---@param script firn.Script
@@ -120,7 +120,7 @@ local function emit_labels(script, layout)
     if label ~= "" and script.as_text then
       script:add("set %slabel %s", name, script:label(label))
     elseif label ~= "" then
-      script:caption(label, places[name][1], places[name][2], size * LABEL, name ~= "x")
+      script:caption(label, places[name][1], places[name][2], size * LABEL, name == "x" and 0 or 90)
     end
   end
 end

@@ -90,7 +90,7 @@ local LAYER = {
   errors = check.kind("a column's name, true or false", function(value)
     return type(value) == "string" or type(value) == "boolean"
   end),
-  style = check.one_of { "lines", "dashed", "dotted", "points", "linespoints", "band" },
+  style = check.one_of { "lines", "dashed", "dotted", "points", "linespoints" },
   label = or_false(one_or_more(check.string)),
   color = colors.kind,
   fit = fits,

@@ -1,6 +1,5 @@
 -- A panel that shows one column over two others: a heat map or a surface.
-local Axis = require "firn.plotting.axis"
-local colors = require "firn.plotting.colors"
+local draw_surface = require "firn.plotting.surface"
 local errors = require "firn.errors"
 local grids = require "firn.plotting.grid"
 local margins = require "firn.plotting.margins"
@@ -80,47 +79,6 @@ local function draw_shades(script, grid, outer)
   end)
   script:add("shades = %s\nplot %s using 1:2:(shades[int($3):int($3)]) with labels noenhanced",
     script.quote(table.concat(SHADES)), data)
-end
-
----gnuplot fits a surface's cube to the margins first and turns it afterwards, which makes it larger.
----@param box firn.Box what the turned cube is to fill
----@param view number[] elevation and turn
----@return firn.Box margins
-local function unturned(box, view)
-  local elevation, turn = math.rad(view[1]), math.rad(view[2])
-  local diagonal = math.abs(math.cos(turn)) + math.abs(math.sin(turn))
-  local across = (box.right - box.left) * (1 - 1 / diagonal) / 2
-  local up = (box.top - box.bottom) * (1 - 1 / (math.cos(elevation) + math.sin(elevation) * diagonal)) / 2
-  return { left = box.left + across, right = box.right - across, bottom = box.bottom + up, top = box.top - up }
-end
-
----@param script firn.Script
----@param grid firn.Grid
----@param outer firn.Box
----@param view number[] elevation and turn
-local function draw_surface(script, grid, outer, view)
-  local data = script:data(function(row)
-    for _, y in ipairs(grid.ys) do
-      for _, x in ipairs(grid.xs) do row(x, y, grids.height(grid, x, y)) end
-      row()
-    end
-  end)
-  local top = margins.title_room(grid.title, TYPE)
-  local ticks = { x = grid.x:ticks(20, true, false), y = grid.y:ticks(20, true, false), z = grid.z:ticks(12, false, false) }
-  local room = { left = Axis.label_width(ticks.z, TYPE) + 3.2 * TYPE, right = 3 * TYPE, bottom = 2.2 * TYPE, top = top }
-  script:frame(unturned(margins.shrink(outer, room), view))
-  margins.title(script, grid.title, { left = outer.left, right = outer.right, top = outer.top - top }, TYPE)
-  for _, name in ipairs { "x", "y", "z" } do
-    local axis = grid[name]
-    axis:emit(script, name, ticks[name],
-      name == "z" and 'font ",9"' or 'font ",9" center offset 0,-0.3')
-    script:add('set %slabel %s font ",11" %s', name, script:label(axis.label),
-      name == "z" and "rotate by 90" or "rotate parallel offset 0,-0.4")
-  end
-  grid.z:emit(script, "cb", {}, "")
-  script:add("%s\nunset colorbox\nset view %s,%s\nset xyplane relative 0", colors.palette(1), 90 - view[1], view[2])
-  script:add "set tics back\nset grid xtics ytics ztics vertical linetype 1 linecolor rgb '#DDDDDD' linewidth 0.4"
-  script:add("set pm3d depthorder border retrace linewidth 0.3 lighting primary 0.15 specular 0\nsplot %s using 1:2:3 with pm3d", data)
 end
 
 ---Draws a map or a surface.

@@ -1,4 +1,5 @@
 -- Builds a gnuplot script. Every string enters it through `quote`, so none can become a command.
+local core = require "firn.core"
 local gnuplot = require "firn.plotting.gnuplot"
 local text = require "firn.plotting.text"
 
@@ -22,10 +23,7 @@ Script.__index = Script
 ---@param value number
 ---@return string
 local function number(value)
-  if value ~= value then return "NaN" end
-  local digits = ("%.15g"):format(value)
-  if tonumber(digits) ~= value then digits = ("%.17g"):format(value) end
-  return (digits:gsub("[^%d.e+-]+", ".")) -- whatever the locale's decimal mark
+  return value == value and core.number_text(value) or "NaN"
 end
 
 ---A number for a command, where one without a decimal point would be an integer and might overflow.
@@ -129,11 +127,12 @@ end
 ---@param x number
 ---@param y number
 ---@param size number of the type
----@param upright? boolean turns it to run upwards
-function Script:caption(words, x, y, size, upright)
-  local lift = (text.lines(words) - 1) * size * text.LEADING / 2 -- gnuplot anchors the first line
-  self:add('set label %s at %s center font ",%s"%s front', self:label(words),
-    upright and self:at(x - lift, y) or self:at(x, y + lift), size, upright and " rotate by 90" or "")
+---@param angle? number by which it is turned, in degrees
+function Script:caption(words, x, y, size, angle)
+  local lift = (text.lines(words) - 1) * size * self.terminal.leading / 2 -- gnuplot anchors the first line
+  local turn = math.rad(angle or 0)
+  self:add('set label %s at %s center font ",%s" rotate by %s front', self:label(words),
+    self:at(x - lift * math.sin(turn), y + lift * math.cos(turn)), size, angle or 0)
 end
 
 ---The whole script.

@@ -17,7 +17,7 @@ local series = {}
 ---@field dash? integer
 ---@field width? number of the line, in points
 ---@field title? string in the legend
----@field group? any[] its values in the columns grouped by
+---@field row? firn.Row its values in the columns grouped by
 ---@field guide? boolean it does not widen the axes
 ---@field common? boolean the legend shows it once, in black, for all groups
 
@@ -92,15 +92,15 @@ local function errors_of(layer, rows)
 end
 
 ---The groups' names, with as many digits as it takes to tell them apart.
----@param by string[]
+---@param layer firn.Layer
 ---@param parts firn.Curve[]
 ---@return string[]
-local function group_names(by, parts)
+local function group_names(layer, parts)
   local names = {}
   for _, format in ipairs { "%.4g", "%.8g", "%.17g" } do
     local seen, clash = {}, false
     for i, part in ipairs(parts) do
-      names[i] = text.group(by, part.values, format)
+      names[i] = text.group(layer.data, layer.by, part.values, format)
       clash, seen[names[i]] = clash or seen[names[i]], true
     end
     if not clash then break end
@@ -126,10 +126,11 @@ end
 ---@param part firn.Curve
 ---@return firn.Series
 local function points_of(layer, part)
-  local x = gather(curves.numbers(layer.data, layer.vs), part.rows)
+  local x, row = gather(curves.numbers(layer.data, layer.vs), part.rows), {}
+  for i, name in ipairs(layer.by) do row[name] = part.values[i] end
   return {
     x = x, y = gather(curves.numbers(layer.data, layer.y), part.rows), error = errors_of(layer, part.rows),
-    style = layer.style or natural_style(layer, x), second = layer.second, group = part.values,
+    style = layer.style or natural_style(layer, x), second = layer.second, row = row,
   }
 end
 
@@ -147,7 +148,7 @@ function series.of(layer, pen_for, scale)
   end
   local own_scale = scale_for(layer, parts)
   if own_scale and scale then own_scale = own_scale.label == scale.label and scale or nil end
-  local names, list = group_names(layer.by, parts), {}
+  local names, list = group_names(layer, parts), {}
   for i, part in ipairs(parts) do
     local one, shade = points_of(layer, part), #parts > colors.DISTINCT and (i - 1) / (#parts - 1)
     if own_scale then shade = (part.values[1] - own_scale.low) / (own_scale.high - own_scale.low) end

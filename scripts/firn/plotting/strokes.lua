@@ -91,7 +91,7 @@ function strokes.plot(script, frame, legend, scale, bar)
     over[#over + 1] = "keyentry with lines linecolor palette fraction 0 notitle"
   end
   table.move(over, 1, #over, #under + 1, under)
-  script:add("set errorbars %s\nplot %s", script.as_text and 0 or 0.5, table.concat(under, ", \\\n  "))
+  script:add("set errorbars %s\nset pointintervalbox 0\nplot %s", script.as_text and 0 or 0.5, table.concat(under, ", \\\n  "))
 end
 
 return strokes

@@ -65,15 +65,16 @@ function text.column_label(data, name)
 end
 
 ---Names a group in a legend, such as "x = 0.3". Text stands for itself.
+---@param data any a firn table
 ---@param names string[] the columns grouped by
 ---@param values any[]
 ---@param format? string for the numbers
 ---@return string
-function text.group(names, values, format)
+function text.group(data, names, values, format)
   local parts = {}
   for i, value in ipairs(values) do
     parts[i] = type(value) == "string" and value or ("%s = %s"):format(names[i], text.number(value, format))
-    if names[i] == "B" and type(value) == "number" then parts[i] = parts[i] .. " T" end
+    if names[i] == "B" and type(value) == "number" and data.C then parts[i] = parts[i] .. " T" end
   end
   return table.concat(parts, ", ")
 end

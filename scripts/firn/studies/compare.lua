@@ -1,7 +1,6 @@
 -- Finds the first difference between a study's output and the same output made again.
 local core = require "firn.core"
 local errors = require "firn.errors"
-local parameters = require "firn.studies.parameters"
 local paths = require "firn.studies.paths"
 
 local compare = {}
@@ -28,7 +27,7 @@ end
 local function show(value)
   if value == nil then return "nothing" end
   if type(value) ~= "number" or value - value ~= 0 then return errors.describe(value) end
-  return (parameters.number(value):gsub("%.0$", ""))
+  return core.number_text(value)
 end
 
 ---@param where string

@@ -1,5 +1,6 @@
 -- A recipe's parameters: what they may hold, and how they are read from a command line and shown.
 local check = require "firn.check"
+local core = require "firn.core"
 local errors = require "firn.errors"
 local suggest = require "firn.suggest"
 
@@ -50,13 +51,8 @@ end
 ---@param value number
 ---@return string
 function parameters.number(value)
-  if math.type(value) == "integer" then return ("%d"):format(value) end
-  local digits
-  for precision = 15, 17 do
-    digits = ("%%.%dg"):format(precision):format(value):gsub("[^%d.e+-]+", ".")
-    if tonumber(digits) == value then break end
-  end
-  return digits:find "[.e]" and digits or digits .. ".0"
+  local digits = core.number_text(value)
+  return math.type(value) == "float" and not digits:find "[.e]" and digits .. ".0" or digits
 end
 
 ---A value as `--set` takes it.
