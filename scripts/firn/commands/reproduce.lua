@@ -27,11 +27,13 @@ local function main(words)
   local verdict = require "firn.studies.reproduce"(folder)
   require("firn.plotting.undrawn").count = 0 -- pictures are not compared, so it takes no gnuplot
   if verdict.difference then
-    require("firn.errors").warn("'%s' does not reproduce %s:\n%s", folder, standard_of(verdict), verdict.difference)
+    require("firn.errors").warn("'%s' does not reproduce %s:\n%s", folder, standard_of(verdict),
+      verdict.difference)
     return 1
   end
-  print(("'%s' reproduces %s: %s compared%s."):format(folder, standard_of(verdict), counted(verdict.compared, "file"),
-    verdict.pictures > 0 and ", " .. counted(verdict.pictures, "picture") .. " not" or ""))
+  local pictures = verdict.pictures > 0 and (", %s not"):format(counted(verdict.pictures, "picture")) or ""
+  print(("'%s' reproduces %s: %s compared%s."):format(folder, standard_of(verdict),
+    counted(verdict.compared, "file"), pictures))
   return 0
 end
 

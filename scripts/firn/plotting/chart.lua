@@ -125,7 +125,8 @@ local function emit(script, layout, legend)
       script:at(legend.left, legend.top), LEGEND_ROW / script.terminal.leading, legend.size)
   end
   if layout.size == INSET_TYPE and not script.as_text then
-    script:add "set object rectangle from graph 0,0 to graph 1,1 behind fillcolor rgb 'white' fillstyle solid noborder"
+    script:add("set object rectangle from graph 0,0 to graph 1,1 behind "
+      .. "fillcolor rgb 'white' fillstyle solid noborder")
   end
   strokes.plot(script, layout.axes, entries, layout.size / TYPE, layout.bar ~= nil)
 end

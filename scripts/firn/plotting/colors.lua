@@ -27,8 +27,8 @@ colors.BLACK, colors.GREY = NAMED.black, NAMED.grey
 ---@return string
 function colors.kind(value, what)
   if type(value) == "string" and value:find "^#%x%x%x%x%x%x$" then return value end
-  return NAMED[value] or check.refuse(what, "'#RRGGBB' or one of '" .. table.concat(ORDER, "', '") .. "', 'grey'",
-    value)
+  return NAMED[value]
+    or check.refuse(what, ("'#RRGGBB' or one of '%s', 'grey'"):format(table.concat(ORDER, "', '")), value)
 end
 
 ---@param index integer from 1; the colours repeat

@@ -87,8 +87,8 @@ function fits.series(fit, layer, measured, view)
   local rival_color = #layer.fits > 1 and #owners == #measured and colors.distinct(#measured + rank)
   for _, owner in ipairs(owners) do
     local curve = {
-      x = xs, y = fit:predict(xs, owner.row), row = owner.row, second = layer.second, style = "lines", width = 1,
-      color = view.alone and colors.BLACK or rival_color or owner.color, pen = 2,
+      x = xs, y = fit:predict(xs, owner.row), row = owner.row, second = layer.second, style = "lines",
+      width = 1, pen = 2, color = view.alone and colors.BLACK or rival_color or owner.color,
       title = rival_color and "fit " .. rank or "fit", common = not (view.alone or rival_color),
     }
     list[#list + 1] = curve

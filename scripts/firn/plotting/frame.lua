@@ -73,8 +73,9 @@ local function settle(self, first)
     shown, lost, marked = shown + more_shown, lost + more_lost, marked or one.style:find "points"
   end
   if shown == 0 then
-    errors.raise("there is nothing to draw: no row has finite numbers in %s and %s%s", errors.describe(first.vs),
-      errors.describe(first.y), lost > 0 and " that a logarithmic axis can show" or "")
+    errors.raise("there is nothing to draw: no row has finite numbers in %s and %s%s",
+      errors.describe(first.vs), errors.describe(first.y),
+      lost > 0 and " that a logarithmic axis can show" or "")
   end
   if lost > 0 then
     errors.warn("a logarithmic axis leaves out %d point%s at or below 0", lost, lost == 1 and "" or "s")
@@ -88,7 +89,9 @@ end
 ---@param title string
 ---@return firn.Series a black sample of its line or marker
 local function stand_in(one, title)
-  return { style = one.style, dash = one.dash, width = one.width, pen = one.pen, color = colors.BLACK, title = title }
+  return {
+    style = one.style, dash = one.dash, width = one.width, pen = one.pen, color = colors.BLACK, title = title,
+  }
 end
 
 ---@param self firn.Frame
@@ -136,7 +139,8 @@ local function add_layers(self, list, panel, pen_for)
     for _, fit in ipairs(measured[1] and layer.fits or {}) do
       local lines, residuals = fits.series(fit, layer, measured, view)
       for _, line in ipairs(lines) do
-        self.series[#self.series + 1], keys[#keys + 1] = line, line.common and stand_in(line, line.title) or line
+        self.series[#self.series + 1] = line
+        keys[#keys + 1] = line.common and stand_in(line, line.title) or line
       end
       self.residuals[#self.residuals + 1] = residuals
     end
@@ -170,7 +174,9 @@ end
 ---@return firn.Frame
 function frame.of_residuals(main)
   local x, y = Axis.new(main.x.label, main.x.log, { main.x.low, main.x.high }), Axis.new "residual"
-  local zero = { x = { main.x.low, main.x.high }, y = { 0, 0 }, style = "lines", color = colors.GREY, pen = 2, width = 0.6 }
+  local zero = {
+    x = { main.x.low, main.x.high }, y = { 0, 0 }, style = "lines", color = colors.GREY, pen = 2, width = 0.6,
+  }
   local self = { series = { zero, table.unpack(main.residuals) }, legend = {}, x = x, y = y }
   for _, one in ipairs(self.series) do include(one, x, y) end
   y:include(-y.low)

@@ -39,14 +39,16 @@ gnuplot.TERMINALS = {
     ending = "</svg>%s*$", marker = 0.44, leading = 1.5,
     -- gnuplot gives the size no unit, and leaves > as it is in the one place where XML forbids it.
     mend = function(svg)
-      return (svg:gsub('width="(%d+)" height="(%d+)"', 'width="%1pt" height="%2pt"', 1):gsub("%]%]>", "]]&gt;"))
+      svg = svg:gsub('width="(%d+)" height="(%d+)"', 'width="%1pt" height="%2pt"', 1)
+      return (svg:gsub("%]%]>", "]]&gt;"))
     end,
   },
 }
 
 ---@type firn.Terminal
 gnuplot.TEXT = {
-  setup = function() return "dumb size 79,26 nofeed noenhanced", {} end, ending = "%s$", marker = 1, leading = 1,
+  setup = function() return "dumb size 79,26 nofeed noenhanced", {} end,
+  ending = "%s$", marker = 1, leading = 1,
 }
 
 ---@return file*

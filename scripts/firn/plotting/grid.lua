@@ -31,7 +31,8 @@ end
 ---@return integer rows that lie in the ranges
 local function fill(self, panel)
   local data, across, count = panel.data, {}, 0
-  local xs, ys, zs = curves.numbers(data, panel.vs), curves.numbers(data, panel.y), curves.numbers(data, panel.z)
+  local xs, ys = curves.numbers(data, panel.vs), curves.numbers(data, panel.y)
+  local zs = curves.numbers(data, panel.z)
   for row = 1, #data do
     local x, y, z = xs[row] + 0.0, ys[row] + 0.0, zs[row] + 0.0
     if self.x:wants(x) and self.y:wants(y) then
@@ -62,7 +63,7 @@ function grid.new(panel)
   }
   local count = fill(self, panel)
   if #self.xs < 2 or #self.ys < 2 or #self.xs * #self.ys > SPARSEST * count then
-    errors.raise("option 'z' needs a grid of at least 2 by 2 points, but %d rows have %d values of %s and %d of %s",
+    errors.raise("option 'z' needs a grid of 2 by 2 or more, but %d rows have %d values of %s and %d of %s",
       count, #self.xs, errors.describe(panel.vs), #self.ys, errors.describe(panel.y))
   end
   if self.z.low > self.z.high and not panel.zrange then

@@ -8,6 +8,8 @@ local margins = require "firn.plotting.margins"
 local drawing = {}
 
 local TYPE = 10
+local FILLED, OPEN = 7, 6 -- gnuplot's circles
+local LARGEST_SITE = 1.8 -- times a curve's marker
 local MOST_BONDS, MOST_NUMBERED = 30000, 200
 
 ---@param panel table
@@ -45,10 +47,13 @@ local function bond_parts(script, shape, vacant, width)
         row(shape.x[a], shape.y[a], shape.x[b] - shape.x[a], shape.y[b] - shape.y[a])
       end
     end)
-    pen = pen + (kind == CUT and 0 or 1)
-    local color = kind == CUT and "#D0D0D0" or kind == "J" and colors.distinct(1) or colors.distinct(math.max(2, pen))
-    parts[#parts + 1] = script.format("%s with vectors nohead linecolor rgb '%s' linewidth %s %s", data, color, width,
-      kind == CUT and "notitle" or "title " .. script:label(kind))
+    local color, title = "#D0D0D0", "notitle"
+    if kind ~= CUT then
+      pen = pen + 1
+      color, title = colors.distinct(pen), "title " .. script:label(kind)
+    end
+    parts[#parts + 1] = script.format("%s with vectors nohead linecolor rgb '%s' linewidth %s %s",
+      data, color, width, title)
   end
   return parts
 end
@@ -56,15 +61,28 @@ end
 ---@param script firn.Script
 ---@param shape firn.Embedding
 ---@param chosen fun(site: integer): boolean
----@param scale number of the largest marker
 ---@return string name of the data: x, y, the marker's size and the site's number
-local function site_data(script, shape, chosen, scale)
+local function site_data(script, shape, chosen)
   return script:data(function(row)
     for site, depth in ipairs(shape.depth) do
-      local size = script.terminal.marker * scale * 0.7 ^ math.max(0, depth - 1)
+      local size = script.terminal.marker * LARGEST_SITE * 0.7 ^ math.max(0, depth - 1)
       if chosen(site) then row(shape.x[site], shape.y[site], size, site) end
     end
   end)
+end
+
+---@param script firn.Script
+---@param data string
+---@param marker integer
+---@param character string the marker in a terminal
+---@param color string
+---@return string part of the `plot` command
+local function sites(script, data, marker, character, color)
+  if script.as_text then
+    return ("%s using 1:2 with points pointtype '%s' notitle"):format(data, character)
+  end
+  return ("%s using 1:2:3 with points pointtype %d pointsize variable linecolor rgb '%s' notitle")
+    :format(data, marker, color)
 end
 
 ---@param script firn.Script
@@ -73,23 +91,14 @@ end
 ---@param numbers? boolean
 ---@param parts string[] gets the parts of the `plot` command for the sites
 local function add_sites(script, shape, vacant, numbers, parts)
-  ---@param data string
-  ---@param marker integer
-  ---@param character string
-  ---@param color string
-  local function add(data, marker, character, color)
-    parts[#parts + 1] = script.as_text and ("%s using 1:2 with points pointtype '%s' notitle"):format(data, character)
-      or ("%s using 1:2:3 with points pointtype %d pointsize variable linecolor rgb '%s' linewidth 0.8 notitle")
-      :format(data, marker, color)
-  end
-  local all = site_data(script, shape, function() return true end, 1.8)
-  add(all, 7, "O", colors.BLACK)
+  local all = site_data(script, shape, function() return true end)
+  parts[#parts + 1] = sites(script, all, FILLED, "O", "black")
   if next(vacant) then
-    local open = site_data(script, shape, function(site) return vacant[site] end, 1.8)
-    add(open, 7, "x", "white")
-    add(open, 6, "x", colors.BLACK)
-    parts[#parts + 1] = ("keyentry with points pointtype %s linecolor rgb 'black' linewidth 0.8 title 'vacant'")
-      :format(script.as_text and "'x'" or 6)
+    local open = site_data(script, shape, function(site) return vacant[site] end)
+    parts[#parts + 1] = sites(script, open, FILLED, "x", "white")
+    parts[#parts + 1] = sites(script, open, OPEN, "x", "black")
+    parts[#parts + 1] = ("keyentry with points pointtype %s linecolor rgb 'black' title 'vacant'")
+      :format(script.as_text and "'x'" or OPEN)
   end
   if numbers then
     parts[#parts + 1] = all .. ' using 1:2:4 with labels left offset 0.5,0.4 font ",7" noenhanced notitle'
@@ -105,8 +114,8 @@ local function set_ranges(script, shape, box)
   for site, x in ipairs(shape.x) do reach = math.max(reach, math.abs(x), math.abs(shape.y[site] - 0.5)) end
   local width, height = box.right - box.left, box.top - box.bottom
   local scale = 1.08 * reach / math.min(width, height)
-  script:add("unset border\nunset tics\nset xrange [%s:%s]\nset yrange [%s:%s]", -scale * width, scale * width,
-    0.5 - scale * height, 0.5 + scale * height)
+  script:add("unset border\nunset tics\nset xrange [%s:%s]\nset yrange [%s:%s]",
+    -scale * width, scale * width, 0.5 - scale * height, 0.5 + scale * height)
 end
 
 ---Draws a lattice.
@@ -116,8 +125,8 @@ end
 function drawing.draw(script, panel, outer)
   local lattice = panel.lattice
   if math.max(lattice.bonds, lattice.sites) > MOST_BONDS then
-    errors.raise("a lattice of %s sites and %s bonds is too large to draw; the limit is %d of each", lattice.sites,
-      lattice.bonds, MOST_BONDS)
+    errors.raise("a lattice of %s sites and %s bonds is too large to draw; the limit is %d of each",
+      lattice.sites, lattice.bonds, MOST_BONDS)
   elseif panel.numbers and lattice.sites > MOST_NUMBERED then
     errors.raise("option 'numbers' has room for %d sites, got %s", MOST_NUMBERED, lattice.sites)
   end

@@ -24,9 +24,7 @@ local layers = {}
 function layers.inherit(inner, outer)
   if inner.fit then return end
   if not inner.data then
-    for _, name in ipairs { "data", "by", "label" } do
-      if inner[name] == nil and (name ~= "label" or not (inner.y or inner.y2)) then inner[name] = outer[name] end
-    end
+    inner.data, inner.by = outer.data, inner.by or outer.by
   end
   inner.vs = inner.vs or outer.vs
   if not inner.y2 then inner.y = inner.y or outer.y end
@@ -92,7 +90,9 @@ local function expand(given, list)
     local ys = given.y or source.fits[1] and { source.fits[1].y } or given.y2 and {}
       or errors.raise "option 'y' is required"
     for i, y in ipairs(ys) do list[#list + 1] = make_layer(given, source, y, false, i == 1) end
-    for i, y in ipairs(given.y2 or {}) do list[#list + 1] = make_layer(given, source, y, true, i + #ys == 1) end
+    for i, y in ipairs(given.y2 or {}) do
+      list[#list + 1] = make_layer(given, source, y, true, i + #ys == 1)
+    end
   end
   if given.label and #given.label ~= #list - start then
     errors.raise("option 'label' must hold %d, one for each table and column drawn, got %d", #list - start,
@@ -110,7 +110,10 @@ local DISTINCTIONS = {
     return fit and fit.group ~= nil and text.group(fit.data, { fit.by }, { fit.group })
   end,
   function(layer) return layer.data.meta.method end,
-  function(layer) return type(layer.data.meta.source) == "string" and layer.data.meta.source:match "[^/]*$" end,
+  function(layer)
+    local source = layer.data.meta.source
+    return type(source) == "string" and source:match "[^/]*$"
+  end,
   function(layer) return layer.data.meta.dilution end,
   function(layer) return layer.data.meta.lattice end,
 }
@@ -150,10 +153,14 @@ function layers.of(panel)
   if panel.fit or panel.data and (panel.y or panel.y2 or not panel.layers) then expand(panel, list) end
   for i, layer in ipairs(panel.layers or {}) do
     layers.inherit(layer, panel)
-    if not (layer.data or layer.fit) then errors.raise("item %d of option 'layers' needs option 'data'", i) end
+    if not (layer.data or layer.fit) then
+      errors.raise("item %d of option 'layers' needs option 'data'", i)
+    end
     expand(layer, list)
   end
-  if #list == 0 then errors.raise "option 'data' is required, unless 'fit', 'layers' or 'lattice' is given" end
+  if #list == 0 then
+    errors.raise "option 'data' is required, unless 'fit', 'layers' or 'lattice' is given"
+  end
   name_layers(list)
   return list
 end

@@ -74,7 +74,9 @@ function margins.layout(script, axes, outer, size, bar)
   }
   ticks.x = axes.x:ticks((outer.right - outer.left - room.left - room.right) / size, true, script.as_text)
   room.right = math.max(room.right, Axis.label_width(ticks.x, size) / 2 + 0.4 * size)
-  return { axes = axes, size = size, box = margins.shrink(outer, room), outer = outer, ticks = ticks, bar = bar }
+  return {
+    axes = axes, size = size, box = margins.shrink(outer, room), outer = outer, ticks = ticks, bar = bar,
+  }
 end
 
 ---Writes a title above a box.
@@ -85,9 +87,10 @@ end
 function margins.title(script, title, box, size)
   if text.lines(title) == 0 then return end
   if script.as_text then return script:add("set title %s", script:label(title)) end
-  local room = 2 * math.min(script.width - (box.left + box.right) / 2, (box.left + box.right) / 2)
-  local fitting = math.max(size / 2, math.min(size * LABEL, 0.95 * room // text.width(title, 1)))
-  script:caption(title, (box.left + box.right) / 2, box.top + 0.3 * size + label_room(title, size) / 2, fitting)
+  local middle = (box.left + box.right) / 2
+  local room = 1.9 * math.min(script.width - middle, middle)
+  local fitting = math.max(size / 2, math.min(size * LABEL, room // text.width(title, 1)))
+  script:caption(title, middle, box.top + 0.3 * size + label_room(title, size) / 2, fitting)
 end
 
 ---@param script firn.Script
@@ -131,12 +134,20 @@ end
 ---@param reach? number how far along the ramp the colour bar goes
 function margins.emit(script, layout, reach)
   local axes, ticks = layout.axes, layout.ticks
-  local font, near = ('font ",%d"'):format(layout.size), script.as_text and 0 or 1
   script:frame(layout.box)
-  for _, tick in ipairs(layout.bare and not script.as_text and ticks.x or {}) do tick.label = tick.label and "" end
-  axes.x:emit(script, "x", ticks.x, font .. script.format(" offset 0,%s", near * (1 - 0.096 * layout.size / script.terminal.leading)))
-  axes.y:emit(script, "y", ticks.y, font .. script.format(" offset %s,0", near * 0.4) .. (axes.y2 and " nomirror" or ""))
-  if axes.y2 then axes.y2:emit(script, "y2", ticks.y2, font .. script.format(" offset %s,0", near * -0.4)) end
+  if layout.bare and not script.as_text then
+    for _, tick in ipairs(ticks.x) do tick.label = tick.label and "" end
+  end
+
+  ---@param right number in characters; gnuplot leaves more room by the axis than type this small needs
+  ---@param up number
+  ---@return string
+  local function nudged(right, up)
+    return script.as_text and "" or script.format('font ",%s" offset %s,%s', layout.size, right, up)
+  end
+  axes.x:emit(script, "x", ticks.x, nudged(0, 1 - 0.096 * layout.size / script.terminal.leading))
+  axes.y:emit(script, "y", ticks.y, nudged(0.4, 0) .. (axes.y2 and " nomirror" or ""))
+  if axes.y2 then axes.y2:emit(script, "y2", ticks.y2, nudged(-0.4, 0)) end
   emit_labels(script, layout)
   margins.title(script, axes.title, layout.box, layout.size)
   if layout.bar and not script.as_text then emit_bar(script, layout, reach or 1) end

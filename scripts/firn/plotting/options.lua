@@ -40,7 +40,8 @@ local function numbers(count, expected, accepts)
     if not check.is_plain_table(value) then check.refuse(what, expected, value) end
     local list = check.list(check.number)(value, what)
     if #list ~= count or not accepts(table.unpack(list)) then
-      errors.raise("%s must be %s, got { %s }", what, expected, table.concat(list, ", ", 1, math.min(#list, 8)))
+      errors.raise("%s must be %s, got { %s }", what, expected,
+        table.concat(list, ", ", 1, math.min(#list, 8)))
     end
     return list
   end
@@ -163,7 +164,9 @@ local PANELS = {
 local function read_panel(given, more)
   local chosen
   for _, panel in ipairs(PANELS) do
-    if not chosen and (not panel.key or check.item(given, panel.key, "the options") ~= nil) then chosen = panel end
+    if not chosen and (not panel.key or check.item(given, panel.key, "the options") ~= nil) then
+      chosen = panel
+    end
   end
   local style = rawget(given, "style")
   if not chosen.key and (style == "map" or style == "surface") then

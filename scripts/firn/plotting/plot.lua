@@ -42,7 +42,8 @@ local function compose(picture)
   local width, height = script.width / columns, script.height / rows
   for i, panel in ipairs(picture.panels) do
     local left, top = (i - 1) % columns * width, script.height - (i - 1) // columns * height
-    require(panel.module).draw(script, panel, { left = left, right = left + width, top = top, bottom = top - height })
+    local box = { left = left, right = left + width, top = top, bottom = top - height }
+    require(panel.module).draw(script, panel, box)
   end
   return script
 end

@@ -38,9 +38,11 @@ local function draw_map(script, grid, outer)
     end
   end)
   margins.emit(script, margins.layout(script, grid, outer, TYPE, grid.z))
+  script:add "set xtics out nomirror scale 0.4,0.2 offset 0,0.3"
+  script:add "set ytics out nomirror scale 0.4,0.2 offset 0.5,0"
   -- Each cell has a thin border of its own colour, or viewers would show seams between them.
-  script:add("set xtics out nomirror scale 0.4,0.2 offset 0,0.3\nset ytics out nomirror scale 0.4,0.2 offset 0.5,0\n"
-    .. "plot %s using 1:2:3:4:5:6:7 with boxxyerror fillstyle solid linecolor palette linewidth 0.5", data)
+  script:add("plot %s using 1:2:3:4:5:6:7 with boxxyerror fillstyle solid linecolor palette linewidth 0.5",
+    data)
 end
 
 ---The values nearest to evenly spaced places on an axis.

@@ -83,7 +83,8 @@ end
 ---@param words string
 ---@return string
 function Script:label(words)
-  return Script.quote(text.clean(words)) .. (self.markup and not self.as_text and " enhanced" or " noenhanced")
+  local mode = self.markup and not self.as_text and "enhanced" or "noenhanced"
+  return Script.quote(text.clean(words)) .. " " .. mode
 end
 
 ---Adds a block of data and gives its name.

@@ -15,8 +15,9 @@ local CHARACTERS = { "o", "x", "+", "#", "%", "&", "=" }
 local function look(script, one, scale)
   local style = one.style:find "points" and one.style or "lines"
   if script.as_text then
-    local marker = style ~= "lines" and " pointtype " .. Script.quote(CHARACTERS[(one.pen - 1) % #CHARACTERS + 1])
-    return ("with %s linetype %d%s"):format(style, (one.pen - 1) % 7 + 1, marker or "")
+    local character = Script.quote(CHARACTERS[(one.pen - 1) % #CHARACTERS + 1])
+    local marker = style == "lines" and "" or " pointtype " .. character
+    return ("with %s linetype %d%s"):format(style, (one.pen - 1) % 7 + 1, marker)
   end
   local words = Script.format("with %s linecolor rgb '%s' linewidth %s", style, one.color,
     (style == "points" and 0.7 or one.width or 1.3) * scale)
@@ -43,7 +44,8 @@ local function data_of(script, one, axis)
       if x ~= x then
         row()
       elseif one.error then
-        row(x, y, axis:admits(y - one.error[i]) and y - one.error[i] or math.min(y, axis.low), y + one.error[i])
+        local low, high = y - one.error[i], y + one.error[i]
+        row(x, y, axis:admits(low) and low or math.min(y, axis.low), high)
       else
         row(x, y)
       end
@@ -62,7 +64,8 @@ local function error_look(script, one, scale)
     return "1:2:3:4", script.as_text and "with yerrorbars linetype 0 pointtype 0"
       or Script.format("with yerrorbars linecolor rgb '%s' linewidth %s pointtype -1", one.color, 0.7 * scale)
   elseif not script.as_text then
-    return "1:3:4", ("with filledcurves fillcolor rgb '%s' fillstyle transparent solid 0.25 noborder"):format(one.color)
+    return "1:3:4", ("with filledcurves fillcolor rgb '%s' fillstyle transparent solid 0.25 noborder")
+      :format(one.color)
   end
 end
 
@@ -75,11 +78,14 @@ end
 function strokes.plot(script, frame, legend, scale, bar)
   local under, over = {}, {}
   for _, one in ipairs(frame.series) do
-    local data, axes = data_of(script, one, one.second and frame.y2 or frame.y), one.second and "x1y2" or "x1y1"
+    local data = data_of(script, one, one.second and frame.y2 or frame.y)
+    local axes = one.second and "x1y2" or "x1y1"
     if data then
       local columns, words = nil, nil
       if one.error then columns, words = error_look(script, one, scale) end
-      if columns then under[#under + 1] = ("%s using %s axes %s %s notitle"):format(data, columns, axes, words) end
+      if columns then
+        under[#under + 1] = ("%s using %s axes %s %s notitle"):format(data, columns, axes, words)
+      end
       over[#over + 1] = ("%s using 1:2 axes %s %s notitle"):format(data, axes, look(script, one, scale))
     end
   end
@@ -91,7 +97,8 @@ function strokes.plot(script, frame, legend, scale, bar)
     over[#over + 1] = "keyentry with lines linecolor palette fraction 0 notitle"
   end
   table.move(over, 1, #over, #under + 1, under)
-  script:add("set errorbars %s\nset pointintervalbox 0\nplot %s", script.as_text and 0 or 0.5, table.concat(under, ", \\\n  "))
+  script:add("set errorbars %s\nset pointintervalbox 0", script.as_text and 0 or 0.5)
+  script:add("plot %s", table.concat(under, ", \\\n  "))
 end
 
 return strokes

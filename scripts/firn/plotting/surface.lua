@@ -1,4 +1,4 @@
--- A grid as a surface in a cube. The labels are placed here, since gnuplot's own collide or fall off the page.
+-- A grid as a surface in a cube. Its labels are placed here, since gnuplot's own would collide.
 local Axis = require "firn.plotting.axis"
 local colors = require "firn.plotting.colors"
 local grids = require "firn.plotting.grid"
@@ -25,7 +25,8 @@ local function project(box, view)
   local x, y = (box.left + box.right) / 2, (box.bottom + box.top) / 2
   return {
     margins = { left = x - across, right = x + across, bottom = y - up, top = y + up }, center = { x, y },
-    x = { across * cos, -up * tilt * sin }, y = { across * sin, up * tilt * cos }, z = up * math.cos(elevation),
+    x = { across * cos, -up * tilt * sin }, y = { across * sin, up * tilt * cos },
+    z = up * math.cos(elevation),
   }
 end
 

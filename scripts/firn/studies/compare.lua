@@ -54,7 +54,9 @@ end
 local function table_difference(stored, fresh, exact)
   local names, fresh_names, old, new = stored:columns(), fresh:columns(), {}, {}
   for i = 1, math.max(#names, #fresh_names) do
-    if names[i] ~= fresh_names[i] then return difference("the name of column " .. i, names[i], fresh_names[i]) end
+    if names[i] ~= fresh_names[i] then
+      return difference("the name of column " .. i, names[i], fresh_names[i])
+    end
     old[i], new[i] = stored:column(names[i]), fresh:column(names[i])
   end
   for row = 1, math.max(#stored, #fresh) do

@@ -49,8 +49,8 @@ local function inspect(path, recipe)
   end
   for _, name in ipairs(previous and {} or entries) do
     if name ~= WORK then
-      errors.raise("'%s' is not empty and holds no firn study (it has %s); choose a new or empty folder", path,
-        errors.describe(name))
+      errors.raise("'%s' is not empty and holds no firn study (it has %s); choose a new or empty folder",
+        path, errors.describe(name))
     end
   end
   return previous
@@ -88,7 +88,8 @@ function Folder.open(path, recipe)
   local claims, problem = core.lock((paths.inside(path, WORK .. "/claims")))
   if claims == false then errors.raise("another run is using '%s'", path) end
   if not claims then errors.raise("cannot write %s", problem) end
-  local self = setmetatable({ path = paths.absolute(path):gsub("/+$", ""), claims = claims, owned = {} }, Folder)
+  local self = setmetatable({ claims = claims, owned = {} }, Folder)
+  self.path = paths.absolute(path):gsub("/+$", "")
   self.previous = inspect(path, recipe) -- it may have changed before we had the lock
   inherit(self)
   return self

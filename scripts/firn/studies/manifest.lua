@@ -51,7 +51,8 @@ end
 function manifest.encode(contents)
   local document = { format = manifest.FORMAT }
   for _, key in ipairs(KEYS) do document[key] = document[key] or contents[key] end
-  document.params = setmetatable({}, { __jsontype = "object", __jsonorder = check.sorted_keys(contents.params) })
+  local order = check.sorted_keys(contents.params)
+  document.params = setmetatable({}, { __jsontype = "object", __jsonorder = order })
   for name, value in pairs(contents.params) do document.params[name] = exact(value) end
   document.seeds = { random = exact(contents.seeds.random), sweeps = exact(contents.seeds.sweeps) }
   return json.encode(document, { indent = true, keyorder = KEYS }) .. "\n"
@@ -65,7 +66,8 @@ local function object(kinds)
     check.table(value, what)
     local clean = {}
     for _, key in ipairs(check.sorted_keys(kinds)) do
-      clean[key] = kinds[key](value[key], what == "it" and ("'%s'"):format(key) or ("'%s' of %s"):format(key, what))
+      local place = what == "it" and "" or " of " .. what
+      clean[key] = kinds[key](value[key], ("'%s'%s"):format(key, place))
     end
     return clean
   end
@@ -119,7 +121,9 @@ local CONTENTS = object {
 ---@return firn.Manifest
 local function decode(text)
   local parsed, document, position, problem = pcall(json.decode, text, 1, nil, nil, nil)
-  if not parsed then problem = "it is nested too deeply" end
+  if not parsed then
+    problem = tostring(document):find "stack overflow" and "it is nested too deeply" or error(document, 0)
+  end
   if not problem and text:find("%S", position) then problem = "text follows its end" end
   if problem then errors.raise("it is not JSON: %s", problem) end
   local format = check.integer(1, math.maxinteger)(check.table(document, "it").format, "'format'")

@@ -16,7 +16,8 @@ local EXPECTED = { number = "a number", string = "text in UTF-8", boolean = "tru
 ---@param value any
 ---@return boolean
 local function is_scalar(value)
-  return check.is_finite(value) or type(value) == "boolean" or type(value) == "string" and utf8.len(value) ~= nil
+  return check.is_finite(value) or type(value) == "boolean"
+    or type(value) == "string" and utf8.len(value) ~= nil
 end
 
 local scalar = check.kind("a finite number, text in UTF-8, true or false", is_scalar)

@@ -29,8 +29,8 @@ end
 ---@param what string
 ---@return string
 function paths.kind(value, what)
-  return paths.normal(value)
-    or check.refuse(what, "a relative path in UTF-8, without '..', that stays inside the study's folder", value)
+  local expected = "a relative path in UTF-8, without '..', that stays inside the study's folder"
+  return paths.normal(value) or check.refuse(what, expected, value)
 end
 
 ---@param path string

@@ -35,7 +35,9 @@ end
 local function changes_since(stored)
   local changes, now = {}, { version = core.version, kernel = core.kernel(), system = core.system() }
   for _, key in ipairs { "version", "kernel", "system" } do
-    if stored[key] ~= now[key] then changes[#changes + 1] = ("%s %s (now %s)"):format(key, stored[key], now[key]) end
+    if stored[key] ~= now[key] then
+      changes[#changes + 1] = ("%s %s (now %s)"):format(key, stored[key], now[key])
+    end
   end
   return changes
 end
@@ -118,7 +120,8 @@ end
 ---@return firn.Verdict
 local function reproduce(folder)
   if lfs.attributes(folder, "mode") ~= "directory" then errors.raise("there is no folder '%s'", folder) end
-  local stored = manifest.read(folder) or errors.raise("'%s' holds no study: it has no %s", folder, manifest.NAME)
+  local stored = manifest.read(folder)
+    or errors.raise("'%s' holds no study: it has no %s", folder, manifest.NAME)
   if not stored.finished then
     errors.raise("the study in '%s' is not finished; give its 'firn run' command again to finish it", folder)
   end

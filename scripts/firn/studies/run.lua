@@ -33,7 +33,8 @@ local function opening_manifest(program, params)
     finished = false, version = core.version, kernel = core.kernel(), system = core.system(), recipe = recipe,
     description = description and utf8.len(description) and description, params = params,
     seeds = { random = program.seed, sweeps = {} },
-    sources = { { path = recipe, sha256 = core.sha256_text(program.sources[1].text) } }, inputs = {}, outputs = {},
+    sources = { { path = recipe, sha256 = core.sha256_text(program.sources[1].text) } },
+    inputs = {}, outputs = {},
   }
 end
 
@@ -98,13 +99,16 @@ end
 ---@return firn.Manifest
 local function run(program, params, path, locate)
   local folder <close> = Folder.open(path, program.sources[1])
-  local state = { folder = folder, program = program, locate = locate, inputs = {}, outputs = {}, claimed = {} }
+  local state = {
+    folder = folder, program = program, locate = locate, inputs = {}, outputs = {}, claimed = {},
+  }
   local contents = opening_manifest(program, params)
   take_over(folder, contents)
   folder:record(contents)
   copy_sources(state)
   contents.seeds.sweeps = call_recipe(state, params)
-  contents.sources, contents.inputs, contents.outputs = copy_sources(state), state.inputs, written_outputs(state)
+  contents.sources, contents.inputs = copy_sources(state), state.inputs
+  contents.outputs = written_outputs(state)
   for _, name in ipairs(check.sorted_keys(folder.owned)) do
     if not state.claimed[name] then folder:discard(name) end
   end

@@ -40,7 +40,9 @@ end
 ---@param name string
 ---@return string
 function methods.input(state, name)
-  if not utf8.len(check.path(name, "the input")) then check.refuse("the input", "a file name in UTF-8", name) end
+  if not utf8.len(check.path(name, "the input")) then
+    check.refuse("the input", "a file name in UTF-8", name)
+  end
   for _, record in ipairs(state.inputs) do
     if record.name == name then return state.folder.path .. "/" .. record.path end
   end
@@ -71,7 +73,9 @@ end
 function methods.output(state, name)
   name = manifest.output_path(name, "the output's name")
   local path, mode = paths.inside(state.folder.path, name)
-  if mode == "directory" then errors.raise("the output's name must be a file's, but '%s' is a folder", path) end
+  if mode == "directory" then
+    errors.raise("the output's name must be a file's, but '%s' is a folder", path)
+  end
   if state.claimed[name] then return path end
   add_output(state, name)
   local script = name .. ".gp" -- what firn.plot keeps beside a picture on request
