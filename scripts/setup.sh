@@ -19,7 +19,7 @@ die() {
 packages_for() {
   local purpose name
   while read -r purpose name; do
-    if [[ -n $purpose && " $* " == *" $purpose "* ]]; then echo "$name"; fi
+    if [[ -n $purpose && " $* " == *" $purpose "* ]]; then printf '%s ' "$name"; fi
   done <"$root/scripts/packages"
 }
 
@@ -28,7 +28,7 @@ missing_among() {
   local states name
   states=$'\n'$(dpkg-query --show --showformat '${Package} ${db:Status-Status}\n' "$@" 2>/dev/null || true)
   for name in "$@"; do
-    [[ $states == *$'\n'"$name installed"* ]] || echo "$name"
+    [[ $states == *$'\n'"$name installed"* ]] || printf '%s ' "$name"
   done
 }
 
@@ -48,12 +48,12 @@ apt_install() {
 install_packages() {
   local wanted missing
   [[ -z ${FIRN_NO_INSTALL:-} ]] || return 0
-  mapfile -t wanted < <(packages_for "$@")
+  read -ra wanted <<<"$(packages_for "$@")"
   if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
     [[ -x $build/firn ]] || say "this is not Debian; you need your system's equivalents of: ${wanted[*]}"
     return 0
   fi
-  mapfile -t missing < <(missing_among "${wanted[@]}")
+  read -ra missing <<<"$(missing_among "${wanted[@]}")"
   ((${#missing[@]} > 0)) || return 0
   say "installing the missing Debian packages: ${missing[*]}"
   apt_install "${missing[@]}" </dev/null >&2 && return 0

@@ -2,16 +2,20 @@
  * It bypasses package.path, which users may set and which cannot hold a ';' or a '?'. */
 #include <errno.h>
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <unistd.h>
 
 #include "host.h"
 
 /* Pushes the folder that holds `firn/init.lua`: under the build folder, or under the prefix. */
 static void push_library_folder(lua_State *L) {
-    char folder[PATH_MAX] = "";
-    if (readlink("/proc/self/exe", folder, sizeof folder - 1) < 0)
-        luaL_error(L, "cannot find the program's own path in /proc: %s", strerror(errno));
+    char folder[PATH_MAX];
+    /* The name given to exec serves where /proc is not mounted. */
+    const char *called = (const char *)getauxval(AT_EXECFN); // NOLINT(performance-no-int-to-ptr)
+    if (!realpath("/proc/self/exe", folder) && !realpath(called, folder))
+        luaL_error(L, "cannot find the program's own path: %s", strerror(errno));
     for (int steps_up = 0; steps_up < 2; steps_up++) {
         char *slash = strrchr(folder, '/');
         if (slash)

@@ -1,4 +1,4 @@
--- The public interface, found by looking: every name in the module, and an object of every class.
+-- The public interface, found by looking: every name in the module, and an object's methods.
 local firn = require "firn"
 
 local public = {}
@@ -25,11 +25,30 @@ end
 
 -- { { name = "where", value = ... }, ... }
 function public.methods(object)
-  local methods = {}
-  for name, method in pairs(debug.getmetatable(object).methods or {}) do
+  local methods, metatable = {}, debug.getmetatable(object)
+  for name, method in pairs(metatable.methods or type(metatable.__index) == "table" and metatable.__index or {}) do
     table.insert(methods, { name = name, value = method })
   end
   return sorted_by_name(methods)
+end
+
+-- The options that a function takes in its last argument, as its refusal of an unknown one lists them.
+function public.options(callee, arguments)
+  local spoilt, names = { table.unpack(arguments) }, {}
+  if type(spoilt[#spoilt]) ~= "table" then return names end
+  spoilt[#spoilt]["no such option at all"] = 1
+  local _, message = pcall(callee, table.unpack(spoilt))
+  for name in (tostring(message):match "unknown option.*choose from (.*)" or ""):gmatch "'(.-)'" do
+    table.insert(names, name)
+  end
+  return names
+end
+
+function public.sorted_keys(map)
+  local keys = {}
+  for key in pairs(map) do table.insert(keys, key) end
+  table.sort(keys)
+  return keys
 end
 
 return public

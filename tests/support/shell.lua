@@ -40,6 +40,19 @@ function shell.scratch()
   return setmetatable({ path = path }, { __close = function() shell.run("rm -rf " .. shell.quote(path)) end })
 end
 
+-- Has each test of the block that calls this run in a scratch folder, as its working directory.
+function shell.work_in_scratch(before_each, after_each)
+  local dir
+  before_each(function()
+    dir = shell.scratch()
+    assert(lfs.chdir(dir.path))
+  end)
+  after_each(function()
+    local _ <close> = dir
+    assert(lfs.chdir(shell.root))
+  end)
+end
+
 -- The path of other people's material that is kept beside the project, or nil where it is missing.
 function shell.shared(name)
   local path = shell.root .. "/../shared/" .. name

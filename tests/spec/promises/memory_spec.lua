@@ -1,0 +1,56 @@
+local shell = require "support.shell"
+
+-- The address sanitizer reserves terabytes of address space, so it cannot run under a cap.
+local unless_sanitized = os.getenv "FIRN_SANITIZED" and pending or it
+
+local PRELUDE = [[
+  function tetrahedral(level) return firn.lattice.tetrahedral { level = level } end
+  function at(level, dilution) return firn.evaluate { lattice = tetrahedral(level), dilution = dilution, T = 1 } end
+  function ones(count) local list = {} for i = 1, count do list[i] = 1 end return list end
+  function copies(count) local list = {} for i = 1, count do list[i] = { 1, 3 } end return list end
+]]
+
+-- Runs a statement under pcall, and then shows that firn still works.
+local function error_under_cap(megabytes, statement)
+  local script = ("print(select(2, pcall(function() %s end))) collectgarbage() print(at(1).S > 0)"):format(statement)
+  local result = shell.run(("ulimit -v %d; timeout 300 %s --threads 2 -e %s -e %s")
+    :format(megabytes * 1024, shell.firn, shell.quote(PRELUDE), shell.quote(script)))
+  assert.equal(0, result.status, result.stderr)
+  return (assert(result.stdout:match "^(.*)\ntrue\n$", result.stdout))
+end
+
+describe("under a cap of 2 GB, firn names the limit on", function()
+  for _, case in ipairs {
+    { "levels", "firn.lattice.diamond { level = 61, branches = 1 }", "60" },
+    { "sites", "tetrahedral(31)", "limit" },
+    { "quenched", "at(13, firn.dilution.quenched { x = 0.3 })", "limit" },
+    { "fixed", "at(13, firn.dilution.fixed { vacant = { 3 } })", "limit" },
+    { "replica", "at(9, firn.dilution.replica { x = 0.3 })", "50,?000" },
+    { "edges", "tetrahedral(11):edges()", "limit" },
+    { "inner sites", "firn.lattice.cell { level = 1, sites = 11, couplings = { J = 1 }, copies = copies(1) }", "10" },
+    { "copies", "firn.lattice.cell { level = 1, sites = 3, couplings = { J = 1 }, copies = copies(33) }", "32" },
+    { "rows", "firn.sweep { lattice = tetrahedral(1), T = ones(1e5), h = ones(1e5) }", "limit" },
+    { "an axis", "firn.linspace(0, 1, 1e9)", "10,?000,?000" },
+    { "a file", "firn.read '/dev/zero'", "1 GiB" },
+  } do
+    unless_sanitized(case[1], function()
+      assert.matches("^%(command line%):1: .*" .. case[3], error_under_cap(2048, case[2]))
+    end)
+  end
+end)
+
+describe("running out of memory is an error that pcall catches in", function()
+  for _, case in ipairs {
+    { "Lua", "local list = {} while true do list[#list + 1] = ('x'):rep(1e6) .. #list end" },
+    { "a sweep", "firn.sweep { lattice = tetrahedral(1), T = ones(1e4), h = ones(1e3) }" },
+    { "a list of edges", "local kept = {} for i = 1, 9 do kept[i] = tetrahedral(10):edges() end" },
+    { "a read", "firn.read '/dev/zero'" },
+    { "a fit", [[local T = firn.table { T = firn.linspace(1, 2, 2e6) }.T
+      firn.fit { data = firn.table { T = T, C = T }, y = "C", vs = "T",
+        model = firn.models.cubic + firn.models.linear + firn.models.nuclear }]] },
+  } do
+    unless_sanitized(case[1], function()
+      assert.matches("memory", error_under_cap(256, case[2]))
+    end)
+  end
+end)
