@@ -22,6 +22,7 @@ local OPTIONS = {
   count = check.positive,
 }
 
+local GRAMS = { mg = 1e-3, g = 1, kg = 1000 }
 local MEANINGS = { mass = "the sample's mass in mg", molar_mass = "the formula weight in g/mol" }
 
 ---@param name any
@@ -31,7 +32,7 @@ local function convertible_unit(name)
     errors.raise "the data do not say what unit C is in; give option 'unit', such as 'µJ/K' or 'J/(g K)'"
   end
   local unit = units.parse(name)
-  if not unit or unit.per == "cm^3" then
+  if not unit or unit.per and unit.per ~= "mol" and not GRAMS[unit.per] then
     errors.raise("C in %s cannot be made molar; option 'unit' takes such units as 'µJ/K', 'J/(g K)' and "
       .. "'mJ/(mol K)'", errors.describe(name))
   end
@@ -63,7 +64,7 @@ local function conversion(unit, options, stated)
   end
   if not unit.per then return unit.joules / (needed "mass" / 1000) * needed "molar_mass" end
   if unit.per == "mol" then return unit.joules / correction "mass" * correction "molar_mass" end
-  return unit.joules / correction "mass" * needed "molar_mass" / (unit.per == "kg" and 1000 or 1)
+  return unit.joules / correction "mass" * needed "molar_mass" / GRAMS[unit.per]
 end
 
 ---Converts C, and its error, to J/(mol K).
@@ -76,7 +77,7 @@ return function(data, given)
   local unit = convertible_unit(options.unit or state.meta.unit)
   if (options.per == nil) ~= (options.count == nil) then
     errors.raise "options 'per' and 'count' go together, as in { per = 'Ce', count = 2 }"
-  elseif options.per and unit.of and unit.of ~= "f.u." then
+  elseif options.per and unit.of then
     errors.raise("option 'per' cannot be used: C is per mole of %s already", unit.of)
   end
   for name in pairs(MEANINGS) do

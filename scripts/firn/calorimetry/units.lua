@@ -4,20 +4,16 @@ local heat = require "firn.reading.units".heat
 
 local units = {}
 
-units.R = 8.31446261815324 -- J/(mol K), exact in the SI
+local R = 8.31446261815324 -- J/(mol K), exact in the SI
 local MEV_PER_KELVIN = 0.08617333262145 -- k_B, likewise
 
----@class firn.HeatUnit
----@field joules number the factor to J
----@field per? "mol"|"g"|"kg"|"cm^3"
----@field of? string what a mole counts
-
 ---@param name any
----@return firn.HeatUnit? unit nil where it is not known
+---@return firn.HeatUnit? unit nil for anything but a known unit of heat capacity
 function units.parse(name)
-  if name == "R" or name == "kB" then return { joules = units.R, per = "mol" } end
   local unit = type(name) == "string" and heat(name)
-  return unit and unit.joules and unit or nil
+  if not (unit and unit.kelvins == 1) then return nil end
+  unit.joules, unit.factor = unit.joules * unit.factor, 1
+  return unit
 end
 
 ---Sets the label that plots give a column.
@@ -34,8 +30,8 @@ end
 function units.basis(meta)
   local unit = units.parse(meta.unit)
   if not (unit and unit.per == "mol") then return nil end
-  local named = unit.of and unit.of ~= "f.u." and unit.of
-  local text = "per mole of " .. (named or meta.molar_mass and "formula units" or "whatever the file counts")
+  local counted = unit.of or (meta.molar_mass or meta.unit:find "f%.u%.") and "formula units"
+  local text = counted and "per mole of " .. counted or "per mole of what is not stated"
   if type(meta.molar_mass) ~= "number" then return text end
   local mass = type(meta.mass) == "number" and digits.round(meta.mass, 10) .. " mg at " or ""
   return ("%s (%s%s g/mol)"):format(text, mass, digits.round(meta.molar_mass, 10))
@@ -56,7 +52,7 @@ function units.of_parameter(kind, heat_unit, value, spread)
   if type(heat_unit) ~= "string" then return nil end
   if kind == "C" then
     local unit = units.parse(heat_unit)
-    local share = unit and unit.per == "mol" and unit.joules ~= units.R and unit.joules / units.R
+    local share = unit and unit.per == "mol" and unit.name:find "/" and unit.joules / R
     return heat_unit, share and digits.brief(value * share, spread * share) .. " R" or nil
   end
   local before, after = heat_unit:match "^(.*[/ ])K(%)?)$"

@@ -116,6 +116,19 @@ local function judge_chi2(state)
       or (", so scaled errors would be %s times larger"):format(digits.round(math.sqrt(reduced), 2)))
 end
 
+---The usual cause of a bad fit of peaks alone: the phonons' heat capacity, which rises with T.
+---@param state firn.FitState
+---@return string?
+local function missing_background(state)
+  for _, part in ipairs(state.model.parts) do
+    if not part.term.peak then return nil end
+  end
+  local set = state.set
+  local order, _, highest = points.order(set), points.span(set.y)
+  if set.y[order[#order]] < 0.8 * highest then return nil end
+  return "the data do not fall at high T, as a Schottky peak does; narrow the range, or add a background such as cubic"
+end
+
 ---@param state firn.FitState
 ---@param part firn.Part
 ---@return string?
@@ -137,7 +150,9 @@ end
 function diagnosis.warnings(state)
   local warnings = diagnosis.undetermined(state)
   judge_errors(state, warnings)
-  warnings[#warnings + 1] = judge_chi2(state) or judge_residuals(state)
+  local misfit = judge_chi2(state) or judge_residuals(state)
+  warnings[#warnings + 1] = misfit
+  warnings[#warnings + 1] = misfit and missing_background(state)
   for _, part in ipairs(state.model.parts) do
     local position = part.index[part.term.amplitude]
     if part.term.peak then warnings[#warnings + 1] = judge_peak(state, part) end

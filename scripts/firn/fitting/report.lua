@@ -33,11 +33,11 @@ end
 local function estimate(state, part, param)
   local position = part.index[param]
   local value, spread, how = state.values[position], state.errors[position], state.states[position]
-  local text, notes = digits.value(value, spread), {}
+  local text, notes = digits.full(value, spread), {}
   if how == "fixed" then
     text, notes[1] = digits.round(value, 10), "fixed"
   elseif spread < math.huge then
-    text, notes[1] = text .. " ± " .. digits.round(spread), how == "at bound" and "on its bound" or nil
+    notes[1] = how == "at bound" and "on its bound" or nil
   else
     notes[1] = spread == spread and "not determined" or "error not determined"
   end

@@ -116,37 +116,22 @@ local function polish_best(search, trials, count, best)
   return best
 end
 
----The trials in which two terms have changed places on the scale of temperature.
----@param search firn.Search
----@param values number[]
----@return firn.Trial[]
-local function exchanges(search, values)
-  local trials, scales = {}, {}
-  for i, guesses in ipairs(search.choices) do
-    scales[i] = math.huge
-    for position in pairs(guesses[1]) do scales[i] = math.min(scales[i], position) end
-  end
-  local known = search.projection.known
-  for i, a in ipairs(scales) do
-    for _, b in ipairs { table.unpack(scales, i + 1) } do
-      local swapped = { [a] = constraints.clamp(known, a, values[b]), [b] = constraints.clamp(known, b, values[a]) }
-      trials[#trials + 1] = try(search, projection.changed(values, swapped))
-    end
-  end
-  return trials
-end
-
 ---A weak term shows only once the strong ones fit, so each is sought again beside the others.
+---So are pairs, since two terms may have taken each other's places.
 ---@param search firn.Search
 ---@param best firn.Trial
 ---@return firn.Trial
 local function rescan(search, best)
+  local choices, subsets = search.choices, {}
+  for i, guesses in ipairs(choices) do
+    subsets[#subsets + 1] = { guesses }
+    for k = i + 1, #choices > 2 and math.min(#choices, i + 3) or 0 do subsets[#subsets + 1] = { guesses, choices[k] } end
+  end
   for _ = 1, RESCANS do
     local before = best.score
-    for _, guesses in ipairs(search.choices) do
-      best = polish_best(search, scan(search, best.values, { guesses }), 3, best)
+    for _, subset in ipairs(subsets) do
+      best = polish_best(search, scan(search, best.values, subset), 3 * #subset, best)
     end
-    best = polish_best(search, exchanges(search, best.values), MOST_POLISHED, best)
     if best.score >= 0.99 * before then break end
   end
   return best
@@ -169,6 +154,6 @@ return function(model, set, known)
   end
   local trials = scan(search, values, search.choices)
   if unknown == 0 or unknown == 1 and #search.choices == 1 then return trials[1].values end
-  local best = polish_best(search, trials, math.min(2 * unknown, MOST_POLISHED))
+  local best = polish_best(search, trials, math.min(3 * unknown, MOST_POLISHED))
   return (#search.choices > 1 and rescan(search, best) or best).values
 end

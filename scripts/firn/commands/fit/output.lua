@@ -31,7 +31,7 @@ local function heading(request, data)
   local basis = meta.basis or units.basis(meta)
   return ("%s: %d points from %s to %s K; %s%s"):format(request.file, #data, digits.round(low, 4),
     digits.round(high, 4), meta.unit and "C in " .. meta.unit or "the file gives no unit for C",
-    basis and ", " .. basis or "")
+    basis and "; " .. basis or "")
 end
 
 ---@param rows string[][]
@@ -128,6 +128,7 @@ local function panel(outcome, unit)
     data = require "firn.tables.table".table { T = set.T, C = set.y, C_err = set.sigma },
     y = "C", vs = "T", style = "points", fit = outcome.fit, components = outcome.fit and true,
     residuals = outcome.fit and true, xlog = low > 0 and high > 30 * low,
+    yrange = points.span(set.y) > 0 and { 0, math.huge } or nil, -- so that every component shows
     title = outcome.name ~= "" and outcome.name or nil,
     xlabel = "T (K)", ylabel = unit and ("C (%s)"):format(unit) or "C",
   }

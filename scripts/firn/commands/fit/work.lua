@@ -44,7 +44,8 @@ local function curve_at(data, positions, options)
   for _, key in ipairs(curves.keys(data)) do
     local value = data.by_name[key][positions[1]]
     local text = type(value) == "number" and core.number_text(value) or errors.describe(value)
-    outcome[key], words[#words + 1] = value, key == "B" and ("B = %s T"):format(text) or "series " .. text
+    outcome[key], words[#words + 1] = value, value ~= value and "an unknown " .. key
+      or key == "B" and ("B = %s T"):format(text) or "series " .. text
   end
   outcome.name, outcome.value, outcome.data = table.concat(words, ", "), outcome[options.by], data
   local set, problem = attempt(points.select, options.model, data, options, positions)
