@@ -88,6 +88,12 @@ function Axis:value(fraction)
   return math.exp(math.log(self.low) + fraction * (math.log(self.high) - math.log(self.low)))
 end
 
+---Whether the high end was left to the data, and has room to move.
+---@return boolean
+function Axis:is_open()
+  return self.wanted[2] == math.huge and self:admits(self:value(2))
+end
+
 ---@param digits string
 ---@param exponent integer
 ---@param plain boolean for a terminal, which cannot raise an exponent

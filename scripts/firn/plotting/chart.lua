@@ -14,6 +14,7 @@ local chart = {}
 
 local TYPE, INSET_TYPE = 10, 8 -- points
 local RESIDUALS_SHARE = 0.24
+local INSET_SIDES = { 0.52, 0.47, 0.42 } -- as shares of the frame; the first to hide nothing is taken
 local LEGEND_ROW, LEGEND_SAMPLE = 1.3, 3 -- in sizes of the legend's type
 
 ---@param box firn.Box
@@ -50,13 +51,44 @@ local function lay_out(script, frame, outer, size)
   return margins.layout(script, frame, outer, size, bar)
 end
 
+---Raises the top of the y axes, if a box has no clear place and that gives it one.
+---@param frame firn.Frame
+---@param ink firn.Ink
+---@param width number as a share of the frame
+---@param height number
+---@param most number how many times taller the axes may get
+---@return firn.Ink
+local function make_room(frame, ink, width, height, most)
+  local _, clear = placement.emptiest(ink, width, height)
+  local factor, axes = placement.headroom(ink, width, height), { frame.y, frame.y2 }
+  if clear or factor > most or not (frame.y:is_open() and axes[#axes]:is_open()) then return ink end
+  for _, axis in ipairs(axes) do axis.high = axis:value(factor) end
+  return placement.ink(frame)
+end
+
+---Makes room for the first inset, or else for the legend, unless their places are given.
+---@param script firn.Script
+---@param panel table
+---@param frame firn.Frame
+---@param outer firn.Box
+---@return firn.Ink
+local function clear_ink(script, panel, frame, outer)
+  local ink, inset = placement.ink(frame), panel.inset and panel.inset[1]
+  if script.as_text or inset and inset.at then return ink end
+  if inset then return make_room(frame, ink, INSET_SIDES[3], INSET_SIDES[3], 2) end
+  if not frame.legend[1] or panel.legend == false or type(panel.legend) == "string" then return ink end
+  local box, width, height = lay_out(script, frame, outer, TYPE).box, legend_size(frame.legend, TYPE - 1)
+  local tall = (box.top - box.bottom) * (panel.residuals and 0.97 - RESIDUALS_SHARE or 1)
+  return make_room(frame, ink, 1.05 * width / (box.right - box.left), height / tall, 1.45)
+end
+
 ---@param inset table its options
 ---@param ink firn.Ink
 ---@return firn.Box share of the main frame
 local function place_inset(inset, ink)
   local at, box, clear = inset.at, nil, false
   if at then box = { left = at[1], bottom = at[2], right = at[1] + at[3], top = at[2] + at[4] } end
-  for _, side in ipairs(at and {} or { 0.52, 0.47, 0.42 }) do
+  for _, side in ipairs(at and {} or INSET_SIDES) do
     if not clear then box, clear = placement.emptiest(ink, side, side) end
   end
   placement.take(ink, box)
@@ -173,7 +205,7 @@ end
 function chart.draw(script, panel, outer)
   local pen_for, shares = series.pens(), {}
   local frame = frames.new(panel, pen_for)
-  local ink = placement.ink(frame)
+  local ink = clear_ink(script, panel, frame, outer)
   for i, inset in ipairs(panel.inset or {}) do shares[i] = place_inset(inset, ink) end
   local layout = lay_out(script, frame, outer, TYPE)
   local below = panel.residuals and split_for_residuals(script, layout)

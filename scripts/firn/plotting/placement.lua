@@ -97,4 +97,22 @@ function placement.emptiest(ink, width, height)
   return best, least == 0 and math.max(width, height) <= 1 - 2 * GAP
 end
 
+---How many times taller the y axis must be to clear a box of a given size at the top.
+---@param ink firn.Ink
+---@param width number
+---@param height number
+---@return number
+function placement.headroom(ink, width, height)
+  local least = math.huge
+  if math.max(width, height) > 1 - 4 * GAP then return least end
+  for _, corner in ipairs { "top right", "top left" } do
+    local box, highest = placement.box(corner, width, height), 0
+    each_cell({ left = box.left, right = box.right, bottom = 0, top = 1 }, function(key)
+      if ink[key] then highest = math.max(highest, key % CELLS + 1) end
+    end)
+    least = math.min(least, highest / CELLS / (box.bottom - GAP))
+  end
+  return least
+end
+
 return placement

@@ -1,0 +1,196 @@
+local expect = require "support.expect"
+local firn = require "firn"
+local pictures = require "support.pictures"
+
+local draw, shows = pictures.draw, pictures.shows
+
+local function sweep(x, dilution)
+  return firn.sweep {
+    lattice = firn.lattice.tetrahedral { level = 3 }, dilution = dilution or firn.dilution.replica {},
+    x = x, T = firn.linspace(0.1, 2, 20), observables = { "Cv", "S" },
+  }
+end
+
+describe("a plot of curves", function()
+  it("labels its axes from the observables, and draws the table's very numbers", function()
+    local data = sweep(0.3)
+    local picture = draw { data = data, y = "Cv", vs = "T" }
+    shows(picture, firn.observables.Cv.label, data.meta.labels.T or "T")
+    local rows = pictures.blocks(picture)[1]
+    assert.equal(#data, #rows)
+    for i, row in ipairs(rows) do assert.same({ data.T[i], data.Cv[i] }, row) end
+  end)
+
+  it("has a curve and a legend entry for each group, asked or not", function()
+    for _, by in ipairs { { "x" }, {} } do
+      local picture = draw { data = sweep { 0, 0.25, 0.5 }, y = "Cv", vs = "T", by = by[1] }
+      shows(picture, "x = 0", "x = 0.25", "x = 0.5")
+      assert.equal(3, #pictures.blocks(picture))
+    end
+  end)
+
+  it("gives close groups enough digits, and many groups a colour bar", function()
+    shows(draw { data = sweep { 0.3, 0.300001 }, y = "Cv" }, "x = 0.3", "x = 0.300001")
+    local picture = draw { data = sweep(firn.linspace(0, 1, 21)), y = "Cv" }
+    assert.is_nil(picture.strings["x = 0"])
+    shows(picture, "0.8") -- on the bar alone
+  end)
+
+  it("shows errors as bars on points and as a band on a line", function()
+    local measured = firn.table { T = { 1, 2 }, C = { 3, 4 }, C_err = { 0.5, 0.25 } }
+    local bars = draw { data = measured, y = "C", vs = "T" }
+    assert.truthy(bars.script:find "yerrorbars")
+    assert.same({ { 1, 3, 2.5, 3.5 }, { 2, 4, 3.75, 4.25 } }, pictures.blocks(bars)[1])
+    assert.falsy(draw { data = measured, y = "C", vs = "T", errors = false }.script:find "yerrorbars")
+    local band = draw { data = sweep(0.3, firn.dilution.quenched { samples = 64 }), y = "Cv" }
+    assert.truthy(band.svg:find "fill%-opacity")
+  end)
+
+  it("breaks a line at a missing or infinite value", function()
+    local data = firn.table { T = { 1, 2, 3, 4, 5 }, C = { 1, 0 / 0, 2, math.huge, 3 } }
+    assert.same({ { 1, 1 }, {}, { 3, 2 }, {}, { 5, 3 } }, pictures.blocks(draw { data = data, y = "C" })[1])
+  end)
+
+  it("names several tables and columns, and takes a second axis", function()
+    local replica, quenched = sweep(0.3), sweep(0.3, firn.dilution.quenched { samples = 64 })
+    shows(draw { data = { replica, quenched }, y = "Cv" }, "replica", "quenched")
+    local layers = { { data = quenched, label = "b" } }
+    shows(draw { data = replica, y = "Cv", label = "a", layers = layers }, "a", "b")
+    local picture = draw { data = replica, y = "Cv", y2 = "S", y2range = { 0, 500 }, y2label = "right" }
+    shows(picture, "right", "500", firn.observables.S.label)
+  end)
+
+  it("puts round numbers on linear and logarithmic axes", function()
+    local data = firn.table { T = { 0.01, 1, 100 }, C = { 1e-12, 1e-9, 1e-6 } }
+    shows(draw { data = data, y = "C", xlog = true, ylog = true }, "0.01", "0.1", "100", "10−9")
+    shows(draw { data = data, y = "C" }, "20", "100", "1.0×10−6")
+  end)
+
+  it("zooms in an inset", function()
+    local picture = draw { data = sweep(0), y = "Cv", inset = { xrange = { 0.2, 0.23 }, ylabel = "close" } }
+    shows(picture, "close", "0.22", "1.5")
+  end)
+
+  it("raises the y axis to make room for an inset or a legend, unless its range is given", function()
+    local zigzag = firn.table { T = firn.linspace(0, 40, 41) }:with { C = function(row) return row.T % 2 end }
+    local function top(options)
+      options.data, options.y = zigzag, "C"
+      return tonumber(draw(options).script:match "set yrange %[.-:(.-)%]")
+    end
+    expect.close(top {}, 1.05, 1e-12)
+    assert.is_true(top { label = "zigzag" } > 1.1)
+    assert.is_true(top { inset = {} } > 1.7)
+    assert.equal(1, top { inset = {}, yrange = { 0, 1 } })
+  end)
+
+  it("draws numbers of any size, flat curves and single points", function()
+    local lists = {
+      { 0, 0, 0 }, { 5, 5, 5 }, { 1, 1 + 2e-16, 1 }, { 1, 1 + 1e-11, 1 }, { 1e-310, 2e-310, 0 },
+      { 1e-200, 2e-200, 3e-200 }, { -1e300, 1e300, 1e308 }, { 1e-299, 1, 1e299 },
+      { 3, 0 / 0, 0 / 0 }, { 2 ^ 62, 2 ^ 63, 2 ^ 64 },
+    }
+    for _, list in ipairs(lists) do
+      local data = firn.table { a = list, b = list }
+      shows(draw { data = data, y = "a", vs = "b" }, "a", "b")
+      if list[1] >= 1e-300 then
+        shows(draw { data = data, y = "a", vs = "b", xlog = true, ylog = true }, "a", "b")
+      end
+    end
+  end)
+end)
+
+describe("a plot of fits", function()
+  local model = firn.models.schottky + firn.models.cubic
+
+  it("shows the data, the curve over the fitted range, its components and the residuals", function()
+    local fit = firn.fit { data = sweep(0.9), y = "Cv", vs = "T", model = model, range = { 0.25, 1.55 } }
+    local picture = draw { fit = fit, components = true, residuals = true }
+    local components = fit:components { 1 }
+    shows(picture, "data", "fit", "residual", components[1].name, components[2].name)
+    local blocks = pictures.blocks(picture)
+    assert.same(fit.range, { blocks[2][1][1], blocks[2][#blocks[2]][1] })
+    for i, row in ipairs(blocks[2]) do
+      expect.close(row[2], fit:predict(row[1]), 1e-12)
+      expect.close(blocks[3][i][2] + blocks[4][i][2], row[2], 1e-9)
+    end
+    assert.equal(fit:residuals().residual[1], blocks[#blocks][1][2])
+  end)
+
+  it("shows a list of fits by group, with or without their table", function()
+    local data = sweep { 0.8, 0.9 }
+    local fits = firn.fit_groups { data = data, y = "Cv", vs = "T", by = "x", model = firn.models.schottky }
+    for _, options in ipairs { { fit = fits }, { fit = fits, data = data, y = "Cv", vs = "T", by = "x" } } do
+      local picture = draw(options)
+      shows(picture, "x = 0.8", "x = 0.9", "fit")
+      assert.equal(4, #pictures.blocks(picture))
+    end
+  end)
+end)
+
+describe("a map or a surface", function()
+  local data = firn.table { a = { 4, 1, 2, 1, 2 }, b = { 0, 0, 0, 1, 1 }, c = { 30, 10, 20, 40, 50 } }
+
+  it("sorts an uneven grid, and leaves holes open", function()
+    local map = draw { data = data, z = "c", vs = "a", y = "b" }
+    shows(map, "a", "b", "c", "50")
+    assert.same({ 2, 0, 1.5, 3, 0, 0.5, 20 }, pictures.blocks(map)[1][2])
+    assert.equal(5, #pictures.blocks(map)[1])
+    local surface = draw { data = data, z = "c", vs = "a", y = "b", style = "surface", zlog = true }
+    shows(surface, "a", "b", "c")
+    assert.same({ 4, 1, "NaN" }, pictures.blocks(surface)[1][7])
+  end)
+
+  it("refuses rows that make no grid", function()
+    expect.refusal(function() firn.plot { data = data:where { b = 0 }, z = "c", vs = "a", y = "b" } end,
+      "grid")
+    expect.refusal(function() firn.plot { data = data:with { b = 0 }, z = "c", vs = "a", y = "b" } end,
+      "row 4 repeats a = 1, b = 0")
+  end)
+end)
+
+describe("a drawing of a lattice", function()
+  local embedding = require "firn.plotting.embedding"
+
+  it("has the bonds of :edges(), and a place of its own for each site", function()
+    local lopsided = firn.lattice.cell {
+      level = 2, sites = 5, couplings = { J = 1, K = 2 }, bonds = { { 3, 5, "K" } },
+      copies = { { 3, 1 }, { 3, 4 }, { 4, 2 }, { 1, 5 }, { 2, 5 } },
+    }
+    for _, lattice in ipairs {
+      firn.lattice.tetrahedral { level = 3, Jp = 2 }, firn.lattice.wheatstone { level = 2 },
+      firn.lattice.diamond { level = 2, branches = 3 }, lopsided,
+    } do
+      local shape, drawn, wanted, places = embedding.of(lattice), {}, {}, {}
+      local function key(a, b, value) return ("%d %d %g"):format(math.min(a, b), math.max(a, b), value) end
+      for i, bond in ipairs(shape.bonds) do drawn[i] = key(bond[1], bond[2], lattice.couplings[bond[3]]) end
+      for i, edge in ipairs(lattice:edges()) do wanted[i] = key(table.unpack(edge)) end
+      table.sort(drawn)
+      table.sort(wanted)
+      assert.same(wanted, drawn)
+      for site = 1, lattice.sites do
+        local place = ("%.6f %.6f"):format(shape.x[site], shape.y[site])
+        assert.is_nil(places[place])
+        places[place] = true
+      end
+    end
+  end)
+
+  it("marks the vacancies and numbers the sites", function()
+    local picture = draw {
+      lattice = firn.lattice.tetrahedral { level = 2 }, dilution = firn.dilution.fixed { vacant = { 3, 7 } },
+      numbers = true,
+    }
+    shows(picture, "J", "Jp", "vacant", "12")
+    local blocks = pictures.blocks(picture)
+    assert.same({ 3, 7 }, { blocks[#blocks][1][4], blocks[#blocks][2][4] })
+  end)
+
+  it("refuses what it cannot show", function()
+    local small = firn.lattice.tetrahedral { level = 1 }
+    expect.refusal(function() firn.plot { lattice = firn.lattice.tetrahedral { level = 30 } } end, "30000")
+    local beyond = firn.dilution.fixed { vacant = { 5 } }
+    expect.refusal(function() firn.plot { lattice = small, dilution = beyond } end, "vacant site", "5")
+    expect.refusal(function() firn.plot { lattice = small, dilution = firn.dilution.replica { x = 0.1 } } end,
+      "firn.dilution.fixed")
+  end)
+end)
