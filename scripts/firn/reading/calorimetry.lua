@@ -257,7 +257,7 @@ local function read(path, options)
     points.C_err = nil
     report:warn "its errors are all 0 or missing, so there is no column C_err"
   end
-  meta.source, meta.unit = path, unit_name
+  meta.source, meta.unit = path:match "[^/]*$", unit_name
   report:publish(meta, options.quiet)
   return as_table(points, meta)
 end

@@ -98,7 +98,7 @@ local function read(path, options)
   options = check.options(options, OPTIONS)
   local report = Report.new(path)
   local sheet = read_sheet(path, options, report)
-  local names, columns, known, meta = {}, {}, {}, sheet.meta or { source = path }
+  local names, columns, known, meta = {}, {}, {}, sheet.meta or { source = path:match "[^/]*$" }
   for i, column in ipairs(sheet.columns) do
     names[i], columns[i], known[column.name] = column.name, column.cells, true
     report:unreadable(column)

@@ -78,6 +78,19 @@ local function inherit(self)
   end
 end
 
+---Removes the temporary files of writes that a kill cut short.
+---@param self firn.Folder
+local function remove_drafts(self)
+  local folders = {}
+  for name in pairs(self.owned) do folders[name:match "^(.*)/" or "."] = true end
+  for folder in pairs(folders) do
+    local safe, path, mode = pcall(paths.inside, self.path, folder)
+    for _, name in ipairs(safe and mode == "directory" and paths.entries(path) or {}) do
+      if name:find "^%.firn%-%d+%-%d+%.tmp$" then os.remove(path .. "/" .. name) end
+    end
+  end
+end
+
 ---Opens a folder for a run, and locks it. Close it with `<close>`.
 ---@param path string
 ---@param recipe firn.Source
@@ -92,6 +105,7 @@ function Folder.open(path, recipe)
   self.path = paths.absolute(path):gsub("/+$", "")
   self.previous = inspect(path, recipe) -- it may have changed before we had the lock
   inherit(self)
+  remove_drafts(self)
   return self
 end
 
