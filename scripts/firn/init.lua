@@ -38,6 +38,7 @@ local function publish(value)
   return namespace
 end
 
+---@type firn
 local firn = { version = core.version }
 
 return setmetatable(firn, {

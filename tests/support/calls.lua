@@ -45,7 +45,8 @@ calls.functions = {
       { { lattice = lattice(), dilution = firn.dilution.fixed { vacant = { 3 } }, T = 1 } }
   end,
   ["firn.sweep"] = function()
-    return { { lattice = lattice(), T = { 1, 2 }, h = { 0 }, level = { 1 }, Jp = { 1 }, observables = { "S" } } },
+    return { { lattice = lattice(), T = { 1, 2 }, h = { 0 }, level = { 1 }, Jp = { 1 } } },
+      { { lattice = lattice(), T = 1, observables = { "S" } } },
       { { lattice = lattice(2), dilution = firn.dilution.replica {}, T = { 1 }, x = { 0.5 } } },
       { { lattice = lattice(3), dilution = firn.dilution.quenched { samples = 64 }, T = { 1 }, x = { 0.5 } } }
   end,
@@ -70,9 +71,12 @@ calls.functions = {
     return { fit_options { by = "B" } }, { fit_options { by = "B", shared = { "beta" } } }
   end,
   ["firn.calorimetry.read"] = function() return { file(), { quiet = true } } end,
-  ["firn.calorimetry.molar"] = function() return { measured(), { mass = 5, molar_mass = 100, unit = "J/K" } } end,
+  ["firn.calorimetry.molar"] = function()
+    return { measured(), { mass = 5, molar_mass = 100, unit = "J/K" } }
+  end,
   ["firn.calorimetry.subtract"] = function()
-    return { measured(), firn.fit(fit_options()), { components = { "cubic" } } }, { measured(), measured(), {} }
+    return { measured(), firn.fit(fit_options()), { components = { "cubic" } } },
+      { measured(), measured(), {} }
   end,
   ["firn.calorimetry.entropy"] = function() return { measured(), {} } end,
   ["firn.plot"] = function()

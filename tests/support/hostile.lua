@@ -1,6 +1,7 @@
 -- Spoils a sound call in every way that a hurried script might, one value at a time. Each spoilt call
 -- must work, or be refused at the caller's line in firn's own words.
 local firn = require "firn"
+local public = require "support.public"
 
 local hostile = {}
 
@@ -20,11 +21,13 @@ local function values()
   return {
     { "nil" }, { "true", true }, { "false", false },
     { "0", 0 }, { "-1", -1 }, { "0.5", 0.5 }, { "NaN", 0 / 0 }, { "inf", math.huge }, { "-inf", -math.huge },
-    { "1e308", 1e308 }, { "5e-324", 5e-324 }, { "maxinteger", math.maxinteger }, { "mininteger", math.mininteger },
+    { "1e308", 1e308 }, { "5e-324", 5e-324 },
+    { "maxinteger", math.maxinteger }, { "mininteger", math.mininteger },
     { "''", "" }, { "'3'", "3" }, { "'%s%d%'", "%s%d%" }, { "a NUL", "a\0b" }, { "bad UTF-8", "\xff\xfe" },
     { "a long string", ("x"):rep(5000) },
     { "{}", {} }, { "{ {} }", { {} } }, { "{ NaN }", { 0 / 0 } }, { "a hole", { 1, nil, 3 } },
-    { "a mixed list", { 1, "a", true } }, { "odd keys", { [0.5] = 1, [true] = 2, [{}] = 3 } }, { "a cycle", cycle },
+    { "a mixed list", { 1, "a", true } }, { "odd keys", { [0.5] = 1, [true] = 2, [{}] = 3 } },
+    { "a cycle", cycle },
     { "raising metamethods", trap("__index", "__newindex", "__len", "__pairs", "__tostring", "__eq", "__lt",
       "__call", "__concat") },
     { "a raising __index", trap "__index" },
@@ -67,7 +70,8 @@ local function call(callee, arguments, count)
   return tostring(result) -- what was accepted must print
 end
 
-local CALLER = ("%s:%d: "):format(debug.getinfo(call, "S").short_src, debug.getinfo(call, "S").linedefined + 1)
+local call_source = debug.getinfo(call, "S")
+local CALLER = ("%s:%d: "):format(call_source.short_src, call_source.linedefined + 1)
 
 -- Every place in the arguments. Options that the sound call leaves out are learnt from the refusal of an
 -- unknown one, so a new option is covered from the day it is added.
@@ -80,7 +84,7 @@ local function places(callee, arguments)
     for key in pairs(value) do keys[key] = type(key) == "string" or keys[key] end
     local probe = replaced(arguments, extended(path, "no such option at all"), 1, 1)
     local _, message = pcall(call, callee, probe, #arguments)
-    for name in (message:match "unknown option.*choose from (.*)" or ""):gmatch "'(.-)'" do keys[name] = true end
+    for _, name in ipairs(public.choices_in(message)) do keys[name] = true end
     for key in pairs(keys) do table.insert(names, key) end
     table.sort(names, function(a, b) return tostring(a) < tostring(b) end)
     for _, key in ipairs(names) do explore(value[key], extended(path, key)) end
@@ -108,7 +112,7 @@ function hostile.attack(callee, arguments)
       coroutine.close(thread)
       refused = refused + (ok and 0 or 1)
       if not (ok or fault or is_proper(message)) then
-        fault = ("argument %s = %s: %s"):format(table.concat(path, "."), entry[1], tostring(message):sub(1, 300))
+        fault = ("argument %s = %s: %s"):format(table.concat(path, "."), entry[1], message):sub(1, 400)
       end
     end
     faults[#faults + 1] = fault

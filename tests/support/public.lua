@@ -23,25 +23,37 @@ function public.members()
   return sorted_by_name(members)
 end
 
+function public.named(path)
+  local value = firn
+  for name in path:gmatch "%.([^.]+)" do value = value[name] end
+  return value
+end
+
 -- { { name = "where", value = ... }, ... }
 function public.methods(object)
   local methods, metatable = {}, debug.getmetatable(object)
-  for name, method in pairs(metatable.methods or type(metatable.__index) == "table" and metatable.__index or {}) do
+  local inherited = type(metatable.__index) == "table" and metatable.__index
+  for name, method in pairs(metatable.methods or inherited or {}) do
     table.insert(methods, { name = name, value = method })
   end
   return sorted_by_name(methods)
 end
 
--- The options that a function takes in its last argument, as its refusal of an unknown one lists them.
-function public.options(callee, arguments)
-  local spoilt, names = { table.unpack(arguments) }, {}
-  if type(spoilt[#spoilt]) ~= "table" then return names end
-  spoilt[#spoilt]["no such option at all"] = 1
-  local _, message = pcall(callee, table.unpack(spoilt))
+-- The options that the refusal of an unknown one lists.
+function public.choices_in(message)
+  local names = {}
   for name in (tostring(message):match "unknown option.*choose from (.*)" or ""):gmatch "'(.-)'" do
     table.insert(names, name)
   end
   return names
+end
+
+-- The options that a function takes in its last argument.
+function public.options(callee, arguments)
+  local last = arguments[#arguments]
+  if type(last) ~= "table" or getmetatable(last) then return {} end
+  last["no such option at all"] = 1
+  return public.choices_in(select(2, pcall(callee, table.unpack(arguments))))
 end
 
 function public.sorted_keys(map)

@@ -44,7 +44,7 @@ end
 ---@param frame firn.Frame
 ---@param outer firn.Box
 ---@param size number
----@return firn.Layout
+---@return firn.Margins
 local function lay_out(script, frame, outer, size)
   local scale = size == TYPE and frame.scale
   local bar = scale and Axis.new(scale.label, false, { scale.low, scale.high }):settle(0) or nil
@@ -103,9 +103,9 @@ end
 
 ---Moves the frame aside for a legend, whose type shrinks until it fits.
 ---@param script firn.Script
----@param layout firn.Layout
+---@param layout firn.Margins
 ---@param legend firn.Legend
----@return firn.Layout
+---@return firn.Margins
 local function beside(script, layout, legend)
   local outer, box = layout.outer, layout.box
   local width, height = legend_size(legend.entries, 1)
@@ -125,10 +125,10 @@ end
 
 ---Puts the legend where it is asked for, or where it hides nothing, or else beside the frame.
 ---@param script firn.Script
----@param layout firn.Layout
+---@param layout firn.Margins
 ---@param wanted string|boolean|nil the option
 ---@param ink firn.Ink
----@return firn.Layout
+---@return firn.Margins
 ---@return firn.Legend
 local function place_legend(script, layout, wanted, ink)
   local legend = { entries = wanted ~= false and layout.axes.legend or {}, size = layout.size - 1 }
@@ -145,7 +145,7 @@ local function place_legend(script, layout, wanted, ink)
 end
 
 ---@param script firn.Script
----@param layout firn.Layout
+---@param layout firn.Margins
 ---@param legend? firn.Legend
 local function emit(script, layout, legend)
   local entries = legend and legend.entries or {}
@@ -165,8 +165,8 @@ end
 
 ---Gives the lower part of a layout to its residuals.
 ---@param script firn.Script
----@param main firn.Layout
----@return firn.Layout
+---@param main firn.Margins
+---@return firn.Margins
 local function split_for_residuals(script, main)
   local box, frame = main.box, frames.of_residuals(main.axes)
   local below = margins.layout(script, frame, main.outer, main.size)

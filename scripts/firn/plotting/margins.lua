@@ -5,7 +5,7 @@ local text = require "firn.plotting.text"
 
 local margins = {}
 
----@class firn.Layout
+---@class firn.Margins
 ---@field axes table with `x`, `y` and perhaps `y2` and `title`
 ---@field size number of the tick labels' type, in points
 ---@field box firn.Box inside the axes
@@ -60,7 +60,7 @@ end
 ---@param outer firn.Box
 ---@param size number of the type
 ---@param bar? firn.Axis
----@return firn.Layout
+---@return firn.Margins
 function margins.layout(script, axes, outer, size, bar)
   local ticks, height = {}, (outer.top - outer.bottom) / size - 4
   for name, axis in pairs { y = axes.y, y2 = axes.y2, cb = bar } do
@@ -94,7 +94,7 @@ function margins.title(script, title, box, size)
 end
 
 ---@param script firn.Script
----@param layout firn.Layout
+---@param layout firn.Margins
 ---@param reach number how far along the ramp the colours go
 local function emit_bar(script, layout, reach)
   local box, size, bar = layout.box, layout.size, layout.bar
@@ -107,7 +107,7 @@ local function emit_bar(script, layout, reach)
 end
 
 ---@param script firn.Script
----@param layout firn.Layout
+---@param layout firn.Margins
 local function emit_labels(script, layout)
   local axes, box, size = layout.axes, layout.box, layout.size
   local middle = (box.bottom + box.top) / 2
@@ -130,7 +130,7 @@ end
 
 ---Starts a frame, and adds the commands for all that surrounds it.
 ---@param script firn.Script
----@param layout firn.Layout
+---@param layout firn.Margins
 ---@param reach? number how far along the ramp the colour bar goes
 function margins.emit(script, layout, reach)
   local axes, ticks = layout.axes, layout.ticks

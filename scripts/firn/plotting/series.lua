@@ -93,7 +93,7 @@ end
 
 ---The groups' names, with as many digits as it takes to tell them apart.
 ---@param layer firn.Layer
----@param parts firn.Curve[]
+---@param parts firn.CurveRows[]
 ---@return string[]
 local function group_names(layer, parts)
   local names = {}
@@ -109,7 +109,7 @@ local function group_names(layer, parts)
 end
 
 ---@param layer firn.Layer
----@param parts firn.Curve[]
+---@param parts firn.CurveRows[]
 ---@return firn.Scale?
 local function scale_for(layer, parts)
   if #parts <= MOST_IN_LEGEND or #layer.by > 1 or layer.color then return nil end
@@ -123,7 +123,7 @@ local function scale_for(layer, parts)
 end
 
 ---@param layer firn.Layer
----@param part firn.Curve
+---@param part firn.CurveRows
 ---@return firn.Series
 local function points_of(layer, part)
   local x, row = gather(curves.numbers(layer.data, layer.vs), part.rows), {}

@@ -72,7 +72,7 @@ local function block_fields(sheet)
   return count > 1 and starts[1] and starts or nil
 end
 
----@param curve firn.Curve
+---@param curve firn.CurveColumns
 ---@param blocks? table<integer, number>
 ---@param options firn.CalorimetryReadOptions
 ---@param report firn.ReadReport
@@ -93,7 +93,7 @@ local function field_reader(curve, blocks, options, report)
   end
 end
 
----@param curve firn.Curve
+---@param curve firn.CurveColumns
 ---@param unit? firn.HeatUnit
 ---@param report firn.ReadReport
 ---@return fun(row: integer, T: number, C: number): number
@@ -112,7 +112,7 @@ local function error_reader(curve, unit, report)
 end
 
 ---What tells curves that stand side by side apart, unless their fields do.
----@param curves firn.Curve[]
+---@param curves firn.CurveColumns[]
 local function label_curves(curves)
   local seen_fields, seen_labels, by_field, by_label = {}, {}, true, true
   for _, curve in ipairs(curves) do
@@ -129,7 +129,7 @@ end
 
 ---Adds a curve's points to the lists.
 ---@param points table<string, any[]> a list for each column of the result
----@param curve firn.Curve
+---@param curve firn.CurveColumns
 ---@param readers table<string, function>
 ---@param is_one_of_many boolean its columns may then end before the file does
 ---@param report firn.ReadReport
@@ -154,7 +154,7 @@ local function add_points(points, curve, readers, is_one_of_many, report)
   end
 end
 
----@param curves firn.Curve[]
+---@param curves firn.CurveColumns[]
 ---@param blocks? table<integer, number>
 ---@param options firn.CalorimetryReadOptions
 ---@return table<string, any[]>
@@ -169,7 +169,7 @@ local function empty_lists(curves, blocks, options)
 end
 
 ---Passes on what the reader found wrong with the columns that are used.
----@param curves firn.Curve[]
+---@param curves firn.CurveColumns[]
 ---@param report firn.ReadReport
 local function report_cells(curves, report)
   local reported = {}

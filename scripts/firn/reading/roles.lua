@@ -11,7 +11,7 @@ local ROWS_EXAMINED = 100000
 ---@field index integer
 ---@field numbers integer how many cells hold one
 
----@class firn.Curve one set of columns; several stand side by side in some files
+---@class firn.CurveColumns one set of columns; several stand side by side in some files
 ---@field T firn.Candidate
 ---@field C firn.Candidate
 ---@field C_err? firn.Candidate
@@ -196,7 +196,7 @@ end
 
 ---Pairs each C with its T: its neighbour, or the one T if each C has a field of its own.
 ---@param found table<string, firn.Candidate[]>
----@return firn.Curve[]?
+---@return firn.CurveColumns[]?
 local function pair_up(found)
   local curves, fields = {}, {}
   if not found.T[1] or #found.T > 1 and #found.T ~= #found.C then return nil end
@@ -234,13 +234,13 @@ end
 
 ---The one column for a role that belongs to a curve: in a file of several, it follows the curve's first.
 ---@param candidates firn.Candidate[]
----@param curves firn.Curve[]
+---@param curves firn.CurveColumns[]
 ---@param i integer
 ---@param shared boolean whether a single such column serves every curve
 ---@return firn.Candidate[]
 local function belonging(candidates, curves, i, shared)
   if #curves == 1 or shared and #candidates == 1 then return candidates end
-  ---@param curve? firn.Curve
+  ---@param curve? firn.CurveColumns
   ---@return number
   local function start(curve)
     if not curve then return math.huge end
@@ -278,7 +278,7 @@ local function errors_of(candidates, C, rivals)
 end
 
 ---@param all firn.Candidate[]
----@param curves firn.Curve[]
+---@param curves firn.CurveColumns[]
 ---@param options table
 ---@param report firn.ReadReport
 local function add_companions(all, curves, options, report)
@@ -316,7 +316,7 @@ end
 ---@param sheet firn.Sheet
 ---@param options table
 ---@param report firn.ReadReport
----@return firn.Curve[]
+---@return firn.CurveColumns[]
 ---@return boolean? by_place whether no name told T and C apart
 local function assign(sheet, options, report)
   local all, found = {}, {}

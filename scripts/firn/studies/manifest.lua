@@ -9,7 +9,7 @@ local paths = require "firn.studies.paths"
 
 local manifest = { NAME = "manifest.json", FORMAT = 1, SOURCE = "source" }
 
----@class firn.Record
+---@class firn.FileRecord
 ---@field path string in the study's folder
 ---@field sha256 string
 ---@field name? string as the recipe asked for it; for an input
@@ -23,9 +23,9 @@ local manifest = { NAME = "manifest.json", FORMAT = 1, SOURCE = "source" }
 ---@field description? string
 ---@field params table<string, firn.Parameter>
 ---@field seeds { random: integer, sweeps: integer[] }
----@field sources firn.Record[] the recipe and its modules
----@field inputs firn.Record[]
----@field outputs firn.Record[]
+---@field sources firn.FileRecord[] the recipe and its modules
+---@field inputs firn.FileRecord[]
+---@field outputs firn.FileRecord[]
 
 local LARGEST = 1 << 26
 local KEYS = {

@@ -74,8 +74,8 @@ local function run_again(stored, scratch)
   end)
 end
 
----@param record firn.Record
----@param fresh? firn.Record
+---@param record firn.FileRecord
+---@param fresh? firn.FileRecord
 ---@param folder string
 ---@param again string the new run's folder
 ---@param exact boolean

@@ -12,7 +12,7 @@ local undrawn = require "firn.plotting.undrawn"
 
 ---Writes the copies of the recipe and of the modules loaded so far.
 ---@param state firn.StudyState
----@return firn.Record[]
+---@return firn.FileRecord[]
 local function copy_sources(state)
   local records = {}
   for i, source in ipairs(state.program.sources) do
@@ -69,7 +69,7 @@ end
 
 ---The outputs that the recipe went on to write.
 ---@param state firn.StudyState
----@return firn.Record[]
+---@return firn.FileRecord[]
 local function written_outputs(state)
   local records = {}
   for _, name in ipairs(state.outputs) do

@@ -14,7 +14,7 @@ local paths = require "firn.studies.paths"
 ---@field folder firn.Folder
 ---@field program firn.Program
 ---@field locate fun(name: string): string finds an input
----@field inputs firn.Record[]
+---@field inputs firn.FileRecord[]
 ---@field outputs string[] in the order of their claims
 ---@field claimed table<string, boolean> the names that this run has claimed
 

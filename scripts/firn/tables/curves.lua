@@ -5,7 +5,7 @@ local errors = require "firn.errors"
 
 local curves = {}
 
----@class firn.Curve
+---@class firn.CurveRows
 ---@field rows integer[] in the table's order
 ---@field values any[] what its rows hold in the columns that it was grouped by
 
@@ -89,9 +89,9 @@ function curves.natural_groups(data, vs, ys)
   return names
 end
 
----@param curve firn.Curve
+---@param curve firn.CurveRows
 ---@param column any[]
----@param parts firn.Curve[] gets one curve for each value
+---@param parts firn.CurveRows[] gets one curve for each value
 local function divide(curve, column, parts)
   local MISSING, by_value = {}, {}
   for _, row in ipairs(curve.rows) do
@@ -110,7 +110,7 @@ end
 ---One curve for each combination of values in the named columns, in order of appearance.
 ---@param data any a firn table
 ---@param by string[]
----@return firn.Curve[]
+---@return firn.CurveRows[]
 function curves.split(data, by)
   local rows = {}
   for row = 1, #data do rows[row] = row end

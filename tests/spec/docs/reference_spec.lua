@@ -28,8 +28,8 @@ describe("the reference names", function()
     local names = {}
     for _, member in ipairs(public.members()) do
       -- An observable or a model may stand in a table under its namespace, by its last name.
-      local is_listed = type(member.value) == "table" and member.name:match "^firn%..-%.(.*)"
-      table.insert(names, is_listed and not reference:find(member.name, 1, true) and "`" .. is_listed or member.name)
+      local short = type(member.value) == "table" and member.name:match "^firn%..-%.(.*)"
+      table.insert(names, short and not reference:find(member.name, 1, true) and "`" .. short or member.name)
     end
     assert.same({}, missing_from(reference, names))
   end)
@@ -68,7 +68,8 @@ end)
 describe("the manual names every option of", function()
   for _, command in ipairs { "fit", "run", "reproduce" } do
     it("firn " .. command, function()
-      assert.same({}, missing_from(shell.run("cat docs/*.md docs/reference/*.md").stdout, flags_of(" " .. command)))
+      local manual = shell.run("cat docs/*.md docs/reference/*.md").stdout
+      assert.same({}, missing_from(manual, flags_of(" " .. command)))
     end)
   end
 end)

@@ -86,8 +86,8 @@ describe("a clone of a git URL", function()
     if not lfs.attributes(dir.path .. "/origin.git") then
       succeed(dir.path, "git init -q --bare origin.git")
       local git = ("git --git-dir %s --work-tree ."):format(q(dir.path .. "/origin.git"))
-      succeed(shell.root, "%s add .gitignore CMakeLists.txt README.md bindings docs engine examples scripts tests",
-        git)
+      succeed(shell.root, "%s add %s", git,
+        ".gitignore CMakeLists.txt README.md bindings docs engine examples scripts tests")
       succeed(shell.root, "%s -c user.name=test -c user.email= commit -q --no-gpg-sign -m Test", git)
     end
     succeed(dir.path, "git clone -q %s %s", q("file://" .. dir.path .. "/origin.git"), q(name))
@@ -107,6 +107,7 @@ describe("a clone of a git URL", function()
     succeed(clone "rock", "luarocks --lua-version 5.4 --tree %s make --deps-mode none %s", q(rocks),
       "scripts/packaging/firn-dev-1.rockspec")
     succeed(dir.path, "cp rock/examples/schottky.lua rocks && rm -rf rock")
-    assert.matches(MAIN_RESULT .. ".*observables", plain_lua(rocks, "dofile 'schottky.lua' firn.help 'sweep'"))
+    local output = plain_lua(rocks, "dofile 'schottky.lua' firn.help 'sweep'")
+    assert.matches(MAIN_RESULT .. ".*observables", output)
   end)
 end)

@@ -66,7 +66,8 @@ end)
 
 describe("the interpreter", function()
   it("has firn and lfs at hand, whatever the search paths", function()
-    local chunk = [[-e 'print(firn == require "firn", lfs.attributes("/", "mode"), firn.table { a = { 1 } }.a[1])']]
+    local chunk =
+      [[-e 'print(firn == require "firn", lfs.attributes("/", "mode"), #firn.table { a = { 1 } })']]
     assert.equal("true\tdirectory\t1\n", output(chunk, "LUA_PATH=none LUA_CPATH=none"))
   end)
 

@@ -2,7 +2,10 @@
 local shell = require "support.shell"
 
 local PROJECT = {
-  ["CMakeLists.txt"] = "cmake_minimum_required(VERSION 3.18)\nproject(firn C)\nadd_executable(firn engine/main.c)",
+  ["CMakeLists.txt"] = [[
+    cmake_minimum_required(VERSION 3.18)
+    project(firn C)
+    add_executable(firn engine/main.c)]],
   ["engine/main.c"] = [[
     #include <stdio.h>
     int main(int count, char **words) { printf("first %s %c\n", words[count - 1], getchar()); return 3; }]],

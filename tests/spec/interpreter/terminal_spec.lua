@@ -54,8 +54,9 @@ describe("the prompt", function()
   end))
 
   it("comes back after each Ctrl-C, with its variables", at_prompt(function(screen)
+    screen:enter "function spin() print('at ' .. kept) while true do end end"
     for round, work in ipairs { "spin()", "while true do pcall(spin) end", "coroutine.wrap(spin)()" } do
-      screen:enter(("kept = %d function spin() print('at ' .. kept) while true do end end %s"):format(round, work))
+      screen:enter(("kept = %d %s"):format(round, work))
       screen:wait_for("\nat " .. round .. "$")
       screen:press "C-c"
       screen:wait_for "interrupted\n>$"
@@ -83,8 +84,8 @@ describe("the progress bar", function()
   it("stays out of files and pipes", function()
     local dir <close> = shell.scratch()
     shell.write(dir.path .. "/enough", "")
-    local result = shell.run(("cd %s && %s -e %s"):format(shell.quote(dir.path), shell.firn, shell.quote(WORK)))
-    assert.same({ status = 0, stdout = "", stderr = "" }, result)
+    local command = ("cd %s && %s -e %s"):format(shell.quote(dir.path), shell.firn, shell.quote(WORK))
+    assert.same({ status = 0, stdout = "", stderr = "" }, shell.run(command))
   end)
 
   it("puts durations in round words", function()

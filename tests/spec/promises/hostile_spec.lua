@@ -88,7 +88,8 @@ describe("a callback may collect garbage and call firn again in", function()
       return p.a * T
     end }
     local data = firn.table { T = { 1, 2, 3 }, C = { 2, 4, 6 } }
-    assert.near(2, firn.fit { data = data, y = "C", vs = "T", model = model, start = { a = 1 } }.params.a, 1e-9)
+    local fit = firn.fit { data = data, y = "C", vs = "T", model = model, start = { a = 1 } }
+    assert.near(2, fit.params.a, 1e-9)
   end)
 
   it("a sweep", function()

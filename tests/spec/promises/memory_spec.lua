@@ -5,14 +5,21 @@ local unless_sanitized = os.getenv "FIRN_SANITIZED" and pending or it
 
 local PRELUDE = [[
   function tetrahedral(level) return firn.lattice.tetrahedral { level = level } end
-  function at(level, dilution) return firn.evaluate { lattice = tetrahedral(level), dilution = dilution, T = 1 } end
+  function at(level, dilution)
+    return firn.evaluate { lattice = tetrahedral(level), dilution = dilution, T = 1 }
+  end
   function ones(count) local list = {} for i = 1, count do list[i] = 1 end return list end
-  function copies(count) local list = {} for i = 1, count do list[i] = { 1, 3 } end return list end
+  function cell(sites, count)
+    local copies = {}
+    for i = 1, count do copies[i] = { 1, 3 } end
+    return firn.lattice.cell { level = 1, sites = sites, couplings = { J = 1 }, copies = copies }
+  end
 ]]
 
 -- Runs a statement under pcall, and then shows that firn still works.
 local function error_under_cap(megabytes, statement)
-  local script = ("print(select(2, pcall(function() %s end))) collectgarbage() print(at(1).S > 0)"):format(statement)
+  local script = ("print(select(2, pcall(function() %s end))) collectgarbage() print(at(1).S > 0)")
+    :format(statement)
   local result = shell.run(("ulimit -v %d; timeout 300 %s --threads 2 -e %s -e %s")
     :format(megabytes * 1024, shell.firn, shell.quote(PRELUDE), shell.quote(script)))
   assert.equal(0, result.status, result.stderr)
@@ -27,8 +34,8 @@ describe("under a cap of 2 GB, firn names the limit on", function()
     { "fixed", "at(13, firn.dilution.fixed { vacant = { 3 } })", "limit" },
     { "replica", "at(9, firn.dilution.replica { x = 0.3 })", "50,?000" },
     { "edges", "tetrahedral(11):edges()", "limit" },
-    { "inner sites", "firn.lattice.cell { level = 1, sites = 11, couplings = { J = 1 }, copies = copies(1) }", "10" },
-    { "copies", "firn.lattice.cell { level = 1, sites = 3, couplings = { J = 1 }, copies = copies(33) }", "32" },
+    { "inner sites", "cell(11, 1)", "10" },
+    { "copies", "cell(3, 33)", "32" },
     { "rows", "firn.sweep { lattice = tetrahedral(1), T = ones(1e5), h = ones(1e5) }", "limit" },
     { "an axis", "firn.linspace(0, 1, 1e9)", "10,?000,?000" },
     { "a file", "firn.read '/dev/zero'", "1 GiB" },

@@ -20,13 +20,15 @@ describe("Ctrl-C ends a script with status 130", function()
     ["in a coroutine"] = "soon() coroutine.resume(coroutine.create(spin)) print 'caught'",
     ["in nested coroutines"] = [[soon() pcall(coroutine.wrap(function()
       while true do pcall(coroutine.wrap(function() pcall(spin) print 'caught' end)) end end)) print 'caught']],
-    ["between coroutines"] = [[local next = coroutine.wrap(function() while true do coroutine.yield() end end)
+    ["between coroutines"] = [[
+      local next = coroutine.wrap(function() while true do coroutine.yield() end end)
       soon() while true do next() end]],
     ["in a callback"] = "soon() pcall(function() firn.table { a = { 1 } }:where(spin) end) print 'caught'",
-    ["in a replica sweep"] = [[soon() pcall(firn.sweep, { lattice = lattice(8), T = firn.linspace(0.1, 2, 1e6),
-      dilution = firn.dilution.replica { x = 0.5 } }) print 'caught']],
-    ["in a quenched sweep"] = [[soon() pcall(firn.sweep, { lattice = lattice(12), T = firn.linspace(0.1, 2, 1e3),
-      dilution = firn.dilution.quenched { x = 0.5, samples = 1e6 } }) print 'caught']],
+    ["in a replica sweep"] = [[soon() pcall(firn.sweep, { lattice = lattice(8),
+      T = firn.linspace(0.1, 2, 1e6), dilution = firn.dilution.replica { x = 0.5 } }) print 'caught']],
+    ["in a quenched sweep"] = [[soon() pcall(firn.sweep, { lattice = lattice(12),
+      T = firn.linspace(0.1, 2, 1e3), dilution = firn.dilution.quenched { x = 0.5, samples = 1e6 } })
+      print 'caught']],
     ["in a fit"] = [[soon() pcall(firn.fit, { data = firn.table { T = { 1, 2, 3 }, C = { 1, 2, 3 } }, y = "C",
       vs = "T", start = { a = 1 }, model = firn.model { params = { "a" }, value = spin } }) print 'caught']],
   } do
@@ -59,7 +61,8 @@ describe("Ctrl-C ends a script with status 130", function()
     local dir <close> = shell.scratch()
     local path = shell.write(dir.path .. "/old.slow", "old")
     local result = run(([[
-      firn.formats.register { extension = "slow", write = function(_, file) file:write "new" soon() spin() end }
+      local function write(_, file) file:write "new" soon() spin() end
+      firn.formats.register { extension = "slow", write = write }
       firn.table { a = { 1 } }:write(%q)]]):format(path))
     assert.same({ 130, "old" }, { result.status, shell.read(path) })
     assert.equal("old.slow\n", shell.run("ls -A " .. shell.quote(dir.path)).stdout)
@@ -72,7 +75,8 @@ describe("standard output", function()
     write = "firn.table { line = firn.linspace(0, 1, 1e6) }:write('/dev/stdout', { format = 'csv' })",
   } do
     it("may be closed under " .. name .. ", even where the parent ignores SIGPIPE", function()
-      local result = shell.run(("trap '' PIPE; timeout 120 %s -e %s | head -1"):format(shell.firn, shell.quote(script)))
+      local result = shell.run(("trap '' PIPE; timeout 120 %s -e %s | head -1")
+        :format(shell.firn, shell.quote(script)))
       assert.same({ status = 0, stdout = "line\n", stderr = "" }, result)
     end)
   end
