@@ -31,6 +31,8 @@ double firn_schottky_spread(double mean, double width, double T) {
         low = fmax(low, -45 / (1 / T + tilt));
         high = fmin(high, 45 / (1 / T - tilt));
     }
+    if (!(low < high))
+        return 0;
     /* The trapezoid rule converges geometrically here; the poles at gap = i pi T set its step,
      * unless the integrand keeps away from them. */
     double step = low > 0 ? width / 2 : fmin(width / 2, 0.55 * T);

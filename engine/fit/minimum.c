@@ -1,5 +1,4 @@
-/* Minimises chi2 within bounds: descents, with parameters held on bounds and released in between.
- */
+/* Minimises chi2 within bounds: descents, between which parameters are held and released. */
 #include <math.h>
 #include <string.h>
 
@@ -42,6 +41,38 @@ static bool is_level(const Objective *objective) {
     return true;
 }
 
+static bool trial_is_within_bounds(const Objective *objective) {
+    const FirnFitProblem *problem = objective->problem;
+    for (size_t j = 0; j < problem->params; j++)
+        if (!(problem->lower[j] <= objective->trial[j] && objective->trial[j] <= problem->upper[j]))
+            return false;
+    return true;
+}
+
+/* Where the model is below the rounding of the data, no damped step shows in chi2, but a full step
+ * in the amplitude alone does. So each parameter is tried alone, until one helps. */
+static FirnFitStatus step_alone(Objective *objective) {
+    const FirnFitProblem *problem = objective->problem;
+    for (size_t j = 0; j < problem->params; j++) {
+        if (objective->held[j] || objective->iterations >= problem->max_iterations)
+            continue;
+        double length = vector_norm(objective_derivatives(objective, j), problem->points);
+        memcpy(objective->trial, objective->x, problem->params * sizeof(double));
+        objective->trial[j] -= objective_slope(objective, j) * objective->norm / length;
+        if (!isfinite(objective->trial[j]) || !trial_is_within_bounds(objective))
+            continue;
+        FirnFitStatus status = objective_evaluate(objective, objective->trial, objective->above);
+        if (status == FIRN_FIT_STOPPED)
+            return status;
+        if (status == FIRN_FIT_OK &&
+            objective_norm(objective, objective->above) < (1 - FLAT) * objective->norm) {
+            objective->iterations++;
+            return objective_move(objective, objective->trial, objective->above);
+        }
+    }
+    return FIRN_FIT_STALLED;
+}
+
 /* Descends afresh while that helps: GSL keeps each parameter's largest scale so far, and a scale
  * left over from a distant start can halt it early. */
 static FirnFitStatus settle(Objective *objective) {
@@ -62,16 +93,12 @@ static FirnFitStatus settle(Objective *objective) {
         /* A noisy model, or a minimum where the Jacobian is nearly singular, ends here. */
         if (remainder <= 1e-3 * objective->norm + 100 * objective->rounding)
             return FIRN_FIT_OK;
-        return status != FIRN_FIT_OK || is_level(objective) ? status : FIRN_FIT_STALLED;
+        if (status != FIRN_FIT_OK || is_level(objective))
+            return status;
+        status = step_alone(objective);
+        if (status != FIRN_FIT_OK)
+            return status;
     }
-}
-
-static bool trial_is_within_bounds(const Objective *objective) {
-    const FirnFitProblem *problem = objective->problem;
-    for (size_t j = 0; j < problem->params; j++)
-        if (!(problem->lower[j] <= objective->trial[j] && objective->trial[j] <= problem->upper[j]))
-            return false;
-    return true;
 }
 
 /* chi2 is flat at its minimum, so comparing its values finds half the digits only. Its slope finds

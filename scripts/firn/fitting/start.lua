@@ -10,6 +10,8 @@ local MOST_COMBINATIONS = 500
 local POLISH_ITERATIONS = 25
 local MOST_POLISHED = 12
 local RESCANS = 3
+local WILDEST_T = 1e100 -- keeps guesses from overflowing
+local WIDEST_SPAN = 1e8 -- of T, and so the number of guesses
 
 ---@alias firn.Guess table<integer, number> values by position
 ---@alias firn.Trial { values: number[], score: number, rank: integer }
@@ -26,9 +28,10 @@ local RESCANS = 3
 ---@return firn.Guess[]
 local function guesses_for(part, sample, known)
   local low, high = points.span(sample.T, 0)
-  if low > high then low, high = 1, 1 end
+  high = low > high and 1 or math.min(math.max(high, 1 / WILDEST_T), WILDEST_T)
+  low = math.min(math.max(low, high / WIDEST_SPAN), high)
   local guesses, seen = {}, { [""] = true }
-  for _, p in ipairs(part.term.guesses(math.max(low, high * 1e-8), high, sample)) do
+  for _, p in ipairs(part.term.guesses(low, high, sample)) do
     local guess, key = {}, ""
     for _, param in ipairs(part.term.params) do
       local position = part.index[param]

@@ -18,10 +18,16 @@ local function fields(truth, seed)
   return columns
 end
 
-local function fit_groups(columns, more)
+local function by_field(columns, more)
   local options = synthetic.options(columns, more)
   options.by = options.by or "B"
-  return firn.fit_groups(options)
+  return options
+end
+
+local function fit_groups(columns, more) return firn.fit_groups(by_field(columns, more)) end
+
+local function refused(columns, more, ...)
+  expect.refusal(function() firn.fit_groups(by_field(columns, more)) end, ...)
 end
 
 local function common_gap(T, B) return synthetic.schottky(T, 1 + B, 5) end
@@ -86,13 +92,13 @@ describe("firn.fit_groups", function()
 
   it("names the group, the row of the whole table, or the parameter that is wrong", function()
     local columns = fields(common_gap)
-    expect.refusal(function() fit_groups(columns, { range = { 0, 0.6 } }) end, "fewer points than parameters for B = 0")
-    expect.refusal(function() fit_groups(columns, { shared = { "Delat" } }) end, "'Delat'", "did you mean 'Delta'")
-    expect.refusal(function() fit_groups(columns, { by = "b" }) end, "no column 'b'")
+    refused(columns, { range = { 0, 0.6 } }, "fewer points than parameters for B = 0")
+    refused(columns, { shared = { "Delat" } }, "'Delat'", "did you mean 'Delta'")
+    refused(columns, { by = "b" }, "no column 'b'")
     expect.refusal(function() firn.fit_groups(synthetic.options(columns)) end, "option 'by' is required")
-    expect.refusal(function() fit_groups { T = {}, C = {}, B = {} } end, "no rows")
+    refused({ T = {}, C = {}, B = {} }, nil, "no rows")
     expect.refusal(function() fit_groups(columns).table() end, "with a colon")
     columns.C[7] = math.huge
-    expect.refusal(function() fit_groups(columns) end, "row 7")
+    refused(columns, nil, "row 7")
   end)
 end)

@@ -45,7 +45,7 @@ describe("a fit's report", function()
     assert.equal(math.huge, found.errors.idle)
     expect.close(found.params.a, 2, 0, 4 * found.errors.a)
     assert.matches("idle is not determined by the data: changing it has no effect", found.message)
-    says(found, "idle = 1  (not determined)")
+    assert.matches("idle = %S+  %(not determined%)", tostring(found))
   end)
 
   it("names parameters that only count together, and keeps the others' errors", function()

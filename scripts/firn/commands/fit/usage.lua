@@ -1,8 +1,8 @@
 -- The command line of firn fit.
 local arguments = require "firn.commands.arguments"
+local attempt = require "firn.commands.fit.attempt"
 local check = require "firn.check"
 local constraints = require "firn.fitting.constraints"
-local core = require "firn.core"
 local errors = require "firn.errors"
 local Model = require "firn.fitting.model".Model
 local models = require "firn.models.catalogue".models
@@ -21,16 +21,18 @@ local suggest = require "firn.suggest"
 local READING = {
   { "T", "COLUMN", "The temperature, by name or number." },
   { "C", "COLUMN", "The heat capacity." },
-  { "C_err", "COLUMN", "Its error." },
-  { "B", "COLUMN", "The field." },
-  { "series", "COLUMN", "What tells curves apart." },
+  { "C_err", "COLUMN", "Its error, or none." },
+  { "B", "COLUMN", "The field, or none." },
+  { "series", "COLUMN", "What tells curves apart, or none." },
   { "T_unit", "UNIT", "K or mK." },
   { "B_unit", "UNIT", "T, mT, Oe or kOe." },
   { "unit", "UNIT", "The unit of C, such as 'mJ/(mol K)'." },
   { "delimiter", "CHAR", "What separates cells." },
   { "decimal", "CHAR", "The decimal mark." },
   { "encoding", "NAME", "Such as windows-1252." },
+  { "header", "LINE", "The line that names the columns, or none." },
 }
+local NUMBERED = { COLUMN = true, LINE = true }
 
 ---@param text string
 ---@return number?
@@ -54,6 +56,13 @@ local function to_range(text)
   low, high = low and (low == "" and -math.huge or to_number(low)), high and (high == "" and math.huge or to_number(high))
   if low and high and low < high then return { low, high } end
   return nil, "a range must be LO:HI with LO below HI, such as 2:8 or :8, got " .. errors.describe(text)
+end
+
+---@param text string
+---@return string?, string?
+local function to_picture(text)
+  if require "firn.plotting.gnuplot".TERMINALS[text:lower():match "%.(%w+)$"] then return text end
+  return nil, "a plot's name must end in .png, .svg or .pdf, got " .. errors.describe(text)
 end
 
 ---Reads NAME=VALUE into the table of an option that may be repeated.
@@ -118,6 +127,20 @@ local function fitting_options(parsed)
   return options
 end
 
+---The options of the reader, checked before the file is opened.
+---@param parsed table
+---@return firn.CalorimetryReadOptions
+local function reading_options(parsed)
+  local options = {}
+  for _, entry in ipairs(READING) do
+    local name, word = table.unpack(entry)
+    local text = parsed[name]
+    options[name] = text and NUMBERED[word] and text:find "^%d+$" and tonumber(text) or text
+    if text == "none" and NUMBERED[word] then options[name] = false end
+  end
+  return check.options(options, require "firn.reading.calorimetry".options)
+end
+
 ---@return table
 local function new_parser()
   local parser = arguments.parser("fit", "Fits a model to each field or series of a heat-capacity file, "
@@ -136,7 +159,8 @@ local function new_parser()
     parser:flag("--scale-errors", "Scale a weighted fit's errors by the reduced chi-squared."))
   parser:group("Output",
     parser:flag("--json", "Print the results as JSON."),
-    parser:option("--plot", "Draw data, fit, components and residuals (.png, .svg or .pdf)."):argname "FILE")
+    parser:option("--plot", "Draw data, fit, components and residuals (.png, .svg or .pdf).")
+      :argname "FILE":convert(to_picture))
   parser:group("Per mole",
     parser:flag("--molar", "Convert C to J/(mol K), with the masses in the file's header."),
     parser:option("--mass", "The sample's mass; implies --molar."):argname "MG":convert(to_mass),
@@ -148,19 +172,19 @@ local function new_parser()
   return parser:group("Where the file is ambiguous", table.unpack(reading))
 end
 
+---@param parsed table
+---@return firn.FitRequest
+local function request_from(parsed)
+  local molar = (parsed.molar or parsed.mass or parsed.molar_mass)
+    and { mass = parsed.mass, molar_mass = parsed.molar_mass }
+  return { file = parsed.file, reading = reading_options(parsed), fitting = fitting_options(parsed),
+    molar = molar, weighted = not parsed.unweighted, json = parsed.json, plot = parsed.plot }
+end
+
 ---@param args string[]
 ---@return firn.FitRequest
 return function(args)
   local parser = new_parser()
-  local parsed, reading = parser:parse(args), {}
-  local valid, fitting = pcall(fitting_options, parsed)
-  if core.interrupted() then error(fitting, 0) end
-  if not valid then parser:error(require "firn.commands.fit.flags"(fitting)) end
-  for _, entry in ipairs(READING) do
-    local text = parsed[entry[1]]
-    reading[entry[1]] = text and entry[2] == "COLUMN" and text:find "^%d+$" and tonumber(text) or text
-  end
-  local molar = (parsed.molar or parsed.mass or parsed.molar_mass) and { mass = parsed.mass, molar_mass = parsed.molar_mass }
-  return { file = parsed.file, reading = reading, molar = molar, fitting = fitting,
-    weighted = not parsed.unweighted, json = parsed.json, plot = parsed.plot }
+  local request, problem = attempt(request_from, parser:parse(args))
+  return request or parser:error(problem)
 end

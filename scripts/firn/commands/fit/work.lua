@@ -1,9 +1,9 @@
 -- Reads the file of firn fit, and fits each of its curves. One that fails does not stop the others.
+local attempt = require "firn.commands.fit.attempt"
 local calorimetry = require "firn.calorimetry.functions".calorimetry
 local core = require "firn.core"
 local curves = require "firn.calorimetry.curves"
 local errors = require "firn.errors"
-local flags = require "firn.commands.fit.flags"
 local groups = require "firn.fitting.groups"
 local points = require "firn.fitting.points"
 local progress = require "firn.progress"
@@ -15,18 +15,6 @@ local Table = require "firn.tables.table".Table
 ---@field name string such as "B = 3 T"; empty for a file's only curve
 ---@field fit? firn.Fit
 ---@field problem? string why there is no fit
-
----Calls a function, and gives the message of any error but Ctrl-C.
----@param action function
----@param ... any
----@return any result
----@return string? problem
-local function attempt(action, ...)
-  local ok, result = pcall(action, ...)
-  if ok then return result end
-  if core.interrupted() then error(result, 0) end
-  return nil, flags(result)
-end
 
 ---@param request firn.FitRequest
 ---@return firn.Table
