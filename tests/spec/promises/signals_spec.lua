@@ -19,7 +19,8 @@ describe("Ctrl-C ends a script with status 130", function()
     ["under xpcall"] = "soon() xpcall(spin, function(e) return e end) print 'caught'",
     ["in a coroutine"] = "soon() coroutine.resume(coroutine.create(spin)) print 'caught'",
     ["in nested coroutines"] = [[soon() pcall(coroutine.wrap(function()
-      while true do pcall(coroutine.wrap(function() pcall(spin) print 'caught' end)) end end)) print 'caught']],
+      while true do pcall(coroutine.wrap(function() pcall(spin) print 'caught' end)) end end))
+      print 'caught']],
     ["between coroutines"] = [[
       local next = coroutine.wrap(function() while true do coroutine.yield() end end)
       soon() while true do next() end]],
