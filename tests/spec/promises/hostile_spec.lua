@@ -1,4 +1,5 @@
 local calls = require "support.calls"
+local expect = require "support.expect"
 local firn = require "firn"
 local hostile = require "support.hostile"
 local public = require "support.public"
@@ -66,7 +67,7 @@ describe("an object", function()
         local object = calls.objects[class]()
         local before = tostring(object)
         for _, key in ipairs { 1, "level", "params", "x", "T" } do
-          assert.error_matches(function() object[key] = 1 end, "hostile_spec.lua:%d+: .*cannot be changed")
+          expect.refusal(function() object[key] = 1 end, "cannot be changed")
         end
         assert.has_error(function() setmetatable(object, nil) end)
         assert.equal(before, tostring(object))
