@@ -33,7 +33,8 @@ end
 -- A peak with C0 = 2 and Delta = 5, on 40 points from 0.5 to 10.
 function synthetic.peak(seed)
   math.randomseed(seed or 1)
-  return synthetic.columns(synthetic.grid(0.5, 10, 40), function(T) return synthetic.schottky(T, 2, 5) end, 0.01)
+  local function truth(T) return synthetic.schottky(T, 2, 5) end
+  return synthetic.columns(synthetic.grid(0.5, 10, 40), truth, 0.01)
 end
 
 -- The options of a fit of C against T: a Schottky peak, unless `more` says otherwise.

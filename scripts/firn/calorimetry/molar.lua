@@ -87,14 +87,16 @@ return function(data, given)
   local factor, scaled = conversion(unit, options, stated) / (options.count or 1), {}
   for _, name in ipairs { "C", "C_err", "S", "S_err" } do
     scaled[name] = state.by_name[name] and {}
-    for i, value in ipairs(scaled[name] and points.numbers(state, name) or {}) do scaled[name][i] = factor * value end
+    for i, value in ipairs(scaled[name] and points.numbers(state, name) or {}) do
+      scaled[name][i] = factor * value
+    end
   end
   local molar = data:with(scaled)
   local meta = molar.meta
   for name in pairs(MEANINGS) do meta[name] = options[name] or stated[name] end
   local counted = options.per or unit.of or meta.molar_mass and "f.u."
   meta.unit = counted and ("J/(mol %s K)"):format(counted) or "J/(mol K)"
-  meta.basis = units.basis(meta)
+  meta.basis, meta.T_unit = units.basis(meta), "K"
   for name in pairs(scaled) do units.label(meta, name) end
   return molar
 end

@@ -24,7 +24,9 @@ local function parts_named(model, names)
   if not names then return model.parts end
   local choices, chosen, parts = {}, {}, {}
   for i, part in ipairs(model.parts) do choices[i] = part.name end
-  for _, name in ipairs(check.list(check.one_of(choices))(names, "option 'components'")) do chosen[name] = true end
+  for _, name in ipairs(check.list(check.one_of(choices))(names, "option 'components'")) do
+    chosen[name] = true
+  end
   for _, part in ipairs(model.parts) do parts[#parts + 1] = chosen[part.name] and part or nil end
   return parts
 end
@@ -69,10 +71,13 @@ end
 ---@return fun(positions: integer[]): number[], number[]?
 local function measured_piece(data, measured)
   return function(positions)
-    if #measured.T < 2 then errors.raise("the background needs at least 2 temperatures, got %d", #measured.T) end
+    if #measured.T < 2 then
+      errors.raise("the background needs at least 2 temperatures, got %d", #measured.T)
+    end
     local Ts, at = points.numbers(data, "T"), {}
     for i, position in ipairs(positions) do at[i] = Ts[position] end
-    return core.interpolate(measured.T, measured.C, at), measured.C_err and core.interpolate(measured.T, measured.C_err, at)
+    return core.interpolate(measured.T, measured.C, at),
+      measured.C_err and core.interpolate(measured.T, measured.C_err, at)
   end
 end
 
@@ -84,7 +89,9 @@ local function from_table(data, measured)
   if measured.count == 0 then errors.raise "the background has no rows" end
   for _, name in ipairs(curves.keys(measured)) do
     if #curves.split(measured, { name }) > 1 then
-      if background.by then errors.raise "the background holds several fields and series; pick one with :where" end
+      if background.by then
+        errors.raise "the background holds several fields and series; pick one with :where"
+      end
       background.by = name
     end
   end
@@ -104,7 +111,9 @@ local function background_of(data, given, components)
   if check.is_plain_table(given) and Fit.state(rawget(given, 1)) then
     return from_fits(data, check.list(Fit.kind)(given, "the background"), components)
   end
-  if not Table.state(given) then check.refuse("the background", "a firn fit, a list of fits or a firn table", given) end
+  if not Table.state(given) then
+    check.refuse("the background", "a firn fit, a list of fits or a firn table", given)
+  end
   if components then errors.raise "option 'components' needs a fit as the background, got a firn table" end
   return from_table(data, Table.state(given))
 end
@@ -154,12 +163,15 @@ return function(data, given, options)
     for i, position in ipairs(positions) do
       local C = Cs[position]
       changed.C[position] = C - factor * values[i]
-      if sigmas then changed.C_err[position] = math.sqrt(sigmas[position] ^ 2 + (spreads and factor * spreads[i] or 0) ^ 2) end
+      if sigmas then
+        changed.C_err[position] = math.sqrt(sigmas[position] ^ 2 + (spreads and factor * spreads[i] or 0) ^ 2)
+      end
       if C == C and values[i] ~= values[i] then uncovered = uncovered + 1 end
     end
   end
   if uncovered > 0 then
-    errors.warn("the background does not reach %d of the %d rows; their C is now missing", uncovered, state.count)
+    errors.warn("the background does not reach %d of the %d rows; their C is now missing", uncovered,
+      state.count)
   end
   local result = data:with(changed)
   units.label(result.meta, "C")

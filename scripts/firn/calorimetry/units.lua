@@ -47,7 +47,9 @@ local POWERS = { ["C/K"] = "K²", ["C/K³"] = "K⁴" }
 ---@return string? unit
 ---@return string? converted
 function units.of_parameter(kind, heat_unit, value, spread)
-  if kind == "gap" then return "K", digits.brief(value * MEV_PER_KELVIN, spread * MEV_PER_KELVIN) .. " meV" end
+  if kind == "gap" then
+    return "K", digits.brief(value * MEV_PER_KELVIN, spread * MEV_PER_KELVIN) .. " meV"
+  end
   if kind == "K" then return "K" end
   if type(heat_unit) ~= "string" then return nil end
   if kind == "C" then

@@ -7,7 +7,8 @@ local function main(args)
   local request = require "firn.commands.fit.usage"(args)
   local data, outcomes = require "firn.commands.fit.work"(request)
   local output = require "firn.commands.fit.output"
-  io.write(request.json and output.json(request, data, outcomes) or output.text(request, data, outcomes), "\n")
+  local render = request.json and output.json or output.text
+  io.write(render(request, data, outcomes), "\n")
   io.flush()
   local succeeded = output.report_failures(outcomes)
   if request.plot then output.plot(request, data, outcomes) end

@@ -45,7 +45,8 @@ function Curve:shape(part, values)
     if last and name ~= term.amplitude and last.values[name] ~= values[position] then last = nil end
   end
   if not last then
-    last = { values = curve.params(part, values), shape = term.shape(self.points, curve.params(part, values)) }
+    last = { values = curve.params(part, values) }
+    last.shape = term.shape(self.points, curve.params(part, values)) -- a copy, which the user may change
     self.last[part] = last
   end
   return last.shape

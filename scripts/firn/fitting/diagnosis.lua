@@ -8,6 +8,7 @@ local diagnosis = {}
 
 local UNLIKELY = 1e-3 -- a chance below which chi2 is not put down to bad luck
 local NOTICEABLE = 0.02 -- residuals, as a share of the data, below which a trend is no worry
+local CURVE_KEYS = { "B", "series", "x", "h", "level" } -- of measurements and of sweeps
 
 local OUTCOMES = {
   converged = "converged after %d iteration%s",
@@ -126,7 +127,26 @@ local function missing_background(state)
   local set = state.set
   local order, _, highest = points.order(set), points.span(set.y)
   if set.y[order[#order]] < 0.8 * highest then return nil end
-  return "the data do not fall at high T, as a Schottky peak does; narrow the range, or add a background such as cubic"
+  return "the data do not fall at high T, as a Schottky peak does; narrow the range, "
+    .. "or add a background such as cubic"
+end
+
+---Curves at several fields or dilutions, fitted as if they were one.
+---@param state firn.FitState
+---@return string?
+local function mixed_curves(state)
+  local positions = state.set.positions
+  if state.set.rows or not state.model.parts[1].term.amplitude then return nil end
+  for _, name in ipairs(CURVE_KEYS) do
+    local cells = name ~= state.options.vs and name ~= state.options.y and state.data.by_name[name]
+    for _, position in ipairs(cells and positions or {}) do
+      local cell, first = cells[position], cells[positions[1]]
+      if cell ~= first and (cell == cell or first == first) then
+        return ("the points differ in %s, which the model ignores; pick one curve with :where, or use "
+          .. "firn.fit_groups"):format(name)
+      end
+    end
+  end
 end
 
 ---@param state firn.FitState
@@ -150,6 +170,7 @@ end
 function diagnosis.warnings(state)
   local warnings = diagnosis.undetermined(state)
   judge_errors(state, warnings)
+  warnings[#warnings + 1] = mixed_curves(state)
   local misfit = judge_chi2(state) or judge_residuals(state)
   warnings[#warnings + 1] = misfit
   warnings[#warnings + 1] = misfit and missing_background(state)

@@ -16,7 +16,9 @@ end
 ---@return table<string, firn.Params>
 local function matrix(state, entry)
   return by_name(state, function(a)
-    return by_name(state, function(b) return entry(state.solution.covariance, state.slots[a], state.slots[b]) end)
+    return by_name(state, function(b)
+      return entry(state.solution.covariance, state.slots[a], state.slots[b])
+    end)
   end)
 end
 

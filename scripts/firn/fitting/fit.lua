@@ -167,7 +167,8 @@ end
 ---@param where string such as " for B = 3"
 local function require_points(count, free, options, where)
   if count >= math.max(free, 1) then return end
-  local range = options.range and (" from %s = %g to %g"):format(options.vs, table.unpack(options.range)) or ""
+  local range = options.range and (" from %s = %g to %g"):format(options.vs, table.unpack(options.range))
+    or ""
   errors.raise("fewer points than parameters%s: %d usable point%s%s, and %d free parameter%s", where,
     count, count == 1 and "" or "s", range, free, free == 1 and "" or "s")
 end

@@ -80,7 +80,9 @@ end
 ---@return firn.Solution
 local function solve_from(problem, known, shared, common)
   local partly, starts = { start = {}, lower = known.lower, upper = known.upper }, {}
-  for position, value in ipairs(common) do partly.start[position] = shared[position] and value or known.start[position] end
+  for position, value in ipairs(common) do
+    partly.start[position] = shared[position] and value or known.start[position]
+  end
   for i, set in ipairs(problem.sets) do starts[i] = find_start(problem.model, set, partly) end
   return solution.solve(problem, starts)
 end
@@ -123,7 +125,8 @@ end
 ---@param method string
 ---@return firn.FitState[]
 local function states_of(fits, method)
-  return check.list(fitting.Fit.kind, 1)(fits, ("the list that '%s' is called on, with a colon,"):format(method))
+  return check.list(fitting.Fit.kind, 1)(fits,
+    ("the list that '%s' is called on, with a colon,"):format(method))
 end
 
 ---A row for each fit: the group, each parameter and its error, and how the fit went.
@@ -163,7 +166,9 @@ local FITS = {
   __index = { table = core.entry(summarise) },
   __tostring = core.entry(function(fits)
     local reports = {}
-    for i, state in ipairs(states_of(fits, "tostring")) do reports[i] = require "firn.fitting.report"(state) end
+    for i, state in ipairs(states_of(fits, "tostring")) do
+      reports[i] = require "firn.fitting.report"(state)
+    end
     return table.concat(reports, "\n\n")
   end),
 }
@@ -185,4 +190,5 @@ local function fit_groups(given)
   return setmetatable(fit(options, known, split(options)), FITS)
 end
 
-return { fit_groups = fit_groups, read_options = read_options, fit_apart = fit_apart, fit_together = fit_together }
+return { fit_groups = fit_groups, read_options = read_options, fit_apart = fit_apart,
+  fit_together = fit_together }

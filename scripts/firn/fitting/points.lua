@@ -30,7 +30,8 @@ function points.numbers(data, name)
   if column.kind(cells) == "numbers" then return cells end
   for position = 1, #cells do
     if type(cells[position]) ~= "number" then
-      check.refuse(("row %d of column %s"):format(position, errors.describe(name)), "a number", cells[position])
+      check.refuse(("row %d of column %s"):format(position, errors.describe(name)), "a number",
+        cells[position])
     end
   end
   return cells
@@ -71,7 +72,8 @@ local function check_point(selection, temperature, position, T, y, sigma)
   end
   if y - y ~= 0 then refuse_cell(position, errors.describe(selection.y), "finite", y) end
   if sigma and (sigma <= 0 or sigma == math.huge) then
-    refuse_cell(position, ("sigma (%s)"):format(errors.describe(selection.sigma)), "finite and above 0", sigma)
+    refuse_cell(position, ("sigma (%s)"):format(errors.describe(selection.sigma)), "finite and above 0",
+      sigma)
   end
 end
 

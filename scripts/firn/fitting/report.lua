@@ -14,6 +14,12 @@ local function counted(count, noun)
 end
 
 ---@param state firn.FitState
+---@return boolean
+local function is_in_kelvin(state)
+  return state.options.vs == "T" and rawget(state.data.meta, "T_unit") == "K"
+end
+
+---@param state firn.FitState
 ---@param where? string
 ---@return string
 local function title(state, where)
@@ -21,8 +27,9 @@ local function title(state, where)
   where = where or group == nil and ""
     or (" for %s = %s"):format(options.by, type(group) == "number" and digits.round(group, 10) or group)
   local range, missing = fields.range(state), state.set.missing
-  return ("Fit of %s to %s(%s)%s: %s from %s to %s%s"):format(state.model.name, options.y, options.vs, where,
-    counted(#state.set.T, "point"), digits.round(range[1], 4), digits.round(range[2], 4),
+  return ("Fit of %s to %s(%s)%s: %s from %s to %s%s%s"):format(state.model.name, options.y, options.vs,
+    where, counted(#state.set.T, "point"), digits.round(range[1], 4), digits.round(range[2], 4),
+    is_in_kelvin(state) and " K" or "",
     missing > 0 and (" (%s with a missing value left out)"):format(counted(missing, "row")) or "")
 end
 
@@ -45,7 +52,7 @@ local function estimate(state, part, param)
     if name == state.model.params[position] then notes[#notes + 1] = "shared" end
   end
   local kind, meta = part.term.units and part.term.units[param], state.data.meta
-  if kind and state.options.vs == "T" and rawget(meta, "T_unit") == "K" then
+  if kind and is_in_kelvin(state) then
     local unit, converted = require "firn.calorimetry.units".of_parameter(kind,
       state.options.y == "C" and rawget(meta, "unit") or nil, value, spread)
     text, notes[#notes + 1] = unit and text .. " " .. unit or text, converted
@@ -89,6 +96,16 @@ end
 
 ---@param state firn.FitState
 ---@return string
+local function goodness(state)
+  local found, groups = state.solution, #state.solution.problem.sets
+  local scope = groups > 1 and (" in all %d groups"):format(groups) or ""
+  return ("χ² = %s for %s of freedom%s; reduced χ² = %s; AIC = %s"):format(digits.round(found.chi2, 6),
+    counted(found.dof, "degree"), scope, digits.round(fields.reduced_chi2(state), 4),
+    digits.format("%.1f", fields.aic(state)))
+end
+
+---@param state firn.FitState
+---@return string
 local function weighting(state)
   local sigma = state.options.sigma
   local weights = not sigma and "Unweighted"
@@ -101,14 +118,10 @@ end
 ---@param where? string names the curve, as in " for B = 3 T"; by default from the fit's group
 ---@return string
 return function(state, where)
-  local found, lines = state.solution, { title(state, where) }
-  local converged = fields.converged(state)
+  local lines, converged = { title(state, where) }, fields.converged(state)
   if not converged then lines[2] = "FAILED: the fit " .. diagnosis.outcome(state) end
   add_parameters(state, lines)
-  local groups = #found.problem.sets
-  lines[#lines + 1] = ("χ² = %s for %s of freedom%s; reduced χ² = %s; AIC = %s"):format(
-    digits.round(found.chi2, 6), counted(found.dof, "degree"), groups > 1 and (" in all %d groups"):format(groups) or "",
-    digits.round(fields.reduced_chi2(state), 4), digits.format("%.1f", fields.aic(state)))
+  lines[#lines + 1] = goodness(state)
   lines[#lines + 1] = weighting(state) .. (converged and "; " .. diagnosis.outcome(state) or "")
   lines[#lines + 1] = strong_correlations(state)
   for _, warning in ipairs(diagnosis.warnings(state)) do lines[#lines + 1] = "Warning: " .. warning end

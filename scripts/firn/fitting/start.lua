@@ -128,7 +128,9 @@ local function rescan(search, best)
   local choices, subsets = search.choices, {}
   for i, guesses in ipairs(choices) do
     subsets[#subsets + 1] = { guesses }
-    for k = i + 1, #choices > 2 and math.min(#choices, i + 3) or 0 do subsets[#subsets + 1] = { guesses, choices[k] } end
+    for k = i + 1, #choices > 2 and math.min(#choices, i + 3) or 0 do
+      subsets[#subsets + 1] = { guesses, choices[k] }
+    end
   end
   for _ = 1, RESCANS do
     local before = best.score

@@ -22,6 +22,12 @@ local function handle_of(class)
   return function(value, what) return class.kind(value, what) and value end
 end
 
+local OPTIONS = {
+  lattice = handle_of(Lattice),
+  dilution = handle_of(Dilution),
+  couplings = check.list(check.name),
+}
+
 ---A dilution whose sweeps are smooth in every parameter that is fitted, and whether it samples.
 ---@param lattice firn.Lattice
 ---@param dilution firn.Dilution
@@ -86,11 +92,15 @@ local function guesser(lattice, couplings, diluted)
   local own = lattice.couplings
   return function(low, high)
     local guesses = {}
-    for i, size in ipairs(shapes.ladder(low / 2, 3 * high, 1.5)) do guesses[i] = { J = own.J > 0 and size or -size } end
+    for i, size in ipairs(shapes.ladder(low / 2, 3 * high, 1.5)) do
+      guesses[i] = { J = own.J > 0 and size or -size }
+    end
     if diluted then guesses = widen(guesses, "x", DILUTION_GUESSES, false) end
     for _, name in ipairs(couplings) do
       local ratios = {}
-      for i, ratio in ipairs(#couplings > 2 and { 1 } or RATIO_GUESSES) do ratios[i] = ratio * own[name] / own.J end
+      for i, ratio in ipairs(#couplings > 2 and { 1 } or RATIO_GUESSES) do
+        ratios[i] = ratio * own[name] / own.J
+      end
       guesses = widen(guesses, name, ratios, true)
     end
     return guesses
@@ -103,7 +113,9 @@ end
 local function further_couplings(lattice, names)
   local known, seen, couplings = check.sorted_keys(lattice.couplings), { J = true }, {}
   for _, name in ipairs(check.list(check.one_of(known))(names or {}, "option 'couplings'")) do
-    if name == "C0" then errors.raise "a coupling named 'C0' cannot be fitted: that is the amplitude's name" end
+    if name == "C0" then
+      errors.raise "a coupling named 'C0' cannot be fitted: that is the amplitude's name"
+    end
     if not seen[name] then couplings[#couplings + 1], seen[name] = name, true end
   end
   return couplings
@@ -112,11 +124,12 @@ end
 ---@param given firn.LatticeModelOptions
 ---@return firn.Term
 return function(given)
-  local options = check.options(given,
-    { lattice = handle_of(Lattice), dilution = handle_of(Dilution), couplings = check.list(check.name) }, { "lattice" })
+  local options = check.options(given, OPTIONS, { "lattice" })
   local lattice = options.lattice
   local J, couplings = lattice.couplings.J, further_couplings(lattice, options.couplings)
-  if J == 0 then check.refuse("the lattice's J", "other than 0, since it sets the scale of temperature", J) end
+  if J == 0 then
+    check.refuse("the lattice's J", "other than 0, since it sets the scale of temperature", J)
+  end
   local dilution, sampled = freeze(lattice, options.dilution or dilutions.none())
   local diluted = dilution.method == "replica" or dilution.method == "quenched"
   local term = {
@@ -130,6 +143,8 @@ return function(given)
   }
   for _, name in ipairs(couplings) do term.units[name] = "gap" end
   if diluted then table.insert(term.params, "x") end
-  if sampled then term.start, term.held = { x = dilution.x }, { x = "a sampled average is a step function of x" } end
+  if sampled then
+    term.start, term.held = { x = dilution.x }, { x = "a sampled average is a step function of x" }
+  end
   return term
 end

@@ -65,7 +65,9 @@ return {
     guesses = gaps_with("ratio", function() return { 0.3, 1.5, 7 } end),
     bounds = { Delta = shapes.NOT_NEGATIVE, ratio = shapes.NOT_NEGATIVE },
     units = { C0 = "C", Delta = "gap" },
-    peak = function(p) return shapes.summit(function(T) return schottky(p.Delta, p.ratio, T) end, 0, p.Delta) end,
+    peak = function(p)
+      return shapes.summit(function(T) return schottky(p.Delta, p.ratio, T) end, 0, p.Delta)
+    end,
   },
   {
     name = "spread",

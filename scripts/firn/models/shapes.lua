@@ -33,7 +33,9 @@ end
 function shapes.energies(name, least, most)
   return function(low, high)
     local guesses = {}
-    for i, energy in ipairs(shapes.ladder(least * low, most * high, 1.3)) do guesses[i] = { [name] = energy } end
+    for i, energy in ipairs(shapes.ladder(least * low, most * high, 1.3)) do
+      guesses[i] = { [name] = energy }
+    end
     return guesses
   end
 end

@@ -10,11 +10,13 @@ local function gap(B) return math.sqrt(4 ^ 2 + (2 * 0.6717138 * B) ^ 2) end
 -- 5 mg at 200 g/mol of a two-level system, as a PPMS writes it. `change` may edit each row.
 local function ppms(change)
   math.randomseed(1)
-  local lines = { "[Header]", "INFO,5,MASS:Sample Mass (mg)", "INFO,200,MOLWGHT:Formula Weight (g/mole)", "[Data]",
+  local lines = { "[Header]", "INFO,5,MASS:Sample Mass (mg)", "INFO,200,MOLWGHT:Formula Weight (g/mole)",
+    "[Data]",
     "Field (Oersted),Sample Temp (Kelvin),Samp HC (\xB5J/K),Samp HC Err (\xB5J/K)" }
   for _, B in ipairs { 3, 0 } do
     for i, T in ipairs(synthetic.grid(0.5, 12, 24)) do
-      local row = { B * 1e4, T, 25 * (synthetic.schottky(T, R, gap(B)) + 1e-3 * T ^ 3) + 0.2 * synthetic.normal(), 0.2 }
+      local row = { B * 1e4, T,
+        25 * (synthetic.schottky(T, R, gap(B)) + 1e-3 * T ^ 3) + 0.2 * synthetic.normal(), 0.2 }
       if change then change(row, i) end
       lines[#lines + 1] = table.concat(row, ",")
     end
@@ -25,7 +27,8 @@ end
 local function run(text, words)
   local dir <close> = shell.scratch()
   shell.write(dir.path .. "/sample.dat", text)
-  local result = shell.run(("cd %s && %s fit sample.dat %s"):format(shell.quote(dir.path), shell.firn, words or ""))
+  local result = shell.run(("cd %s && %s fit sample.dat %s")
+    :format(shell.quote(dir.path), shell.firn, words or ""))
   result.json = json.decode(result.stdout)
   return result
 end
@@ -48,14 +51,17 @@ describe("firn fit", function()
     local kelvin, meV = text:match "Delta = (%S+) ± %S+ K  %((%S+) ± %S+ meV%)"
     expect.close(tonumber(meV), tonumber(kelvin) / 11.604518, 1e-3)
     expect.close(tonumber(text:match "%((%S+) ± %S+ R%)"), 0.5, 0.01)
-    for _, fragment in ipairs { "10 mg at 200 g/mol", "J/(mol f.u. K⁴)", "J K/mol f.u.", "for B = 3 T", "Summary" } do
+    for _, fragment in ipairs { "10 mg at 200 g/mol", "J/(mol f.u. K⁴)", "J K/mol f.u.", "for B = 3 T",
+      "Delta (K)" } do
       assert.matches(fragment, text, 1, true)
     end
   end)
 
   it("takes a range, fixed values, bounds and shared parameters", function()
-    local fits = run(ppms(), "--json --range :6 --model schottky+cubic --fixed beta=0.025 --shared C0 --bounds Delta=1:5").json.fits
-    assert.same({ 12, 0.025, fits[1].params.C0, 5 }, { fits[2].points, fits[2].params.beta, fits[2].params.C0, fits[2].params.Delta })
+    local words = "--json --range :6 --model schottky+cubic --fixed beta=0.025 --shared C0 --bounds Delta=1:5"
+    local fits = run(ppms(), words).json.fits
+    assert.same({ 12, 0.025, fits[1].params.C0, 5 },
+      { fits[2].points, fits[2].params.beta, fits[2].params.C0, fits[2].params.Delta })
   end)
 
   it("fits a Zeeman gap to all fields at once, and levels by their degeneracies", function()
@@ -67,7 +73,9 @@ describe("firn fit", function()
   it("takes columns by name or number, and fits each series apart", function()
     local lines = { "run,first,second,third" }
     for _, name in ipairs { "a", "b" } do
-      for T = 1, 8 do lines[#lines + 1] = ("%s,%d,%.9f,7"):format(name, 1000 * T, synthetic.schottky(T, 1, 6)) end
+      for T = 1, 8 do
+        lines[#lines + 1] = ("%s,%d,%.9f,7"):format(name, 1000 * T, synthetic.schottky(T, 1, 6))
+      end
     end
     local text = table.concat(lines, "\n")
     local fits = run(text, "--json --T 2 --C second --T-unit mK --series run").json.fits
@@ -80,14 +88,18 @@ describe("firn fit", function()
 
   it("draws data, fit, components and residuals", function()
     local result = run(ppms(), "--model schottky+cubic --plot fit.svg >/dev/null && cat fit.svg")
-    for _, word in ipairs { "B = 3 T", "schottky", "cubic", "residual" } do assert.matches(word, result.stdout) end
+    for _, word in ipairs { "B = 3 T", "schottky", "cubic", "residual" } do
+      assert.matches(word, result.stdout)
+    end
   end)
 
   it("exits with 1 when a fit fails, and still gives the others", function()
     local result = run(ppms(function(row) row[3] = row[1] == 0 and 0 or row[3] end), "--json")
-    assert.same({ 1, false, true }, { result.status, result.json.fits[1].converged, result.json.fits[2].converged })
+    assert.same({ 1, false, true },
+      { result.status, result.json.fits[1].converged, result.json.fits[2].converged })
     assert.matches("the fit for B = 0 T failed", result.stderr)
-    for _, case in ipairs { { "--range 0:0.6", "fewer points" }, { "--range 50:60", "no points in the range" } } do
+    for _, case in ipairs { { "--range 0:0.6", "fewer points" },
+      { "--range 50:60", "no points in the range" } } do
       result = run(ppms(), case[1])
       assert.equal(1, result.status)
       assert.matches(case[2], result.stderr)
@@ -98,13 +110,14 @@ describe("firn fit", function()
   it("refuses an error of 0, unless errors are ignored", function()
     local text = ppms(function(row, i) row[4] = i == 2 and 0 or row[4] end)
     assert.matches("in row 2 .*; %-%-unweighted", run(text).stderr)
-    assert.equal(0, run(text, "--unweighted").status)
+    assert.same({ 0, 0 }, { run(text, "--unweighted").status, run(text, "--C-err none").status })
   end)
 
   it("exits with 2 on wrong usage", function()
     for _, case in ipairs {
       { "--model shottky", "did you mean 'schottky'" }, { "--model schottky+", "unknown model ''" },
-      { "--model levels:1,x", "'x'" }, { "--range 8:2", "'8:2'" }, { "--range 5", "LO:HI" }, { "--mass 0", "'0'" },
+      { "--model levels:1,x", "'x'" }, { "--range 8:2", "'8:2'" }, { "--range 5", "LO:HI" },
+      { "--mass 0", "'0'" }, { "--T none", "--T" },
       { "--fixed Delat=1", "in --fixed; did you mean 'Delta'" }, { "--start Delta", "NAME=VALUE" },
       { "--T-unit furlong", "--T-unit" }, { "--plot fit.gif", "png" }, { "--frobnicate", "unknown option" },
     } do
@@ -118,14 +131,16 @@ describe("firn fit", function()
   it("gives one entry for each field of the laboratories' files, with all their points", function()
     local folder = shell.shared "lab"
     if not folder then return pending "the laboratory files are not beside the project" end
-    local files = 0
-    for name, count, listed in shell.read(folder .. "/expected.csv"):gmatch "([^\n,]+),(%d+),[^,]*,[^,]*,([^\r\n]*)" do
+    local files, expected = 0, shell.read(folder .. "/expected.csv")
+    for name, count, listed in expected:gmatch "([^\n,]+),(%d+),[^,]*,[^,]*,([^\r\n]*)" do
       local result = shell.run(("%s fit --json %s"):format(shell.firn, shell.quote(folder .. "/" .. name)))
       local points, fields, converged = 0, {}, true
       for i, fit in ipairs(json.decode(result.stdout).fits) do
-        points, fields[i], converged = points + fit.points, fit.B and ("%g"):format(fit.B), converged and fit.converged
+        points, fields[i], converged = points + fit.points, fit.B and ("%g"):format(fit.B),
+          converged and fit.converged
       end
-      assert.same({ tonumber(count), listed, converged and 0 or 1 }, { points, table.concat(fields, " "), result.status }, name)
+      assert.same({ tonumber(count), listed, converged and 0 or 1 },
+        { points, table.concat(fields, " "), result.status }, name)
       files = files + 1
     end
     assert.equal(9, files)

@@ -53,14 +53,18 @@ describe("firn.calorimetry.molar", function()
   it("corrects the masses that molar data were made with", function()
     local data = point { unit = "J/(mol K)", mass = 5, molar_mass = 200 }
     expect.close(calorimetry.molar(data, { mass = 4, molar_mass = 100 }).C[1], 10 * 5 / 4 / 2, 1e-14)
-    local same, warned = warnings_of(function() return calorimetry.molar(point { unit = "J/(mol K)" }, { mass = 4 }) end)
+    local same, warned = warnings_of(function()
+      return calorimetry.molar(point { unit = "J/(mol K)" }, { mass = 4 })
+    end)
     assert.equal(10, same.C[1])
     assert.matches("mass in mg is not used", warned)
   end)
 
   it("asks for what is missing", function()
-    expect.refusal(function() calorimetry.molar(point { unit = "µJ/K", mass = 5, molar_mass = 0 }) end, "option 'molar_mass'")
-    expect.refusal(function() calorimetry.molar(point { unit = "µJ/K" }, { molar_mass = 1 }) end, "option 'mass'")
+    expect.refusal(function() calorimetry.molar(point { unit = "µJ/K", mass = 5, molar_mass = 0 }) end,
+      "option 'molar_mass'")
+    expect.refusal(function() calorimetry.molar(point { unit = "µJ/K" }, { molar_mass = 1 }) end,
+      "option 'mass'")
     expect.refusal(function() calorimetry.molar(point(), { mass = 1, molar_mass = 1 }) end, "option 'unit'")
     expect.refusal(function() calorimetry.molar(point { unit = "J/(cm^3 K)" }) end, "cannot be made molar")
     expect.refusal(function() calorimetry.molar(point { unit = "R" }, { per = "Ce" }) end, "go together")
@@ -81,11 +85,13 @@ describe("firn.calorimetry.subtract", function()
     local fit = firn.fit { data = data, y = "C", vs = "T", model = models.schottky + models.cubic }
     assert_peak(calorimetry.subtract(data, fit, { components = { "cubic" } }), 1e-9)
     expect.close(calorimetry.subtract(data, fit).C[5], 0, 0, 1e-9)
-    expect.refusal(function() calorimetry.subtract(data, fit, { components = { "debye" } }) end, "'cubic'", "'debye'")
+    expect.refusal(function() calorimetry.subtract(data, fit, { components = { "debye" } }) end, "'cubic'",
+      "'debye'")
   end)
 
   it("interpolates data on another grid, in another order and unit", function()
-    local background = curve(synthetic.grid(11, 0.3, 31), function(T) return 1000 * phonons(T) end, { unit = "mJ/K" })
+    local background = curve(synthetic.grid(11, 0.3, 31), function(T) return 1000 * phonons(T) end,
+      { unit = "mJ/K" })
     assert_peak(calorimetry.subtract(data, background), 1e-4)
     background.meta.unit = "J/(mol K)"
     expect.refusal(function() calorimetry.subtract(data, background) end, "'J/K'", "'J/(mol K)'")
@@ -107,7 +113,8 @@ describe("firn.calorimetry.subtract", function()
     assert.same({ 7, 8.5 }, { table.unpack(calorimetry.subtract(sample, background).C) })
     local fits = firn.fit_groups { data = background, y = "C", vs = "T", by = "B", model = models.linear }
     expect.close(calorimetry.subtract(sample, fits).C[1], 7, 1e-12)
-    expect.refusal(function() calorimetry.subtract(sample:with { B = 5 }, background) end, "no curve for B = 5")
+    expect.refusal(function() calorimetry.subtract(sample:with { B = 5 }, background) end,
+      "no curve for B = 5")
   end)
 end)
 
@@ -127,7 +134,8 @@ describe("firn.calorimetry.entropy", function()
 
   it("integrates each field apart, through repeats and past missing rows", function()
     local result = calorimetry.entropy(measured {
-      T = { 1, 1, 3, 3, 3, 2 }, C = { 1, 2, 2, 4, 6, 0 / 0 }, B = { 0, 5, 0, 0, 5, 5 }, C_err = { 3, 3, 9, 9, 12, 1 },
+      T = { 1, 1, 3, 3, 3, 2 }, C = { 1, 2, 2, 4, 6, 0 / 0 }, B = { 0, 5, 0, 0, 5, 5 },
+      C_err = { 3, 3, 9, 9, 12, 1 },
     })
     assert.same({ 0, 0, 2, 2, 4 }, { table.unpack(result.S, 1, 5) })
     assert(result.S[6] ~= result.S[6])
@@ -135,7 +143,8 @@ describe("firn.calorimetry.entropy", function()
   end)
 
   it("refuses a negative T by its row", function()
-    expect.refusal(function() calorimetry.entropy(measured { T = { 1, -1 }, C = { 1, 1 } }) end, "'T' in row 2")
+    expect.refusal(function() calorimetry.entropy(measured { T = { 1, -1 }, C = { 1, 1 } }) end,
+      "'T' in row 2")
   end)
 end)
 
@@ -145,7 +154,8 @@ describe("firn.calorimetry", function()
     for _, name in ipairs { "molar", "subtract", "entropy" } do
       local second = name == "subtract" and good or nil
       expect.refusal(function() calorimetry[name]({}, second) end, "must be a firn table")
-      expect.refusal(function() calorimetry[name](measured({ T = { 1 } }, { unit = "R" }), second) end, "no column 'C'")
+      expect.refusal(function() calorimetry[name](measured({ T = { 1 } }, { unit = "R" }), second) end,
+        "no column 'C'")
       expect.refusal(function() calorimetry[name](good:with { C = "text" }, second) end, "'text'")
       expect.refusal(function() calorimetry[name](good, 5) end, "got 5")
     end

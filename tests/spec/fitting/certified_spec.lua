@@ -77,11 +77,13 @@ describe("NIST's certified problems", function()
       it(("%s, from start %d"):format(entry[1], start), function()
         local problem = read_problem(("%s/%s.dat"):format(folder, entry[1]), entry.response)
         local model = firn.model { params = problem.names, value = entry[2] }
-        local fit = firn.fit { data = problem.data, y = "y", vs = "x", model = model, start = problem.starts[start] }
+        local fit = firn.fit { data = problem.data, y = "y", vs = "x", model = model,
+          start = problem.starts[start] }
         assert(fit.converged, fit.message)
         for _, name in ipairs(problem.names) do
           expect.close(fit.params[name], problem.params[name], 5e-7, 0, name)
-          expect.close(fit.errors[name], problem.errors[name], entry.error_tolerance or 5e-4, 0, name .. "'s error")
+          expect.close(fit.errors[name], problem.errors[name], entry.error_tolerance or 5e-4, 0,
+            name .. "'s error")
         end
       end)
     end

@@ -36,7 +36,8 @@ describe("firn.fit", function()
     expect.close(weighted.errors.b, 2 / math.sqrt(10), 1e-7)
     expect.close(weighted.aic, 3.6 / 4 + 4, 1e-12)
     expect.close(weighted:residuals().normalised[2], 0.4, 1e-8)
-    assert_same_answer(fit(SCATTER, { model = line, sigma = 2, scale_errors = true }), fit(SCATTER, { model = line }), 1e-8)
+    assert_same_answer(fit(SCATTER, { model = line, sigma = 2, scale_errors = true }),
+      fit(SCATTER, { model = line }), 1e-8)
   end)
 
   it("weights each row by its own sigma", function()
@@ -103,7 +104,8 @@ describe("firn.fit", function()
       columns.T[#columns.T + 1], columns.C[#columns.C + 1] = tonumber(T or ""), tonumber(C or "")
     end
     local report = tostring(fit(columns, { model = models.schottky + models.cubic, range = { 2, 8 } }))
-    for _, figure in ipairs { "22 points", "C0 = 13584.8 ± 87.8", "Delta = 6.59967 ± 0.0578", "beta = 6.4524 ± 0.142" } do
+    for _, figure in ipairs { "22 points", "C0 = 13584.8 ± 87.8", "Delta = 6.59967 ± 0.0578",
+      "beta = 6.4524 ± 0.142" } do
       assert.matches(figure, report, 1, true)
     end
   end)
@@ -123,10 +125,12 @@ end)
 describe("bounds", function()
   it("change nothing when they are not touched", function()
     local free = fit(synthetic.peak())
-    for _, bounds in ipairs { { 0, 100 }, { 4.9, 5.1 }, { -math.huge, 1e300 }, { 0, free.params.Delta * (1 + 1e-7) } } do
+    for _, bounds in ipairs { { 0, 100 }, { 4.9, 5.1 }, { -math.huge, 1e300 },
+      { 0, free.params.Delta * (1 + 1e-7) } } do
       assert_same_answer(fit(synthetic.peak(), { bounds = { Delta = bounds } }), free, 1e-8)
     end
-    assert_same_answer(fit(synthetic.peak(), { bounds = { Delta = { 1, 9 } }, start = { Delta = 9 } }), free, 1e-8)
+    assert_same_answer(fit(synthetic.peak(), { bounds = { Delta = { 1, 9 } }, start = { Delta = 9 } }), free,
+      1e-8)
   end)
 
   it("hold a parameter exactly, with the others at their best", function()

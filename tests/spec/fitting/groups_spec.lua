@@ -36,12 +36,15 @@ describe("firn.fit_groups", function()
   it("fits each group as firn.fit would", function()
     local columns = fields(function(T, B) return synthetic.schottky(T, 2, 3 + B) end)
     local fits = fit_groups(columns)
-    local alone = firn.fit { data = firn.table(columns):where { B = 3 }, y = "C", vs = "T", model = models.schottky }
+    local alone = firn.fit { data = firn.table(columns):where { B = 3 }, y = "C", vs = "T",
+      model = models.schottky }
     assert.same({ 4, 3, "B", 30 }, { #fits, fits[3].group, fits[3].by, #fits[3].data })
     assert.same({ alone.params, alone.errors }, { fits[3].params, fits[3].errors })
     local summary = fits:table()
-    assert.same({ "B", "C0", "C0_err", "Delta", "Delta_err", "chi2", "dof", "points", "converged" }, summary:columns())
-    assert.same({ 3, alone.params.Delta, alone.errors.C0 }, { summary.B[3], summary.Delta[3], summary.C0_err[3] })
+    assert.same({ "B", "C0", "C0_err", "Delta", "Delta_err", "chi2", "dof", "points", "converged" },
+      summary:columns())
+    assert.same({ 3, alone.params.Delta, alone.errors.C0 },
+      { summary.B[3], summary.Delta[3], summary.C0_err[3] })
     assert.matches("for B = 6: 30 points", tostring(fits))
   end)
 
@@ -65,9 +68,10 @@ describe("firn.fit_groups", function()
   end)
 
   it("finds a shared background beneath peaks that move", function()
+    local function truth(T, B) return synthetic.schottky(T, 2, 2 + 3 * B) + 1e-3 * T ^ 3 end
+    local options = { model = models.schottky + models.cubic, shared = { "C0", "beta" } }
     for seed = 1, 5 do
-      local columns = fields(function(T, B) return synthetic.schottky(T, 2, 2 + 3 * B) + 1e-3 * T ^ 3 end, seed)
-      for _, fit in ipairs(fit_groups(columns, { model = models.schottky + models.cubic, shared = { "C0", "beta" } })) do
+      for _, fit in ipairs(fit_groups(fields(truth, seed), options)) do
         expect.close(fit.params.Delta, 2 + 3 * fit.group, 0, 4 * fit.errors.Delta)
         expect.close(fit.params.beta, 1e-3, 0.01)
       end

@@ -39,7 +39,8 @@ describe("a fit refuses", function()
       { { range = { 5, 1 } }, "from low to high" },
       { { bounds = { Delta = { 1 } } }, "two numbers" },
       { { bounds = { Delta = { -2, -1 } } }, "must overlap" },
-      { { bounds = { Delta = { 1, 2 } }, start = { Delta = 3 } }, "starting value of 'Delta' must be within" },
+      { { bounds = { Delta = { 1, 2 } }, start = { Delta = 3 } },
+        "starting value of 'Delta' must be within" },
       { { fixed = { Delta = -1 } }, "fixed value of 'Delta'" },
       { { model = "schottky" }, "must be a firn model" },
     } do

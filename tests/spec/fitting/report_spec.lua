@@ -30,8 +30,17 @@ describe("a fit's report", function()
   end)
 
   it("warns of a peak outside the data, on either side", function()
-    says(fit(synthetic.peak(), { range = { 3, 10 } }), "the Schottky peak, at T = 2.", "lies outside the data")
+    says(fit(synthetic.peak(), { range = { 3, 10 } }), "the Schottky peak, at T = 2.",
+      "lies outside the data")
     says(fit(synthetic.peak(), { range = { 0, 1.6 } }), "lies outside the data")
+  end)
+
+  it("warns of several fields fitted as one curve", function()
+    local columns = synthetic.peak()
+    columns.B = {}
+    for i, T in ipairs(columns.T) do columns.B[i] = T > 8 and 9 or 0 end
+    says(fit(columns), "the points differ in B", "firn.fit_groups")
+    assert.same({}, fit(columns, { range = { 0, 8 } }).warnings)
   end)
 
   it("warns of a negative heat capacity", function()
@@ -76,7 +85,9 @@ describe("a fit's report", function()
   it("says so when chi2 has no minimum", function()
     local found = fit(curve(function(T) return T ^ -3 end, 1e-4))
     assert(not found.converged or found.errors.Delta == math.huge)
-    local wall = firn.model { params = { "a" }, value = function(T, p) return p.a < 1.5 and p.a * T or 0 / 0 end }
+    local wall = firn.model { params = { "a" }, value = function(T, p)
+      return p.a < 1.5 and p.a * T or 0 / 0
+    end }
     found = fit(curve(function(T) return 2 * T end, 0.1), { model = wall })
     assert.is_false(found.converged)
     says(found, "FAILED: the fit did not converge")

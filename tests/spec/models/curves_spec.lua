@@ -28,7 +28,9 @@ end
 
 local CASES = {
   { models.schottky, { C0 = 2, Delta = 5 }, function(T) return synthetic.schottky(T, 2, 5) end },
-  { models.degenerate, { C0 = 2, Delta = 5, ratio = 1.5 }, function(T) return 2 * from_levels(T, { 0, 5 }, { 2, 3 }) end },
+  { models.degenerate, { C0 = 2, Delta = 5, ratio = 1.5 }, function(T)
+    return 2 * from_levels(T, { 0, 5 }, { 2, 3 })
+  end },
   { models.levels { degeneracies = { 2, 1, 4 } }, { C0 = 1, E1 = 3, E2 = 11 },
     function(T) return from_levels(T, { 0, 3, 11 }, { 2, 1, 4 }) end },
   { models.spread, { C0 = 1, Delta = 5, width = 0.2 }, function(T) return spread(T, 5, 0.2) end },
@@ -36,11 +38,16 @@ local CASES = {
   { models.spread, { C0 = 1, Delta = 5, width = 4 }, function(T) return spread(T, 5, 4) end },
   { models.spread, { C0 = 2, Delta = 5, width = 0 }, function(T) return synthetic.schottky(T, 2, 5) end },
   { models.zeeman, { C0 = 2, Delta0 = 3, g = 2 },
-    function(T) return synthetic.schottky(T, 2, math.sqrt(9 + (2 * 9.2740100657e-24 * 4 / 1.380649e-23) ^ 2)) end },
+    function(T)
+      return synthetic.schottky(T, 2, math.sqrt(9 + (2 * 9.2740100657e-24 * 4 / 1.380649e-23) ^ 2))
+    end },
   { models.linear + models.cubic, { gamma = 2, beta = 3 }, function(T) return 2 * T + 3 * T ^ 3 end },
-  { models.einstein, { C_E = 3, theta_E = 4 }, function(T) return 3 * (4 / T) ^ 2 * exp(4 / T) / (exp(4 / T) - 1) ^ 2 end },
+  { models.einstein, { C_E = 3, theta_E = 4 }, function(T)
+    return 3 * (4 / T) ^ 2 * exp(4 / T) / (exp(4 / T) - 1) ^ 2
+  end },
   { models.debye, { C_D = 3, theta_D = 90 }, function(T)
-    local integral = simpson(function(u) return u > 0 and u ^ 4 * exp(-u) / (1 - exp(-u)) ^ 2 or 0 end, 0, math.min(90 / T, 60), 4000)
+    local integral = simpson(function(u) return u > 0 and u ^ 4 * exp(-u) / (1 - exp(-u)) ^ 2 or 0 end, 0,
+      math.min(90 / T, 60), 4000)
     return 9 * (T / 90) ^ 3 * integral
   end },
 }
@@ -57,7 +64,8 @@ describe("the built-in curves", function()
 
   it("fall to 0 at low T without overflow", function()
     for _, case in ipairs(CASES) do
-      for _, value in ipairs(case[1]:predict({ 0, 5e-324, 1e-300, 1e-160, 1e-30, 1e-9 }, case[2], { B = 4 })) do
+      for _, T in ipairs { 0, 5e-324, 1e-300, 1e-160, 1e-30, 1e-9 } do
+        local value = case[1]:predict(T, case[2], { B = 4 })
         assert(value >= 0 and value < 1e-8, case[1].name .. " gives " .. value)
       end
     end

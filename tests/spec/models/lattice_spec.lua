@@ -7,7 +7,8 @@ local dilution, models, tetrahedral = firn.dilution, firn.models, firn.lattice.t
 local function measure(lattice, vacancies, noise)
   math.randomseed(1)
   local scale = math.abs(lattice.couplings.J)
-  local exact = firn.sweep { lattice = lattice, dilution = vacancies, T = firn.logspace(0.2 * scale, 6 * scale, 30) }
+  local exact = firn.sweep { lattice = lattice, dilution = vacancies,
+    T = firn.logspace(0.2 * scale, 6 * scale, 30) }
   local columns = { T = exact.T, C = {} }
   for i, Cv in ipairs(exact.Cv) do columns.C[i] = 8 * Cv + noise * synthetic.normal() end
   return columns
@@ -51,21 +52,26 @@ describe("firn.models.lattice", function()
   end)
 
   it("holds x and the samples where it is sampled", function()
-    local columns = measure(tetrahedral { level = 3, J = 2 }, dilution.quenched { x = 0.4, seed = 7, tolerance = 1e-4 }, 0)
+    local columns = measure(tetrahedral { level = 3, J = 2 },
+      dilution.quenched { x = 0.4, seed = 7, tolerance = 1e-4 }, 0)
     local lattice = tetrahedral { level = 3 }
-    local model = models.lattice { lattice = lattice, dilution = dilution.quenched { x = 0.4, tolerance = 2e-4 } }
+    local model = models.lattice { lattice = lattice,
+      dilution = dilution.quenched { x = 0.4, tolerance = 2e-4 } }
     local found = synthetic.fit(columns, { model = model })
     assert_recovers(found, { J = 2, x = 0.4, C0 = 8 }, 0.01)
     assert.equal(28, found.dof)
     assert.equal(found:predict(1.5), found:predict { 0.1, 1.5, 50 }[2])
     local options = synthetic.options(columns, { model = model, start = { x = 0.5 } })
     expect.refusal(function() firn.fit(options) end, "step function")
-    expect.refusal(function() models.lattice { lattice = lattice, dilution = dilution.quenched {} } end, "step function")
+    expect.refusal(function() models.lattice { lattice = lattice, dilution = dilution.quenched {} } end,
+      "step function")
   end)
 
   it("refuses what it cannot fit", function()
-    expect.refusal(function() models.lattice { lattice = tetrahedral { level = 2, J = 0 } } end, "other than 0")
-    expect.refusal(function() models.lattice { lattice = tetrahedral { level = 2 }, couplings = { "K" } } end, "'Jp'", "'K'")
+    expect.refusal(function() models.lattice { lattice = tetrahedral { level = 2, J = 0 } } end,
+      "other than 0")
+    expect.refusal(function() models.lattice { lattice = tetrahedral { level = 2 },
+      couplings = { "K" } } end, "'Jp'", "'K'")
     expect.refusal(function() models.lattice { lattice = 3 } end, "must be a firn lattice")
   end)
 end)

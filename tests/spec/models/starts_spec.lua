@@ -10,8 +10,12 @@ local offset = firn.model { name = "offset", params = { "c" }, value = function(
 -- The truth, for data from T = t to 30 t and C of about c.
 local CASES = {
   { models.schottky, function(t, c) return { C0 = c, Delta = t * between(2, 80) } end },
-  { models.degenerate, function(t, c) return { C0 = c, Delta = t * between(5, 40), ratio = between(0.3, 8) } end },
-  { models.spread, function(t, c) return { C0 = c, Delta = t * between(10, 20), width = t * between(2, 8) } end },
+  { models.degenerate, function(t, c)
+    return { C0 = c, Delta = t * between(5, 40), ratio = between(0.3, 8) }
+  end },
+  { models.spread, function(t, c)
+    return { C0 = c, Delta = t * between(10, 20), width = t * between(2, 8) }
+  end },
   { models.zeeman, function(t, c) return { C0 = c, Delta0 = t * between(2, 8), g = t * between(2, 8) } end },
   { models.debye, function(t, c) return { C_D = c, theta_D = t * between(10, 150) } end },
   { models.einstein, function(t, c) return { C_E = c, theta_E = t * between(4, 120) } end },
@@ -21,7 +25,9 @@ local CASES = {
   { models.levels { degeneracies = { 1, 1, 1 } }, function(t, c)
     return { C0 = c, E1 = t * between(3, 12), E2 = t * between(25, 80) }
   end },
-  { models.schottky + offset, function(t, c) return { C0 = c, Delta = t * between(3, 30), c = c * between(0.1, 10) } end },
+  { models.schottky + offset, function(t, c)
+    return { C0 = c, Delta = t * between(3, 30), c = c * between(0.1, 10) }
+  end },
   { models.schottky + models.nuclear + models.linear + models.cubic, function(t, c)
     return { C0 = c, Delta = t * between(6, 30), A = c * t * t * between(0.1, 2),
       gamma = c / (30 * t) * between(0.1, 1), beta = c / (30 * t) ^ 3 * between(0.3, 5) }
@@ -33,7 +39,8 @@ local CASES = {
     return { C0 = c, Delta = t * between(3, 12), C_D = c * between(2, 30), theta_D = t * between(60, 150) }
   end },
   { models.debye + models.einstein, function(t, c)
-    return { C_D = c, theta_D = t * between(15, 30), C_E = c * between(0.5, 3), theta_E = t * between(50, 90) }
+    return { C_D = c, theta_D = t * between(15, 30), C_E = c * between(0.5, 3),
+      theta_E = t * between(50, 90) }
   end },
 }
 
@@ -75,7 +82,8 @@ describe("automatic starting values", function()
     math.randomseed(1)
     local model, truth = models.schottky + models.schottky, { C0 = 1, Delta = 40, C02 = 2, Delta2 = 4 }
     local columns = measure(model, truth, 1, 2)
-    for _, more in ipairs { { start = { Delta = 30 } }, { fixed = { C02 = 2 } }, { bounds = { Delta = { 10, 100 } } } } do
+    for _, more in ipairs { { start = { Delta = 30 } }, { fixed = { C02 = 2 } },
+      { bounds = { Delta = { 10, 100 } } } } do
       more.model = model
       expect.close(synthetic.fit(columns, more).params.Delta2, 4, 0.02)
     end

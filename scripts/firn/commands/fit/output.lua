@@ -3,6 +3,7 @@ local diagnosis = require "firn.fitting.diagnosis"
 local digits = require "firn.fitting.digits"
 local errors = require "firn.errors"
 local Fit = require "firn.fitting.fit".Fit
+local Model = require "firn.fitting.model".Model
 local points = require "firn.fitting.points"
 local report = require "firn.fitting.report"
 local units = require "firn.calorimetry.units"
@@ -49,14 +50,25 @@ local function align(rows)
 end
 
 ---A line for each curve, to see a trend at a glance.
----@param names string[]
+---@param model firn.ModelState
 ---@param outcomes firn.Outcome[]
 ---@return string
-local function overview(names, outcomes)
-  local rows = { { "Summary", table.unpack(names) } }
+local function overview(model, outcomes)
+  local names, heads = model.params, { "Summary" }
+  for _, part in ipairs(model.parts) do
+    for param, position in pairs(part.index) do
+      local kind = part.term.units[param]
+      heads[position + 1] = names[position] .. ((kind == "gap" or kind == "K") and " (K)" or "")
+    end
+  end
+  heads[#heads + 1] = "reduced χ²"
+  local rows = { heads }
   for _, outcome in ipairs(outcomes) do
     local fit, row = outcome.fit, { outcome.name }
-    for i, name in ipairs(names) do row[i + 1] = fit and digits.brief(fit.params[name], fit.errors[name]) or "" end
+    for i, name in ipairs(names) do
+      row[i + 1] = fit and digits.brief(fit.params[name], fit.errors[name]) or ""
+    end
+    row[#row + 1] = fit and digits.round(fit.reduced_chi2) or ""
     row[#row + 1] = failure(outcome) and "FAILED" or #fit.warnings > 0 and "see the warnings" or nil
     rows[#rows + 1] = row
   end
@@ -74,7 +86,7 @@ function output.text(request, data, outcomes)
     blocks[#blocks + 1] = outcome.fit and report(Fit.state(outcome.fit), where)
       or ("FAILED%s: %s"):format(where, outcome.problem)
   end
-  if #outcomes > 1 then blocks[#blocks + 1] = overview(request.fitting.model.params, outcomes) end
+  if #outcomes > 1 then blocks[#blocks + 1] = overview(Model.state(request.fitting.model), outcomes) end
   return table.concat(blocks, "\n\n")
 end
 
@@ -111,7 +123,9 @@ function output.report_failures(outcomes)
   local succeeded = true
   for _, outcome in ipairs(outcomes) do
     local reason = failure(outcome)
-    if reason then errors.warn("the fit%s failed: %s", outcome.name ~= "" and " for " .. outcome.name or "", reason) end
+    if reason then
+      errors.warn("the fit%s failed: %s", outcome.name ~= "" and " for " .. outcome.name or "", reason)
+    end
     succeeded = succeeded and not reason
   end
   return succeeded
@@ -140,7 +154,9 @@ end
 function output.plot(request, data, outcomes)
   local panels = {}
   for _, outcome in ipairs(outcomes) do
-    if #outcome.set.T > 0 and #panels < MOST_PANELS then panels[#panels + 1] = panel(outcome, data.meta.unit) end
+    if #outcome.set.T > 0 and #panels < MOST_PANELS then
+      panels[#panels + 1] = panel(outcome, data.meta.unit)
+    end
   end
   if #panels == 0 then errors.raise("there are no points to draw in %s", errors.describe(request.plot)) end
   if #outcomes > MOST_PANELS then errors.warn("the plot shows the first %d curves only", MOST_PANELS) end

@@ -52,8 +52,9 @@ end
 ---@param text string
 ---@return number[]?, string?
 local function to_range(text)
-  local low, high = text:match "^(.-):(.*)$"
-  low, high = low and (low == "" and -math.huge or to_number(low)), high and (high == "" and math.huge or to_number(high))
+  local from, to = text:match "^(.-):(.*)$"
+  local low = from == "" and -math.huge or to_number(from or "")
+  local high = to == "" and math.huge or to_number(to or "")
   if low and high and low < high then return { low, high } end
   return nil, "a range must be LO:HI with LO below HI, such as 2:8 or :8, got " .. errors.describe(text)
 end
@@ -74,7 +75,8 @@ local function assignment(parser, convert)
     local name, given = text:match "^([^=]+)=(.*)$"
     local value, problem = convert(given or "")
     if not value then
-      parser:error(name and problem or ("--%s needs NAME=VALUE, got %s"):format(option, errors.describe(text)))
+      parser:error(name and problem
+        or ("--%s needs NAME=VALUE, got %s"):format(option, errors.describe(text)))
     end
     parsed[option] = parsed[option] or {}
     parsed[option][name] = value
@@ -84,7 +86,9 @@ end
 ---@return string[]
 local function model_names()
   local names = {}
-  for _, name in ipairs(check.sorted_keys(models)) do names[#names + 1] = Model.state(models[name]) and name or nil end
+  for _, name in ipairs(check.sorted_keys(models)) do
+    names[#names + 1] = Model.state(models[name]) and name or nil
+  end
   names[#names + 1] = "levels:G0,G1,..."
   return names
 end
@@ -101,7 +105,8 @@ local function term_named(word)
     errors.raise("unknown model %s; %s", errors.describe(word), hint)
   end
   for text in (listed .. ","):gmatch "(.-)," do degeneracies[#degeneracies + 1] = to_number(text) or text end
-  return models.levels { degeneracies = check.list(check.positive, 2)(degeneracies, "the levels' degeneracies") }
+  check.list(check.positive, 2)(degeneracies, "the levels' degeneracies")
+  return models.levels { degeneracies = degeneracies }
 end
 
 ---The options of the fit, checked against the model.
@@ -153,7 +158,8 @@ local function new_parser()
     parser:option("--range", "The temperatures to fit, in K."):argname "LO:HI":convert(to_range),
     parser:option("--start", "A starting value."):argname "NAME=VALUE":action(assignment(parser, to_number)),
     parser:option("--fixed", "A value to hold."):argname "NAME=VALUE":action(assignment(parser, to_number)),
-    parser:option("--bounds", "Where a parameter must lie."):argname "NAME=LO:HI":action(assignment(parser, to_range)),
+    parser:option("--bounds", "Where a parameter must lie."):argname "NAME=LO:HI"
+      :action(assignment(parser, to_range)),
     parser:option("--shared", "Parameters common to all fields."):argname "NAME,...":count "*",
     parser:flag("--unweighted", "Ignore the file's errors."),
     parser:flag("--scale-errors", "Scale a weighted fit's errors by the reduced chi-squared."))

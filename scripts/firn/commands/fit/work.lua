@@ -37,7 +37,9 @@ local function curve_at(data, positions, options)
   end
   outcome.name, outcome.value, outcome.data = table.concat(words, ", "), outcome[options.by], data
   local set, problem = attempt(points.select, options.model, data, options, positions)
-  if not set then errors.raise("%s%s", problem, problem:find "^sigma" and "; --unweighted ignores the errors" or "") end
+  if not set then
+    errors.raise("%s%s", problem, problem:find "^sigma" and "; --unweighted ignores the errors" or "")
+  end
   outcome.set = set
   return outcome
 end
