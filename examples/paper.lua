@@ -1,0 +1,38 @@
+-- The eleven figures of J.-Y. Fortin, "Random site dilution properties of frustrated magnets on a
+-- hierarchical lattice", each from one file in paper/.
+--
+--   firn run examples/paper.lua --out paper
+--   firn run examples/paper.lua --out exact --set method=quenched
+
+return firn.recipe {
+  description = "The figures of Fortin's paper, by its replica scheme or from the true quenched average",
+  params = {
+    method = "replica", -- or "quenched"
+    level = 6,
+    figures = { 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11 },
+    tolerance = 2e-3, -- of the quenched average
+    realizations = 15000, -- of figure 4's random fields
+  },
+  run = function(p, study)
+    local dilutions = {
+      replica = firn.dilution.replica {},
+      quenched = firn.dilution.quenched { tolerance = p.tolerance },
+    }
+    local model = {
+      lattice = firn.lattice.tetrahedral { level = p.level },
+      dilution = dilutions[p.method]
+        or error(("method must be replica or quenched, got '%s'"):format(p.method)),
+      realizations = p.realizations,
+    }
+    for _, number in ipairs(p.figures) do
+      if math.type(number) ~= "integer" or number < 1 or number > 11 then
+        error("the figures are numbered 1 to 11, got " .. number)
+      end
+      local name = ("fig%02d"):format(number)
+      local data, picture = require("paper." .. name)(model, study)
+      data:write(study:output(name .. ".csv"))
+      picture.file, picture.markup = study:output(name .. ".png"), true
+      firn.plot(picture)
+    end
+  end,
+}

@@ -1,0 +1,27 @@
+-- Figure 5: the residual entropy, beside Pauling's estimate for independent tetrahedra.
+return function(model, study)
+  local levels = {}
+  for level = 1, model.lattice.level do levels[level] = level end
+  local data = firn.sweep {
+    lattice = model.lattice, level = levels, dilution = model.dilution,
+    x = firn.linspace(0, 1, 101), T = 0, observables = { "S" },
+  }:with { Pauling = function(row) return firn.pauling(row.x) end }
+
+  local pure = firn.sweep {
+    lattice = model.lattice, level = levels, T = 0, observables = { "S", "E" },
+  }:with {
+    ["1/N"] = function(row) return 1 / firn.lattice.tetrahedral { level = row.level }.sites end,
+  }
+  pure:write(study:output "ground_states.csv")
+
+  local pauling = data:where { level = 1 }
+  local limit = firn.table { ["1/N"] = { pure["1/N"][#pure], pure["1/N"][1] } }:with { S = firn.pauling(0) }
+  return data, {
+    data = data, y = "S", vs = "x", by = "level", ylabel = "S per spin at T = 0", legend = "outside",
+    layers = { { data = pauling, y = "Pauling", label = "Pauling", style = "dashed", color = "black" } },
+    inset = {
+      data = pure, y = "S", vs = "1/N", by = false, xlog = true, ylabel = "S at x = 0", color = "black",
+      layers = { { data = limit, style = "dashed", color = "black" } }, at = { 0.03, 0.56, 0.56, 0.42 },
+    },
+  }
+end

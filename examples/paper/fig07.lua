@@ -1,0 +1,13 @@
+-- Figure 7: the heat capacity over T² at low temperature. What the replica scheme shows here is an artefact
+-- of it: the true average falls like exp(-2/T).
+local scaled = firn.observable {
+  name = "CvT2", label = "C_v/T^2 per spin", value = function(p) return p.Cv / p.T ^ 2 end,
+}
+
+return function(model)
+  local data = firn.sweep {
+    lattice = model.lattice, dilution = model.dilution, observables = { "Cv", scaled },
+    x = { 0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.95 }, T = firn.linspace(0.005, 0.2, 40),
+  }
+  return data, { data = data, y = "CvT2", vs = "T", by = "x" }
+end
