@@ -1,6 +1,7 @@
 -- Runs gnuplot. It gets a script on its input and gives the picture on its output, so it sees no file name.
 local core = require "firn.core"
 local errors = require "firn.errors"
+local lfs = require "lfs"
 
 local gnuplot = {}
 
@@ -76,7 +77,9 @@ function gnuplot.draw(script, terminal)
   if status then status, problem = input:flush() end
   if status then
     input:seek "set"
-    status, problem = core.run_program(input, output, messages, "gnuplot", "--default-settings")
+    -- gnuplot reads "-" one byte at a time, but a file by name through a buffer.
+    local name = lfs.attributes "/dev/fd/" and "/dev/fd/0" or "-"
+    status, problem = core.run_program(input, output, messages, "gnuplot", "--default-settings", name)
   end
   if status == false then return nil end
   if not status then errors.raise("cannot run gnuplot: %s", problem) end
