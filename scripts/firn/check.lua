@@ -1,4 +1,5 @@
 -- Checks on what users pass in. A kind is a function that returns a clean value or raises.
+local core = require "firn.core"
 local errors = require "firn.errors"
 local suggest = require "firn.suggest"
 
@@ -55,11 +56,12 @@ check.path = check.kind("a file name", function(value)
 end)
 check.callback = check.kind("a function", function(value) return type(value) == "function" end)
 
----firn's own objects are tables too, but hide their metatables.
+---firn's own objects are tables too, but show their class in place of a metatable.
 ---@param value any
 ---@return boolean
 function check.is_plain_table(value)
-  return type(value) == "table" and type(getmetatable(value)) ~= "string"
+  local class = getmetatable(value)
+  return type(value) == "table" and not (type(class) == "string" and class:find "^firn ")
 end
 
 check.table = check.kind("a table", check.is_plain_table)
@@ -95,9 +97,9 @@ end
 ---@param what string
 ---@return integer
 function check.length(value, what)
-  local metatable = debug.getmetatable(value)
-  if metatable and rawget(metatable, "__name") == "firn column" then return #value end
+  if core.column_kind(value) then return #value end
   if not check.is_plain_table(value) then check.refuse(what, "a list", value) end
+  local metatable = debug.getmetatable(value)
   if metatable and rawget(metatable, "__len") then
     local length = errors.callback("reading " .. what, function() return #value end)
     return check.integer(0, check.LONGEST_LIST)(length, "the length of " .. what)
@@ -131,8 +133,21 @@ end
 ---@param what string
 ---@return any
 function check.item(container, key, what)
-  if type(getmetatable(container)) ~= "table" then return container[key] end
+  if getmetatable(container) == nil or core.column_kind(container) then return container[key] end
   return errors.callback("reading " .. what, get, container, key)
+end
+
+---Copies a list's leading numbers, until one is refused. Naming each item would take most of the time.
+---@param list any
+---@param length integer
+---@param item_kind firn.Kind
+---@param copy any[]
+local function copy_numbers(list, length, item_kind, copy)
+  for i = 1, length do
+    local item = list[i]
+    if type(item) ~= "number" then return end
+    copy[i] = item_kind(item, "an item")
+  end
 end
 
 ---A list whose items are all of one kind. It is copied, so later changes to the user's table do no harm.
@@ -146,7 +161,8 @@ function check.list(item_kind, fewest)
       errors.raise("%s must hold at least %d item%s, got %d", what, fewest, fewest == 1 and "" or "s", length)
     end
     local copy = {}
-    for i = 1, length do
+    pcall(copy_numbers, value, length, item_kind, copy) -- an error comes again below, with its item's name
+    for i = #copy + 1, length do
       copy[i] = item_kind(check.item(value, i, what), ("item %d of %s"):format(i, what))
     end
     return copy

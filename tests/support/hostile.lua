@@ -34,6 +34,7 @@ local function values()
     { "a huge __len", setmetatable({}, { __len = function() return math.maxinteger end }) },
     { "a false __len", setmetatable({}, { __len = function() return 3 end }) },
     { "a locked metatable", setmetatable({}, { __metatable = false, __index = raise }) },
+    { "a named metatable", setmetatable({}, { __metatable = "locked", __index = raise }) },
     { "a forged column", setmetatable({}, { __name = "firn column", __len = raise }) },
     { "a raising function", raise }, { "a yielding function", function() coroutine.yield() end },
     { "a silent function", function() end }, { "a function that gives a table", function() return {} end },

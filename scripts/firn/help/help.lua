@@ -57,7 +57,7 @@ end
 ---@param subject? any
 local function help(subject)
   local sections = { reference.index() }
-  if subject ~= nil and subject ~= firn then
+  if subject ~= nil and not rawequal(subject, firn) then
     local name = name_of(subject)
     sections = reference.about(name)
     -- A member, such as one observable, may be described with its namespace.
