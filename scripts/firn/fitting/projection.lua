@@ -6,7 +6,7 @@ local curve = require "firn.fitting.curve"
 local projection = {}
 
 ---A fit with a negative peak, or beyond a bound, must be this much better in chi2 to be preferred.
-local DOUBT = 4
+local DOUBT = 25
 
 ---@class firn.Projection
 ---@field curve firn.Curve
@@ -26,24 +26,49 @@ function projection.changed(values, changes)
   return copy
 end
 
----Whether a user's term is a straight line when all the given parameters grow together.
+---How much a user's term rises, and how much it bends, when all the given parameters grow together.
 ---@param self firn.Projection
 ---@param part firn.Part
 ---@param positions integer[]
----@return boolean
-local function is_linear(self, part, positions)
+---@param base number[] the values of the others
+---@return number rise
+---@return number bend
+local function probe(self, part, positions, base)
   local shapes = {}
   for step = 1, 3 do
     local changes = {}
     for i, position in ipairs(positions) do changes[position] = 1 + (step - 1) / math.sqrt(i) end
-    shapes[step] = self.curve:shape(part, projection.changed(self.values, changes))
+    shapes[step] = self.curve:shape(part, projection.changed(base, changes))
   end
   local rise, bend = 0, 0
   for i, middle in ipairs(shapes[2]) do
     rise = rise + math.abs(shapes[3][i] - shapes[1][i])
     bend = bend + math.abs(shapes[3][i] - 2 * middle + shapes[1][i])
   end
-  return bend < 1e-9 * rise
+  return rise, bend
+end
+
+---Whether the last of the parameters enters linearly, as those before it do. Where it has no effect, or
+---overflows, it is probed again with the others at the scale of T, and of 1/T.
+---@param self firn.Projection
+---@param part firn.Part
+---@param positions integer[]
+---@return boolean
+local function is_linear(self, part, positions)
+  local T = self.curve.points.T
+  local middle = math.abs(T[(#T + 1) // 2] or 1)
+  for attempt, scale in ipairs { 1, middle, 1 / middle } do
+    local base = projection.changed(self.values, {})
+    for _, position in pairs(attempt > 1 and scale < math.huge and part.index or {}) do
+      base[position] = self.known.start[position] or constraints.clamp(self.known, position, scale)
+    end
+    local own_rise, own_bend = probe(self, part, { positions[#positions] }, base)
+    if own_rise > 0 and own_rise < math.huge then
+      local rise, bend = probe(self, part, positions, base)
+      return own_bend < 1e-3 * own_rise and bend < 1e-9 * rise
+    end
+  end
+  return false
 end
 
 ---@param self firn.Projection

@@ -10,6 +10,7 @@ local MOST_COMBINATIONS = 500
 local POLISH_ITERATIONS = 25
 local MOST_POLISHED = 12
 local RESCANS = 3
+local POOR = 0.01 -- chi2, as a share of that of no model at all
 local WILDEST_T = 1e100 -- keeps guesses from overflowing
 local WIDEST_SPAN = 1e8 -- of T, and so the number of guesses
 
@@ -21,15 +22,23 @@ local WIDEST_SPAN = 1e8 -- of T, and so the number of guesses
 ---@field choices firn.Guess[][] for each term that has something to guess
 ---@field arrange fun(values: number[])
 
+---The range of T over which to guess.
+---@param sample firn.Points
+---@return number low
+---@return number high
+local function scale_of(sample)
+  local low, high = points.span(sample.T, 0)
+  high = low > high and 1 or math.min(math.max(high, 1 / WILDEST_T), WILDEST_T)
+  return math.min(math.max(low, high / WIDEST_SPAN), high), high
+end
+
 ---A term's distinct guesses at its unknown parameters, within their bounds.
 ---@param part firn.Part
 ---@param sample firn.Points
 ---@param known firn.Constraints
 ---@return firn.Guess[]
 local function guesses_for(part, sample, known)
-  local low, high = points.span(sample.T, 0)
-  high = low > high and 1 or math.min(math.max(high, 1 / WILDEST_T), WILDEST_T)
-  low = math.min(math.max(low, high / WIDEST_SPAN), high)
+  local low, high = scale_of(sample)
   local guesses, seen = {}, { [""] = true }
   for _, p in ipairs(part.term.guesses(low, high, sample)) do
     local guess, key = {}, ""
@@ -142,6 +151,43 @@ local function rescan(search, best)
   return best
 end
 
+---Guesses at the parameters of a user's terms. Nothing is known of them, but most are a pure number,
+---a value of T or the inverse of one.
+---@param model firn.ModelState
+---@param search firn.Search
+---@return firn.Guess[][]
+local function blind_choices(model, search)
+  local low, high = scale_of(search.projection.curve.points)
+  local values = { 1, low / 10, low, math.sqrt(low * high), 3 * high, 1 / high, 0.3 / low }
+  for step = 1, 4 do values[#values + 1] = low + (high - low) * step / 5 end
+  local is_users, choices = {}, {}
+  for _, part in ipairs(model.parts) do
+    for _, position in pairs(part.index) do is_users[position] = not part.term.amplitude end
+  end
+  for _, position in ipairs(search.projection.nonlinear) do
+    local guesses = {}
+    for i, value in ipairs(values) do
+      guesses[i] = { [position] = constraints.clamp(search.projection.known, position, value) }
+    end
+    choices[#choices + 1] = is_users[position] and guesses or nil
+  end
+  return choices
+end
+
+---Searches again, with blind guesses, where a user's parameters did poorly from their defaults.
+---@param model firn.ModelState
+---@param search firn.Search
+---@param best firn.Trial
+---@return firn.Trial
+local function rescue(model, search, best)
+  local sample, size = search.projection.curve.points, 0
+  for i, y in ipairs(sample.y) do size = size + (y / (sample.sigma and sample.sigma[i] or 1)) ^ 2 end
+  local choices = best.score > POOR * size and blind_choices(model, search) or {}
+  if #choices == 0 then return best end
+  local rival = polish_best(search, scan(search, best.values, choices), math.min(3 * #choices, MOST_POLISHED))
+  return rival.score < 0.9 * best.score and rival or best
+end
+
 ---Starting values for all parameters, keeping those that are known.
 ---@param model firn.ModelState
 ---@param set firn.Points
@@ -160,5 +206,5 @@ return function(model, set, known)
   local trials = scan(search, values, search.choices)
   if unknown == 0 or unknown == 1 and #search.choices == 1 then return trials[1].values end
   local best = polish_best(search, trials, math.min(3 * unknown, MOST_POLISHED))
-  return (#search.choices > 1 and rescan(search, best) or best).values
+  return rescue(model, search, #search.choices > 1 and rescan(search, best) or best).values
 end

@@ -95,6 +95,24 @@ describe("automatic starting values", function()
     expect.close(synthetic.fit(columns).params.C0, -synthetic.fit(synthetic.peak()).params.C0, 1e-8)
   end)
 
+  it("find a user's parameters that scale with T, or with 1/T", function()
+    for _, case in ipairs {
+      { function(T, p) return synthetic.schottky(T, p.a, p.b) end, b = 8, power = 1 },
+      { function(T, p) return p.a * math.exp(-p.b * T) end, b = 0.2, power = -1 },
+      { function(T, p) return p.a / (T - p.b) end, b = -4, power = 1 },
+      { function(T, p) return p.a * math.exp(-((T - p.b) / p.c) ^ 2) end, b = 12, c = 3, power = 1 },
+    } do
+      local model = firn.model { params = { "a", "b", case.c and "c" }, value = case[1] }
+      for _, t in ipairs { 1e-4, 0.1, 10, 1000 } do
+        local truth = { a = 3e-7, b = case.b * t ^ case.power, c = case.c and case.c * t }
+        local columns = synthetic.columns(synthetic.grid(t, 30 * t, 40), function(T)
+          return case[1](T, truth)
+        end, 0)
+        expect.close(synthetic.fit(columns, { model = model }).params.b, truth.b, 1e-6)
+      end
+    end
+  end)
+
   it("solve for a user's linear parameters", function()
     local power = firn.model { params = { "a", "b" }, value = function(T, p) return p.a * T ^ p.b end }
     for _, a in ipairs { 1e-12, 1, 1e6 } do
