@@ -21,3 +21,12 @@ set_target_properties(firn PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_
 # The build folder mirrors an installed tree, so the program finds its library the same way in both.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/lua/5.4)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts/firn ${PROJECT_BINARY_DIR}/share/lua/5.4/firn SYMBOLIC)
+
+if(NOT CMAKE_CROSSCOMPILING)
+  set(precompiled ${PROJECT_BINARY_DIR}/lib/firn/precompiled)
+  add_custom_target(precompiled ALL VERBATIM
+    COMMAND ${CMAKE_COMMAND} -E make_directory ${precompiled}
+    COMMAND ${CMAKE_COMMAND} -E env --unset=FIRN_KERNEL $<TARGET_FILE:firn> -E
+      ${PROJECT_SOURCE_DIR}/scripts/packaging/precompile.lua ${PROJECT_SOURCE_DIR}/scripts/firn ${precompiled})
+  add_dependencies(precompiled firn)
+endif()

@@ -7,7 +7,7 @@
 
 int open_host(lua_State *L);
 
-/* A message handler: turns any error into text, with a traceback that starts in the user's code. */
+/* A message handler: turns any error into text, with a traceback of the user's code. */
 int host_traceback(lua_State *L);
 
 /* Adds load_line_editor, edit_line and remember_line to the table on top of the stack. */

@@ -42,16 +42,21 @@ static void push_plan(lua_State *L, const struct command_line *line) {
     lua_call(L, 1, 1);
 }
 
-/* A step returns a function to call, with its arguments, or nothing. */
+/* A step returns a function to call, with its arguments, or nothing. It takes the result of the
+ * last such call from the top of the stack, and leaves the new one there. */
 static void run_step(lua_State *L, int plan, lua_Integer index) {
+    int handler = lua_gettop(L) + 1;
     lua_pushcfunction(L, host_traceback);
-    int handler = lua_gettop(L);
     lua_rawgeti(L, plan, index);
-    lua_call(L, 0, LUA_MULTRET);
+    lua_pushvalue(L, handler - 1);
+    lua_call(L, 1, LUA_MULTRET);
     int returned = lua_gettop(L) - handler;
-    if (returned > 0 && lua_pcall(L, returned - 1, 0, handler) != LUA_OK)
+    if (returned == 0)
+        lua_pushnil(L);
+    else if (lua_pcall(L, returned - 1, 1, handler) != LUA_OK)
         lua_error(L);
-    lua_settop(L, handler - 1);
+    lua_replace(L, handler - 1);
+    lua_pop(L, 1);
     interrupt_check(L);
 }
 
@@ -60,6 +65,7 @@ static int protected_main(lua_State *L) {
     open_libraries(L);
     push_plan(L, line);
     int plan = lua_gettop(L);
+    lua_pushnil(L);
     for (lua_Integer i = 1; i <= luaL_len(L, plan); i++)
         run_step(L, plan, i);
     lua_getfield(L, plan, "status");

@@ -2,15 +2,26 @@
  * It bypasses package.path, which users may set and which cannot hold a ';' or a '?'. */
 #include <errno.h>
 #include <limits.h>
+#include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/auxv.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "host.h"
 
-/* Pushes the folder that holds `firn/init.lua`: under the build folder, or under the prefix. */
-static void push_library_folder(lua_State *L) {
+#define SOURCES "share/lua/5.4/firn"
+#define PRECOMPILED "lib/firn/precompiled"
+
+typedef struct {
+    const char *bytes;
+    size_t size;
+} Contents;
+
+/* Pushes the folder that holds `share/lua/5.4/firn`: the build folder, or the prefix. */
+static void push_prefix(lua_State *L) {
     char folder[PATH_MAX];
     /* The name given to exec serves where /proc is not mounted. */
     const char *called = (const char *)getauxval(AT_EXECFN); // NOLINT(performance-no-int-to-ptr)
@@ -20,13 +31,39 @@ static void push_library_folder(lua_State *L) {
         char *slash = strrchr(folder, '/');
         if (slash)
             *slash = '\0';
-        const char *library = lua_pushfstring(L, "%s/share/lua/5.4", folder);
-        int missing = access(lua_pushfstring(L, "%s/firn/init.lua", library), R_OK);
-        lua_pop(L, missing ? 2 : 1);
-        if (!missing)
+        int missing = access(lua_pushfstring(L, "%s/" SOURCES "/init.lua", folder), R_OK);
+        lua_pop(L, 1);
+        if (!missing) {
+            lua_pushstring(L, folder);
             return;
+        }
     }
-    luaL_error(L, "cannot find firn's Lua library in %s/share/lua/5.4/firn", folder);
+    luaL_error(L, "cannot find firn's Lua library in %s/" SOURCES, folder);
+}
+
+/* Pushes a file's bytes. They are NULL, with errno set, if it cannot be read. */
+static Contents push_contents(lua_State *L, const char *path) {
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return (Contents){0};
+    char *bytes = lua_newuserdatauv(L, (size_t)status.st_size, 0);
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return (Contents){0};
+    size_t size = fread(bytes, 1, (size_t)status.st_size, file);
+    bool failed = ferror(file);
+    (void)fclose(file);
+    return (Contents){failed ? NULL : bytes, size};
+}
+
+/* Compiling takes longer than a small job does. The build keeps each module's bytecode behind a
+ * copy of its source, and it serves only while the source is still the same. */
+static bool load_precompiled(lua_State *L, const char *path, Contents source) {
+    Contents kept = push_contents(L, path);
+    return kept.bytes && kept.size > source.size &&
+           memcmp(kept.bytes, source.bytes, source.size) == 0 &&
+           luaL_loadbufferx(L, kept.bytes + source.size, kept.size - source.size, path, "b") ==
+               LUA_OK;
 }
 
 static int search_library(lua_State *L) {
@@ -35,13 +72,18 @@ static int search_library(lua_State *L) {
         name = "firn.init";
     if (strncmp(name, "firn.", strlen("firn.")) != 0)
         return 0;
-    const char *folder = lua_tostring(L, lua_upvalueindex(1));
-    const char *path = lua_pushfstring(L, "%s/%s.lua", folder, luaL_gsub(L, name, ".", "/"));
-    if (access(path, F_OK) != 0) {
-        lua_pushfstring(L, "no file '%s'", path);
+    const char *prefix = lua_tostring(L, lua_upvalueindex(1));
+    const char *stem = luaL_gsub(L, name + strlen("firn."), ".", "/");
+    const char *path = lua_pushfstring(L, "%s/" SOURCES "/%s.lua", prefix, stem);
+    Contents source = push_contents(L, path);
+    if (!source.bytes) {
+        lua_pushfstring(L, "no file '%s' (%s)", path, strerror(errno));
         return 1;
     }
-    if (luaL_loadfile(L, path) != LUA_OK)
+    /* Bytecode holds the chunk's name, so that is no path: the tree may have moved. */
+    if (!load_precompiled(L, lua_pushfstring(L, "%s/" PRECOMPILED "/%s", prefix, name), source) &&
+        luaL_loadbufferx(L, source.bytes, source.size, lua_pushfstring(L, "@<firn>/%s.lua", stem),
+                         "t") != LUA_OK)
         return lua_error(L);
     lua_pushvalue(L, lua_upvalueindex(2));
     lua_setupvalue(L, -2, 1);
@@ -71,7 +113,7 @@ void library_attach(lua_State *L) {
         lua_rawgeti(L, -1, i);
         lua_rawseti(L, -2, i + 1);
     }
-    push_library_folder(L);
+    push_prefix(L);
     push_library_globals(L);
     lua_pushcclosure(L, search_library, 2);
     lua_rawseti(L, -2, 2);

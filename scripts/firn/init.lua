@@ -27,6 +27,16 @@ local HOMES = {
   help = "firn.help.help",
 }
 
+---Lists a namespace's names.
+---@param namespace table
+---@return string
+local function listing(namespace)
+  local names = {}
+  for name in pairs(namespace) do names[#names + 1] = tostring(name) end
+  table.sort(names)
+  return "{ " .. table.concat(names, ", ") .. " }"
+end
+
 ---Wraps a function, or each function of a namespace, so that its errors find the caller's line.
 ---@param value any
 ---@return any
@@ -35,7 +45,7 @@ local function publish(value)
   if type(value) ~= "table" or getmetatable(value) then return value end
   local namespace = {}
   for name, member in pairs(value) do namespace[name] = publish(member) end
-  return namespace
+  return setmetatable(namespace, { __tostring = listing })
 end
 
 ---@type firn
@@ -51,4 +61,5 @@ return setmetatable(firn, {
     for name in pairs(HOMES) do firn[name] = firn[name] end
     return next, firn, nil
   end,
+  __tostring = function() return ("firn %s %s"):format(core.version, listing(firn)) end,
 })

@@ -16,6 +16,7 @@ if(FIRN_MODULE_ONLY)
 endif()
 
 install(TARGETS firn RUNTIME DESTINATION bin)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/lib/firn DESTINATION lib OPTIONAL)
 install(FILES docs/firn.1 DESTINATION share/man/man1)
 if(TARGET firn-mpi)
   install(TARGETS firn-mpi RUNTIME DESTINATION bin)

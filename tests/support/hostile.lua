@@ -97,7 +97,7 @@ end
 local function is_proper(message)
   if type(message) ~= "string" or message:sub(1, #CALLER) ~= CALLER then return false end
   local words = message:gsub("attempt to yield", "")
-  return not (words:find "attempt to" or words:find "bad argument" or words:find "firn/[%w/_]+%.lua:%d")
+  return not (words:find "attempt to" or words:find "bad argument" or words:find "firn>/[%w/_]+%.lua:%d")
 end
 
 -- Returns the improper errors, one for each place at most, and how many calls were refused.

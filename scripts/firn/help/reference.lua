@@ -10,7 +10,7 @@ local reference = {}
 ---@field lines string[] from the heading to the end of the last subsection
 ---@field own_text string the same, without the subsections
 
-local LIBRARY = debug.getinfo(1, "S").source:match "^@(.*)help/reference%.lua$"
+local LIBRARY = select(2, ...):match "^(.*)help/reference%.lua$" -- `require` passes the file's path
 
 ---@return string folder inside the installed library, or in the checkout
 local function find_folder()

@@ -7,7 +7,8 @@ local options = require "firn.interpreter.options"
 core.set_library_prefix((debug.getinfo(1, "S").source:gsub("interpreter/plan%.lua$", "")))
 
 ---Runs when its turn comes, and may return a function for the interpreter to call, with its arguments.
----@alias firn.Step fun(): function?, ...
+---The next step gets that function's result.
+---@alias firn.Step fun(result: any): function?, ...
 
 ---@class firn.Plan
 ---@field [integer] firn.Step
@@ -44,7 +45,7 @@ local ACTIONS = {
   ["-W"] = function() warn "@on" end,
   ["-l"] = function(value)
     local global, module = value:match "^(.-)=(.*)"
-    return function() _G[global or value] = _G.require(module or value) end
+    return function() _G[global or value] = core.entry(_G.require)(module or value) end
   end,
 }
 
@@ -55,6 +56,15 @@ local function explain_missing_script(path, problem)
   if path:find "[./]" or host.real_path(path) then return problem end
   local hint = require "firn.suggest"(path, options.COMMANDS)
   return hint:find "^did" and problem .. "; " .. hint or problem
+end
+
+---@param script string
+---@return firn.Step
+local function recipe_hint_step(script)
+  return function(returned)
+    if getmetatable(returned) ~= "firn recipe" then return end
+    require "firn.errors".warn("%s is a recipe, and has not run; use: firn run %s --out DIR", script, script)
+  end
 end
 
 ---@param path? string nil for standard input
@@ -109,8 +119,9 @@ local function add_steps(plan, parsed, script)
   elseif script and (script ~= "-" or parsed.after_dashes) then
     modules.look_beside(script)
     table.insert(plan, function() return load_script(script) end)
+    table.insert(plan, recipe_hint_step(script))
   elseif script then
-    table.insert(plan, load_script)
+    table.insert(plan, function() return load_script() end)
   elseif not has_work and not interactive then
     table.insert(plan, function() return loaded(loadfile()) end)
   end

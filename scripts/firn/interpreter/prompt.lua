@@ -1,4 +1,5 @@
 -- The interactive prompt: reads statements, runs them and prints their values.
+local core = require "firn.core"
 local host = require "firn.interpreter.host"
 local open_input = require "firn.interpreter.input"
 
@@ -35,20 +36,11 @@ end
 ---@param read_line fun(prompt: string): string?
 ---@return boolean more whether the input goes on
 local function converse_once(read_line)
-  local typed_chunk, problem = read_chunk(read_line)
-  if typed_chunk == nil then return false end
-  if not typed_chunk then error(problem, 0) end
-  print_values(typed_chunk())
+  local chunk, problem = read_chunk(read_line)
+  if chunk == nil then return false end
+  if not chunk then error(problem, 0) end
+  print_values(core.entry(chunk)()) -- called from C, it is the "main chunk" of a traceback
   return true
-end
-
----Drops the prompt's own frames from a traceback, and all of it if only the typed line is left.
----@param message string
----@return string
-local function without_own_frames(message)
-  local kept, last_frame = message:match "^(.*)(\n\tstdin:%d+:) in local 'typed_chunk'\n"
-  if not kept then return message end
-  return kept:match "^(.*)\nstack traceback:$" or kept .. last_frame .. " in main chunk"
 end
 
 ---@param read_line fun(prompt: string): string?
@@ -58,7 +50,7 @@ local function converse(read_line)
     if host.take_interrupt() then
       io.stderr:write "\ninterrupted\n"
     elseif not ok then
-      io.stderr:write(without_own_frames(result), "\n")
+      io.stderr:write(result, "\n")
     end
   until result == false
 end

@@ -112,6 +112,26 @@ describe("the interpreter", function()
     assert.not_matches("%.lua", result.stderr)
   end)
 
+  it("shows no traceback that would only repeat the line, and none of a command's frames", function()
+    assert.equal("firn: (command line):1: no\n", firn("-e 'error \"no\"'").stderr)
+    assert.matches("^firn: module 'absent' not found", firn("-l absent").stderr)
+    local dir <close> = shell.scratch()
+    shell.write(dir.path .. "/a.lua", "local function f() error 'no' end\nf()")
+    assert.matches("^firn: a.lua:1: no\nstack traceback:\n\ta.lua:1: [^\n]*\n\ta.lua:2: [^\n]*\n$",
+      firn("run a.lua --out study", "cd " .. shell.quote(dir.path) .. " &&").stderr)
+  end)
+
+  it("says how to run a recipe that was given as a script", function()
+    local dir <close> = shell.scratch()
+    local path = shell.write(dir.path .. "/a.lua", "return firn.recipe { run = print }")
+    assert.matches("is a recipe.*firn run .*a.lua %-%-out DIR", firn(shell.quote(path)).stderr)
+  end)
+
+  it("prints the names in the module and in a namespace", function()
+    assert.matches("^firn %d.* { calorimetry, dilution, .* }\t{ entropy, molar, read, subtract }\n$",
+      output "-e 'print(firn, firn.calorimetry)'")
+  end)
+
   it("reports an error that is no string", function()
     assert.matches("error object is a table value", firn("-e 'error {}'").stderr)
     assert.matches("^firn: told",
