@@ -1,14 +1,184 @@
-/* firn's engine: Ising magnets on hierarchical lattices, and least squares. */
+/* firn's engine: diluted Ising magnets on hierarchical lattices, and least squares.
+ *
+ * The energy is H = sum J_b s_i s_j - h sum s_i, with k_B = 1. Zero the fields that you do not set:
+ * every struct is meant for designated initialisers. No function prints, aborts or keeps a pointer.
+ */
 #ifndef FIRN_H
 #define FIRN_H
 
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- The library ---- */
+
 const char *firn_version(void);
 
-/* The vector kernel in use: "generic", "avx2" or "avx512". */
+/* The vector kernel in use: "generic", "avx2" or "avx512". It is the best that the processor runs,
+ * or the one that FIRN_KERNEL names. NULL if that one is unknown or cannot run here. */
 const char *firn_kernel(void);
 
 /* Sets how many threads sweeps use; 0 restores the default, one for each processor. */
 void firn_set_threads(int count);
 int firn_threads(void);
+
+typedef enum {
+    FIRN_OK,
+    FIRN_INVALID, /* the result's `problem` says why */
+    FIRN_NO_MEMORY,
+    FIRN_STOPPED, /* by the watch */
+} FirnStatus;
+
+/* ---- Lattices ---- */
+
+#define FIRN_MAX_LEVEL 60
+#define FIRN_MAX_SIZE INT64_C(4000000000000000000) /* sites, and bonds, of any lattice */
+#define FIRN_MAX_PATTERN_SITES 20000000            /* quenched and fixed */
+#define FIRN_MAX_PATTERN_BONDS 100000000
+#define FIRN_MAX_REPLICA_SITES 50000
+#define FIRN_MAX_INNER_SITES 8 /* of a cell, like the next three */
+#define FIRN_MAX_COPIES 32
+#define FIRN_MAX_CELL_BONDS 1024
+#define FIRN_MAX_COUPLINGS 64
+#define FIRN_MAX_ROWS 10000000
+
+/* A copy of the level below, with its first terminal on site `first`. */
+typedef struct {
+    int first, second;
+} FirnCopy;
+
+typedef struct {
+    int first, second;
+    int coupling;
+} FirnBond;
+
+/* How one level is made from the last. Sites count from 0; 0 and 1 are the terminals. In the whole
+ * lattice the top cell's sites keep their numbers, and each copy's inner sites follow in turn. */
+typedef struct {
+    int sites;
+    int copy_count;
+    const FirnCopy *copies;
+    int bond_count;
+    const FirnBond *bonds;
+    int coupling_count;
+    int base_coupling; /* that of level 0, a single bond */
+} FirnCell;
+
+/* The paper's lattice. Its couplings are J and Jp. */
+extern const FirnCell firn_tetrahedral;
+
+typedef struct {
+    int64_t sites, bonds;
+} FirnSize;
+
+/* A count past FIRN_MAX_SIZE comes out as INT64_MAX. */
+FirnSize firn_lattice_size(const FirnCell *cell, int level);
+
+/* ---- Dilutions ---- */
+
+typedef enum { FIRN_NONE, FIRN_FIXED, FIRN_REPLICA, FIRN_QUENCHED } FirnMethod;
+
+typedef struct {
+    FirnMethod method;
+
+    /* fixed */
+    size_t vacant_count;
+    const int64_t *vacant;
+
+    /* replica: the paper's Gaussian in place of the last binomial sum, above level 4 */
+    bool gaussian;
+
+    /* quenched: take `samples` if that is not 0. Otherwise go on until each observable that has a
+     * column has a standard error per spin of at most tolerance * max(floor, |value|). */
+    uint64_t seed;
+    uint64_t samples;
+    double tolerance, floor;
+} FirnDilution;
+
+/* ---- Sweeps ---- */
+
+typedef enum {
+    FIRN_F,
+    FIRN_E,
+    FIRN_S,
+    FIRN_CV,
+    FIRN_M,
+    FIRN_CHI,
+    FIRN_DELTA_F,
+    FIRN_OBSERVABLES
+} FirnObservable;
+
+typedef enum { FIRN_PER_SPIN, FIRN_PER_SITE, FIRN_PER_LATTICE } FirnPer;
+
+typedef struct {
+    size_t count;
+    const double *values;
+} FirnAxis;
+
+/* The rows are the product of the axes: T varies fastest, then h, x, each coupling in turn, and
+ * the level. An empty h or x stands for 0; an empty coupling follows the base coupling. */
+typedef struct {
+    FirnCell cell;
+    FirnDilution dilution;
+    FirnAxis T, h, x;
+    FirnAxis couplings[FIRN_MAX_COUPLINGS];
+    FirnAxis level;
+    FirnPer per;
+} FirnSweep;
+
+#define FIRN_JACKKNIFE_GROUPS 64
+
+typedef enum { FIRN_EXACT, FIRN_SAMPLED, FIRN_APPROXIMATION } FirnAccuracy;
+
+/* The caller owns the arrays, and leaves NULL those it does not want. */
+typedef struct {
+    double *values[FIRN_OBSERVABLES]; /* one number a row */
+    double *errors[FIRN_OBSERVABLES]; /* standard errors; 0 where nothing was sampled */
+    /* [row][group][observable]: the values without one group of samples. A group that holds no
+     * sample gives NaN. */
+    double *jackknife;
+
+    FirnAccuracy accuracy;
+    uint64_t samples; /* the most that any row took */
+    const char *problem;
+} FirnResults;
+
+/* Either function may be NULL. */
+typedef struct {
+    /* Called on the caller's thread, some ten times a second. Returning false stops the work. */
+    bool (*progress)(void *context, double fraction);
+    /* Called often, from any thread. Returning true stops the work. */
+    bool (*interrupted)(void *context);
+    void *context;
+} FirnWatch;
+
+/* On one kernel the results are the same bits for any number of threads. `watch` may be NULL. */
+FirnStatus firn_sweep(const FirnSweep *sweep, FirnResults *results, const FirnWatch *watch);
+
+/* ---- Ground states ---- */
+
+typedef struct {
+    double h;
+    double M_below, M_above; /* per spin */
+} FirnStep;
+
+typedef struct {
+    size_t count;
+    FirnStep *steps; /* by rising field; release it with free() */
+    const char *problem;
+} FirnSteps;
+
+/* Every field above 0 at which the ground state jumps. The dilution is none or fixed, and
+ * `couplings` has a value for each of the cell's. */
+FirnStatus firn_steps(const FirnCell *cell, int level, const double *couplings,
+                      const FirnDilution *dilution, FirnSteps *result, const FirnWatch *watch);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -8,10 +8,6 @@ const char *firn_version(void) {
     return FIRN_VERSION;
 }
 
-const char *firn_kernel(void) {
-    return "generic";
-}
-
 void firn_set_threads(int count) {
     chosen_threads = count > 0 ? count : 0;
 }

@@ -1,0 +1,94 @@
+/* The arithmetic on blocks. Its one source is built for each instruction set.
+ *
+ * Data has the same eight lanes under every kernel, and a lane never affects another. A lane holds
+ * a point (T, h, couplings), a sample or a vacancy count, as the method chooses. */
+#ifndef FIRN_KERNEL_H
+#define FIRN_KERNEL_H
+
+#include "circuit/form.h"
+
+enum { LANES = 8 };
+
+typedef struct {
+    _Alignas(LANES * sizeof(double)) double lane[LANES];
+} Lanes;
+
+/* HEAT is Var(E) / T^2, which unlike Var(E) stays in range at any T. */
+typedef enum { ENERGY, ENTROPY, MOMENT, HEAT, MOMENT_VARIANCE, QUANTITIES } Quantity;
+
+/* One entry of a block. */
+typedef struct {
+    Lanes of[QUANTITIES];
+} Entry;
+
+/* What a circuit needs to know of each lane's point. */
+typedef struct {
+    Lanes beta;
+    Lanes *ties; /* [level]: energies this close differ only by rounding */
+    Lanes *term_energies;
+    double *term_moments;
+} Conditions;
+
+/* Planes of numbers, such as the quantities of entries: plane p starts at `start + p * stride`. */
+typedef struct {
+    double *start;
+    size_t stride;
+} Planes;
+
+static inline Planes planes_of(Entry *entries) {
+    return (Planes){entries->of[0].lane, LANES};
+}
+
+static inline Planes planes_from(Planes planes, size_t plane, size_t place) {
+    return (Planes){planes.start + plane * planes.stride + place, planes.stride};
+}
+
+/* TILE rows of a banded matrix. */
+enum { TILE = 2 * LANES };
+typedef struct {
+    int first, count; /* the columns that are not all zero */
+    double *weights;  /* [column][row] */
+} Tile;
+
+typedef struct {
+    const char *name;
+
+    /* Fills the registers after the inputs. */
+    void (*run)(const Circuit *circuit, const Conditions *conditions, int level, Entry *registers);
+
+    /* The block that a circuit has made for one pattern, or for each lane's own. */
+    void (*emit)(const Circuit *circuit, const Conditions *conditions, const Entry *registers,
+                 int pattern, Entry *block);
+    void (*emit_by_lane)(const Circuit *circuit, const Conditions *conditions,
+                         const Entry *registers, const uint16_t patterns[LANES], Entry *block);
+
+    /* Writes a form's value to one entry's planes, or adds it to an entry. */
+    void (*weigh)(const Form *form, const Conditions *conditions, const Entry *registers,
+                  Planes entry);
+    void (*accumulate)(const Form *form, const Conditions *conditions, const Entry *registers,
+                       Entry *total);
+
+    /* Gives lane i of `count` planes the row `rows[i]` of a table. Rows are padded to LANES. */
+    void (*gather)(const double *table, const uint16_t rows[LANES], int count, Lanes *planes);
+
+    /* Multiplies the planes of `slots` entries by a tile; each half of its rows has a target. */
+    void (*multiply)(const Tile *tile, int slots, Planes source, const Planes targets[2]);
+
+    /* For `count` planes, target[p] = sum over s of weights[s] * source[s * count + p], with the
+     * latter read from s places earlier. */
+    void (*convolve)(const Lanes *weights, int shifts, int count, Planes source, Planes target);
+} Kernel;
+
+extern const Kernel kernel_generic, kernel_avx2, kernel_avx512;
+
+/* NULL if FIRN_KERNEL names none that runs here. */
+const Kernel *kernel_in_use(void);
+
+/* Why `kernel_in_use` is NULL. */
+const char *kernel_problem(void);
+
+/* Kernels are ranked from 0, the generic one. Processes that share work settle on one rank. */
+int kernel_rank(void);
+void kernel_lower_to(int rank);
+
+#endif

@@ -1,0 +1,26 @@
+/* What follows from a cell alone. */
+#ifndef FIRN_CELL_H
+#define FIRN_CELL_H
+
+#include "firn.h"
+
+enum { TERMINALS = 2, MAX_CELL_SITES = TERMINALS + FIRN_MAX_INNER_SITES };
+
+/* A pattern has bit i set where the cell's inner site i is vacant. */
+enum { MAX_PATTERNS = 1 << FIRN_MAX_INNER_SITES };
+
+static inline int cell_inner_sites(const FirnCell *cell) {
+    return cell->sites - TERMINALS;
+}
+
+static inline int cell_patterns(const FirnCell *cell) {
+    return 1 << cell_inner_sites(cell);
+}
+
+/* The sites of a block, without its terminals. */
+int64_t block_inner_sites(const FirnCell *cell, int level);
+
+/* The chance that `vacant` given sites are vacant, and the other `sites - vacant` are not. */
+double pattern_chance(int sites, int vacant, double x);
+
+#endif
