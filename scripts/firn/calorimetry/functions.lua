@@ -1,4 +1,5 @@
 -- firn.calorimetry: from an instrument's file to molar heat capacity and entropy.
+local units = require "firn.calorimetry.units"
 
 ---Reads a heat-capacity file into the columns T and C, with C_err, B and series where it has them.
 ---@param path string
@@ -7,6 +8,7 @@
 local function read(path, options)
   local data = require "firn.reading.calorimetry".read(path, options)
   data.meta.T_unit = "K" -- lets a fit's report give gaps in K and meV
+  data.meta.basis = units.basis(data.meta)
   return data
 end
 

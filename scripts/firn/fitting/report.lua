@@ -115,12 +115,14 @@ local function weighting(state)
 end
 
 ---@param state firn.FitState
----@param where? string names the curve, as in " for B = 3 T"; by default from the fit's group
+---@param where? string names the curve, as in " for B = 3 T", under a heading that describes the data
 ---@return string
 return function(state, where)
   local lines, converged = { title(state, where) }, fields.converged(state)
   if not converged then lines[2] = "FAILED: the fit " .. diagnosis.outcome(state) end
   add_parameters(state, lines)
+  local basis = not where and state.options.y == "C" and rawget(state.data.meta, "basis")
+  lines[#lines + 1] = type(basis) == "string" and "C is " .. basis or nil
   lines[#lines + 1] = goodness(state)
   lines[#lines + 1] = weighting(state) .. (converged and "; " .. diagnosis.outcome(state) or "")
   lines[#lines + 1] = strong_correlations(state)

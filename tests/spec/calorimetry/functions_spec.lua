@@ -45,6 +45,8 @@ describe("firn.calorimetry.molar", function()
     expect.close(molar.C[1], 0.5, 1e-14)
     assert.same({ "J/(mol f.u. K)", 4, "per mole of formula units (4 mg at 200 g/mol)" },
       { molar.meta.unit, molar.meta.mass, molar.meta.basis })
+    local report = tostring(firn.fit { data = molar, y = "C", vs = "T", model = models.linear })
+    assert.matches("C is per mole of formula units (4 mg at 200 g/mol)", report, 1, true)
     local per_ion = calorimetry.molar(data, { per = "Ce", count = 2 })
     expect.close(per_ion.C[1], 0.2, 1e-14)
     assert.same({ "J/(mol Ce K)", "µJ/K", 10 }, { per_ion.meta.unit, data.meta.unit, data.C[1] })

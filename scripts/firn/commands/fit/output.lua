@@ -6,7 +6,6 @@ local Fit = require "firn.fitting.fit".Fit
 local Model = require "firn.fitting.model".Model
 local points = require "firn.fitting.points"
 local report = require "firn.fitting.report"
-local units = require "firn.calorimetry.units"
 
 local output = {}
 
@@ -29,10 +28,9 @@ end
 local function heading(request, data)
   local low, high = points.span(data.T)
   local meta = data.meta
-  local basis = meta.basis or units.basis(meta)
   return ("%s: %d points from %s to %s K; %s%s"):format(request.file, #data, digits.round(low, 4),
     digits.round(high, 4), meta.unit and "C in " .. meta.unit or "the file gives no unit for C",
-    basis and "; " .. basis or "")
+    meta.basis and "; " .. meta.basis or "")
 end
 
 ---@param rows string[][]

@@ -1,0 +1,41 @@
+local expect = require "support.expect"
+local firn = require "firn"
+local shell = require "support.shell"
+
+local page = shell.read "docs/fitting.md"
+
+local function blocks(language)
+  local found = {}
+  for text in page:gmatch("```" .. language .. "\n(.-)```") do table.insert(found, text) end
+  return table.concat(found)
+end
+
+describe("the tutorial on fitting", function()
+  shell.work_in_scratch(before_each, after_each)
+  before_each(function() shell.run(("cp -r %s ."):format(shell.quote(shell.root .. "/examples"))) end)
+
+  it("shows what its commands and its script print", function()
+    shell.write("page.lua", blocks "lua")
+    local commands = ('set -e; firn() { %s "$@"; }\n%sfirn page.lua'):format(shell.firn, blocks "sh")
+    local result = shell.run(commands)
+    assert.equal(0, result.status, result.stderr)
+    -- The number of iterations depends on the processor's rounding.
+    local shown = blocks "text":gsub("after %d+ iterations", "after"):gsub("\n%.%.%.\n", "\n")
+    assert.matches("±", shown)
+    for line in shown:gmatch "[^\n]+" do assert.matches(line, result.stdout, 1, true) end
+  end)
+
+  it("finds the gaps and the entropy that its synthetic sample was made with", function()
+    assert.equal(0, shell.run(shell.firn .. " examples/measurement.lua").status)
+    assert.matches("TITLE,SYNTHETIC", shell.read "synthetic.dat")
+    local gaps, entropy = firn.read "gaps.csv", firn.read "entropy.csv"
+    assert.same({ 0, 3, 9 }, { table.unpack(gaps.B) })
+    for row in gaps:rows() do
+      local gap = math.sqrt(4 ^ 2 + (2.2 * 0.6717138 * row.B) ^ 2)
+      expect.close(row.Delta, gap, 0, 3 * row.Delta_err)
+      local last, u = entropy:where { B = row.B, T = 20 }, gap / 20
+      local exact = 8.314462618 * (math.log(1 + math.exp(-u)) + u / (1 + math.exp(u)))
+      expect.close(last.S[1], exact, 0, 3 * last.S_err[1])
+    end
+  end)
+end)
