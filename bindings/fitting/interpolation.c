@@ -1,7 +1,7 @@
 /* Values and integrals of the curve through measured points. */
 #include "core.h"
 #include "errors.h"
-#include "firn_fit.h"
+#include "firn.h"
 #include "fitting.h"
 
 static FirnKnots read_knots(lua_State *L) {

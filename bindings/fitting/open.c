@@ -1,5 +1,5 @@
 #include "core.h"
-#include "firn_fit.h"
+#include "firn.h"
 #include "fitting.h"
 
 static int schottky(lua_State *L) {

@@ -3,7 +3,7 @@
 
 #include "core.h"
 #include "errors.h"
-#include "firn_fit.h"
+#include "firn.h"
 #include "fitting.h"
 #include "interrupt.h"
 

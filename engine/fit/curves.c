@@ -4,7 +4,7 @@
 #include <gsl/gsl_sf_debye.h>
 #include <math.h>
 
-#include "firn_fit.h"
+#include "firn.h"
 
 static const double FROZEN = 800; /* beyond this gap / T the Boltzmann factor underflows */
 

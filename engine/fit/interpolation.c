@@ -4,7 +4,7 @@
 #include <gsl/gsl_interp.h>
 #include <math.h>
 
-#include "firn_fit.h"
+#include "firn.h"
 
 static FirnFitStatus prepare(const FirnKnots *knots, gsl_interp **curve) {
     gsl_set_error_handler_off();

@@ -2,7 +2,7 @@
 #ifndef FIRN_FIT_OBJECTIVE_H
 #define FIRN_FIT_OBJECTIVE_H
 
-#include "firn_fit.h"
+#include "firn.h"
 
 typedef struct {
     const FirnFitProblem *problem;

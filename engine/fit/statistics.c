@@ -3,7 +3,7 @@
 #include <gsl/gsl_errno.h>
 #include <math.h>
 
-#include "firn_fit.h"
+#include "firn.h"
 
 double firn_chi2_tail(double chi2, double dof) {
     gsl_set_error_handler_off();
