@@ -123,14 +123,14 @@ static void mark_undetermined(FirnFitResult *result, size_t params) {
 }
 
 FirnFitStatus estimate_covariance(const Objective *objective, FirnFitResult *result) {
+    Spectrum spectrum;
+    FirnFitStatus status = spectrum_init(&spectrum, objective, true);
     size_t params = objective->problem->params;
     for (size_t entry = 0; entry < params * params; entry++)
         result->covariance[entry] = 0;
     for (size_t j = 0; j < params; j++)
         result->states[j] =
             objective_is_fixed(objective, j) ? FIRN_PARAM_FIXED : FIRN_PARAM_NO_EFFECT;
-    Spectrum spectrum;
-    FirnFitStatus status = spectrum_init(&spectrum, objective, true);
     for (size_t k = 0; k < spectrum.count && status == FIRN_FIT_OK; k++) {
         size_t j = spectrum.params[k];
         result->states[j] = objective->held[j] ? FIRN_PARAM_AT_BOUND : FIRN_PARAM_FREE;

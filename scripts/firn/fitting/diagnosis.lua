@@ -8,6 +8,7 @@ local diagnosis = {}
 
 local UNLIKELY = 1e-3 -- a chance below which chi2 is not put down to bad luck
 local NOTICEABLE = 0.02 -- residuals, as a share of the data, below which a trend is no worry
+local GROSS = 0.2 -- and above which they are one even without a trend, unless errors explain them
 local CURVE_KEYS = { "B", "series", "x", "h", "level" } -- of measurements and of sweeps
 
 local OUTCOMES = {
@@ -101,7 +102,7 @@ local function judge_residuals(state)
   end
   local share = math.sqrt(misfit / size)
   local trend = lagged / misfit > math.min(0.7, 3 / math.sqrt(#set.T))
-  if not (share > 0.5 or trend and share > NOTICEABLE) then return nil end
+  if not (share > GROSS and not set.sigma or trend and share > NOTICEABLE) then return nil end
   return ("the model fits badly: the residuals are %s %% of the data%s")
     :format(digits.round(100 * share, 2), trend and ", and follow a trend" or "")
 end

@@ -98,7 +98,12 @@ function points.select(model, data, selection, among)
   local needs, others = needs_of(model), {}
   local Ts, ys = points.numbers(data, selection.vs), points.numbers(data, selection.y)
   local sigmas = type(selection.sigma) == "string" and points.numbers(data, selection.sigma)
-  for i, name in ipairs(needs.columns) do others[i] = points.numbers(data, name) end
+  for i, name in ipairs(needs.columns) do
+    if not data.by_name[name] then
+      errors.raise("the data have no column '%s', which the model needs", name)
+    end
+    others[i] = points.numbers(data, name)
+  end
   local low, high = table.unpack(selection.range or { -math.huge, math.huge })
   local chosen = { vs = selection.vs, T = {}, y = {}, sigma = selection.sigma and {}, positions = {},
     rows = needs.rows and {} or nil, missing = 0 }

@@ -27,6 +27,12 @@ describe("a fit's report", function()
     local columns = curve(function(T) return synthetic.schottky(T, 2, 5) + 1e-3 * T ^ 3 end, 0.01)
     says(fit(columns), "fits badly", "follow a trend", "add a background")
     says(fit(columns, { sigma = "C_err" }), "fits badly", "times larger")
+    says(fit { T = { 1, 2, 3, 4, 5 }, C = { 1, 1, 1, 1, 1 } }, "fits badly")
+  end)
+
+  it("does not take noise that the errors explain for a bad fit", function()
+    local columns = curve(function(T) return synthetic.schottky(T, 2, 5) end, 0.4)
+    assert.not_matches("fits badly", tostring(fit(columns, { sigma = "C_err" })))
   end)
 
   it("warns of a peak outside the data, on either side", function()
