@@ -44,7 +44,8 @@ describe("an installed tree, moved to a path with spaces,", function()
 
   it("runs a module's source once that has changed, whatever its date, and past damaged bytecode", function()
     succeed(dir.path, "cp -a %s edited && cd edited && %s", q(prefix), [[
-      sed -i 's/must be/MUST BE/' share/lua/5.4/firn/check.lua && touch -t 200001010000 share/lua/5.4/firn/* &&
+      sed -i 's/must be/MUST BE/' share/lua/5.4/firn/check.lua &&
+      touch -t 200001010000 share/lua/5.4/firn/* &&
       truncate -s -100 lib/firn/precompiled/firn.errors]])
     assert.matches("MUST BE a table", succeed(dir.path, "edited/bin/firn -e 'print(pcall(firn.table, 3))'"))
   end)
