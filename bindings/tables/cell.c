@@ -10,8 +10,7 @@ enum { LONGEST_NUMBER = 800, GROUP = 3, MOST_INTEGER_DIGITS = 9 };
 /* Lists end in NULL. Letters are in lower case, and match either case. */
 static const char *const SPACES[] = {" ",      "\t",     "\f",     "\v",     "\u00A0", "\u2007",
                                      "\u2009", "\u200B", "\u202F", "\u3000", "\uFEFF", NULL};
-static const char *const MINUSES[] = {"-",      "\u2212", "\u2010", "\u2011",
-                                      "\u2012", "\u2013", "\uFF0D", NULL};
+static const char *const MINUSES[] = {"-", "\u2212", "\u2010", "\u2011", "\u2012", "\u2013", NULL};
 static const char *const SPACERS[] = {" ", "'", "\u00A0", "\u2009", "\u202F", "\u2019", NULL};
 static const char *const EXPONENTS[] = {"e",  "d",    "*^",        "*10^",   "x10^", " x 10^",
                                         " e", "·10^", "\u00D710^", " × 10^", NULL};
@@ -26,6 +25,7 @@ static const char *const MISSING[] = {
 /* A number on its way from a cell's spelling to C's. */
 typedef struct {
     Span rest;
+    char narrowed[LONGEST_NUMBER];
     char text[LONGEST_NUMBER + 2];
     int length;
 } Reader;
@@ -178,12 +178,25 @@ static Shape read_digits(Reader *reader, char thousands) {
     return shape == SHAPE_INTEGER && (has_exponent || is_long) ? SHAPE_FLOAT : shape;
 }
 
+/* Copies a cell with the full-width forms of East Asian keyboards made ASCII. */
+static Span narrow(Span cell, char *room) {
+    char *out = room;
+    for (const char *at = cell.start; at < cell.end; at++) {
+        bool wide = cell.end - at >= 3 && at[0] == '\xEF' && at[1] == '\xBC';
+        at += wide ? 2 : 0;
+        *out++ = (char)(wide ? (*at & 0x3F) + ' ' : *at);
+    }
+    return (Span){room, out};
+}
+
 static Shape read_cell(Reader *reader, Span cell, char thousands) {
     cell = cell_trim(cell);
     if (cell.start == cell.end)
         return SHAPE_EMPTY;
     if (cell.end - cell.start > LONGEST_NUMBER)
         return SHAPE_WORD;
+    if (*cell.start == '\xEF')
+        cell = narrow(cell, reader->narrowed);
     reader->rest = cell;
     reader->length = 0;
     copy_sign(reader);

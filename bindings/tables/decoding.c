@@ -8,7 +8,8 @@
 #include "tables.h"
 #include "text.h"
 
-enum { CHUNK = 1 << 20, END_OF_FILE_MARK = 0x1A };
+enum { CHUNK = 1 << 20, ROOM_FOR_ONE = 16, END_OF_FILE_MARK = 0x1A };
+static const size_t FAILED = (size_t)-1;
 static const char REPLACEMENT[] = "\uFFFD";
 
 /* The length of the UTF-8 character beyond ASCII at `at`, or 0 (Unicode, table 3-7). */
@@ -45,48 +46,81 @@ static int text_census(lua_State *L) {
     return 2;
 }
 
-/* Returns 0 or an errno. What cannot be converted becomes U+FFFD, `unit` bytes at a time. UTF-8 has
-   no shift state, so the converter needs no flush at the end. */
-static int convert(iconv_t converter, Text *text, size_t unit) {
+typedef struct {
+    iconv_t main;
+    iconv_t fallback; /* for single bytes that the main one refuses */
+    bool has_fallback;
+    size_t unit; /* bytes in a code unit */
+} Converters;
+
+/* Steps over what the main converter has refused, and writes what the fallback makes of it, or
+   else U+FFFD. Returns the end of that. */
+static char *replace(const Converters *converters, char **in, size_t *in_left, char *out) {
+    size_t one = 1, room = ROOM_FOR_ONE;
+    if (converters->has_fallback && iconv(converters->fallback, in, &one, &out, &room) != FAILED) {
+        --*in_left;
+        return out;
+    }
+    size_t skipped = converters->unit < *in_left ? converters->unit : *in_left;
+    *in += skipped;
+    *in_left -= skipped;
+    return mempcpy(out, REPLACEMENT, sizeof REPLACEMENT - 1);
+}
+
+/* Returns 0 or an errno. The last call has no input: it makes the converter give up a letter that
+   it holds back in case an accent follows, as that of Windows-1258 does. */
+static int convert(const Converters *converters, Text *text) {
     char *in = text->contents.bytes;
     size_t in_left = text->contents.size;
     Bytes *decoded = &text->decoded;
-    do {
+    for (bool is_last = false; !is_last;) {
         if (interrupt_pending())
             return EINTR;
-        if (bytes_reserve(decoded, CHUNK + sizeof REPLACEMENT))
+        if (bytes_reserve(decoded, CHUNK + ROOM_FOR_ONE))
             return ENOMEM;
         char *out = decoded->bytes + decoded->size;
         size_t out_left = CHUNK;
-        if (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1 && errno != E2BIG) {
-            size_t skipped = errno == EINVAL || unit > in_left ? in_left : unit;
-            in += skipped;
-            in_left -= skipped;
-            out = mempcpy(out, REPLACEMENT, sizeof REPLACEMENT - 1);
-        }
+        is_last = in_left == 0;
+        size_t result = iconv(converters->main, is_last ? NULL : &in, &in_left, &out, &out_left);
+        if (result == FAILED && errno != E2BIG && in_left > 0)
+            out = replace(converters, &in, &in_left, out);
         decoded->size = (size_t)(out - decoded->bytes);
-    } while (in_left > 0);
+    }
     return 0;
 }
 
-/* text_decode(text, encoding, bytes in its code unit): true, or nil and the reason. */
+/* Returns 0 or an errno. Nothing in here raises, so no converter can leak. */
+static int decode(Text *text, const char *encoding, size_t unit, const char *fallback) {
+    Converters converters = {.main = iconv_open("UTF-8", encoding), .unit = unit};
+    if ((intptr_t)converters.main == -1)
+        return errno;
+    if (fallback) {
+        converters.fallback = iconv_open("UTF-8", fallback);
+        converters.has_fallback = (intptr_t)converters.fallback != -1;
+    }
+    int problem = convert(&converters, text);
+    (void)iconv_close(converters.main);
+    if (converters.has_fallback)
+        (void)iconv_close(converters.fallback);
+    return problem;
+}
+
+/* text_decode(text, encoding, bytes in its code unit[, encoding of stray bytes]): true, or nil and
+   the reason. */
 static int text_decode(lua_State *L) {
     Text *text = text_check(L, 1);
     const char *encoding = luaL_checkstring(L, 2);
     lua_Integer unit = luaL_checkinteger(L, 3);
     luaL_argcheck(L, unit >= 1, 3, "out of range");
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    int problem = (intptr_t)converter == -1 ? errno : 0;
-    if (!problem) { /* nothing in here raises, so the converter cannot leak */
-        problem = convert(converter, text, (size_t)unit);
-        (void)iconv_close(converter);
-    }
+    int problem = decode(text, encoding, (size_t)unit, luaL_optstring(L, 4, NULL));
     if (problem) {
         bytes_free(&text->decoded);
         interrupt_check(L);
         lua_pushnil(L);
-        lua_pushfstring(L, problem == EINVAL ? "iconv knows no encoding '%s'" : "%s",
-                        problem == EINVAL ? encoding : strerror(problem));
+        if (problem == EINVAL)
+            lua_pushfstring(L, "iconv knows no encoding '%s'", encoding);
+        else
+            lua_pushstring(L, problem == ENOMEM ? "not enough memory" : strerror(problem));
         return 2;
     }
     bytes_free(&text->contents);

@@ -25,7 +25,8 @@ local function quote(text, special)
   for _, space in ipairs { "\xC2[\x85\xA0]", "\u{1680}", "\xE2[\x80\x81].", "\u{3000}" } do
     coded = coded:gsub(space, octal)
   end
-  return '"' .. coded:gsub("(\\0%d%d)([0-7]+)", function(code, digits) return code .. octal(digits) end) .. '"'
+  coded = coded:gsub("(\\0%d%d)([0-7]+)", function(code, digits) return code .. octal(digits) end)
+  return '"' .. coded .. '"'
 end
 
 ---@param text string a cell that stood in quotes
@@ -41,6 +42,13 @@ local function heading(name)
   return plain and name or quote(name, '[\0-\31\127"\\]')
 end
 
+---Quotes alone do not make "1,5" text, since spreadsheets put them around such numbers.
+---@param text string
+---@return string
+local function cell(text)
+  return quote(text, core.cell_shape(text) == "w" and '[\0-\32\127"\\#]' or '[\0-\32\127"\\#,]')
+end
+
 ---@param data firn.Table
 ---@param file file*
 function dat.write(data, file)
@@ -50,7 +58,7 @@ function dat.write(data, file)
     file:write("# ", name, ": ", json_text.encode(rawget(data.meta, key)), "\n")
   end
   file:write("# ", table.concat(rows.heading(data, heading), " "), "\n")
-  rows.write(data, file, { between = " ", text = function(text) return quote(text, '[\0-\32\127"\\#]') end })
+  rows.write(data, file, { between = " ", text = cell })
 end
 
 return dat

@@ -5,7 +5,7 @@ local errors = require "firn.errors"
 local suggest = require "firn.suggest"
 local write_whole = require "firn.files.write"
 
----@alias firn.Writer fun(data: firn.Table, file: file*)
+---@alias firn.Writer fun(data: firn.Table, file: file*, path: string)
 
 ---@type table<string, firn.Writer>
 local writers = {
@@ -26,11 +26,12 @@ end
 local formats = {}
 
 ---Adds an output format, or replaces one. `write(data, file)` gets a table and an open Lua file.
----@param options { extension: string, write: firn.Writer }
+---@param options { extension: string, write: fun(data: firn.Table, file: file*) }
 function formats.register(options)
-  options = check.options(options, { extension = extension_kind, write = check.callback }, { "extension", "write" })
-  writers[options.extension] = function(data, file)
-    errors.callback(("the writer of '.%s'"):format(options.extension), options.write, data, file)
+  local kinds = { extension = extension_kind, write = check.callback }
+  options = check.options(options, kinds, { "extension", "write" })
+  writers[options.extension] = function(data, file, path)
+    errors.callback(("cannot write '%s': its format's writer"):format(path), options.write, data, file)
   end
 end
 
@@ -57,7 +58,7 @@ local function write(data, path, options)
   check.path(path, "the path")
   local writer = choose_writer(path, check.options(options, { format = extension_kind }).format)
   if not data:columns()[1] then errors.raise("cannot write '%s': the table has no columns", path) end
-  write_whole(path, function(file) writer(data, file) end)
+  write_whole(path, function(file) writer(data, file, path) end)
 end
 
 return { formats = formats, write = write }

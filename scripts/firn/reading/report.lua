@@ -5,6 +5,7 @@ local errors = require "firn.errors"
 ---@field path string
 ---@field left_out integer rows
 ---@field entries { text: string, count: integer?, noun: string?, first: string? }[]
+---@field hint? string a warning that may explain a refusal
 ---@field by_text table<string, table>
 local Report = {}
 Report.__index = Report
@@ -18,13 +19,17 @@ end
 ---@param format string as for `string.format`
 ---@param ... any
 function Report:refuse(format, ...)
-  errors.raise("cannot read '%s': %s", self.path, format:format(...))
+  local hint = self.hint and ". Also, " .. self.hint or ""
+  errors.raise("cannot read '%s': %s%s", self.path, format:format(...), hint)
 end
 
+---Adds a warning, unless it was given before.
 ---@param format string as for `string.format`
 ---@param ... any
 function Report:warn(format, ...)
-  self.entries[#self.entries + 1] = { text = format:format(...) }
+  local entry = { text = format:format(...) }
+  if self.by_text[entry.text] then return end
+  self.entries[#self.entries + 1], self.by_text[entry.text] = entry, entry
 end
 
 ---Counts one more row under a warning, and keeps the place of the first.
@@ -46,14 +51,16 @@ function Report:leave_out(reason, place)
   self:count("left out: " .. reason, place)
 end
 
----Says which cells of a column of numbers could not be read.
+---Passes on what was doubtful in a column of numbers, and which of its cells could not be read.
 ---@param source firn.SheetColumn
-function Report:unreadable(source)
+function Report:cells_of(source)
+  if source.doubt then self:warn("%s", source.doubt) end
   local cells = source.unreadable
   if not cells then return end
-  self:warn("%d cell%s of column %s could not be read as a number, and count%s as missing (%sline %d: %s)",
-    cells.count, cells.count == 1 and "" or "s", errors.describe(source.name), cells.count == 1 and "s" or "",
-    cells.count == 1 and "" or "first on ", cells.line, errors.describe(cells.text))
+  local one = cells.count == 1
+  self:warn("%d cell%s of column %s could not be read as a number, and count%s as missing (%s%s: %s)",
+    cells.count, one and "" or "s", errors.describe(source.name), one and "s" or "",
+    one and "" or "first on ", cells.place, errors.describe(cells.text))
 end
 
 ---Puts the warnings in a table's meta and, unless `quiet`, on standard error.

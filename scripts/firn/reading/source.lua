@@ -1,11 +1,17 @@
 -- Opens a file as UTF-8 text, whatever its encoding.
 local core = require "firn.core"
 
-local SAMPLE_BYTES = 4096
+local SAMPLE_BYTES = 1 << 16
 
 local BYTE_ORDER_MARKS = {
   { "\xFF\xFE\0\0", "UTF-32LE" }, { "\0\0\xFE\xFF", "UTF-32BE" },
   { "\xFF\xFE", "UTF-16LE" }, { "\xFE\xFF", "UTF-16BE" },
+}
+
+-- A code page that is not Western shows in how it spells the word for temperature.
+local CODE_PAGES = {
+  { "\xCE\xC2\xB6\xC8", "GB18030" }, { "\xB7\xC5\xAB\xD7", "BIG5" }, { "\x89\xB7\x93\x78", "CP932" },
+  { "\xBF\xC2\xB5\xB5", "CP949" }, { "\xE5\xEC\xEF\xE5\xF0\xE0\xF2\xF3\xF0", "WINDOWS-1251" },
 }
 
 local NOT_TEXT = {
@@ -13,6 +19,9 @@ local NOT_TEXT = {
   { "^\xD0\xCF\x11\xE0", "an Excel workbook; save it as CSV" },
   { "^CPY[AU]A? %d", "an Origin project; export the worksheet as text" },
   { "^\x1F\x8B", "compressed with gzip; unpack it first" },
+  { "^\x89HDF", "an HDF5 file; export the table as text" },
+  { "^\x93NUMPY", "a NumPy array; save it with numpy.savetxt" },
+  { "^MATLAB %d%.%d MAT", "a MATLAB file; save the table with writetable" },
   { "^%%PDF%-", "a PDF file" },
   { "^{\\rtf", "rich text; save it as plain text" },
   { "^%s*<[?!]%a", "XML or a web page, not a table in text" },
@@ -33,14 +42,36 @@ local function wide_encoding(start)
   if zeros[1] > #start / 4 and zeros[0] < #start / 16 then return "UTF-16BE" end
 end
 
----Windows-1252 is Latin-1 with more characters in place of control codes. A few stray bytes do not
----make a file of UTF-8 one of them.
+---Windows-1252 is Latin-1 with more characters in place of control codes. A file that was edited on two
+---systems may hold both it and UTF-8.
 ---@param text userdata
+---@param start string
+---@param report firn.ReadReport
 ---@return string? encoding nil where nothing is to be converted
-local function narrow_encoding(text)
+---@return string? fallback for the bytes that it does not explain
+local function narrow_encoding(text, start, report)
   local characters, strays = core.text_census(text)
   if strays == 0 then return nil end
-  return characters > strays and "UTF-8" or "WINDOWS-1252"
+  for _, page in ipairs(CODE_PAGES) do
+    if start:find(page[1], 1, true) then return page[2] end
+  end
+  for run in start:gmatch "[\x80-\xFF][\x80-\xFF][\x80-\xFF][\x80-\xFF]+" do
+    if not utf8.len(run) and not report.hint then
+      report.hint = "it is not UTF-8, and does not look like Windows-1252, as which it was read; "
+        .. "option 'encoding' names another, such as GBK or WINDOWS-1251"
+      report:warn("%s", report.hint)
+    end
+  end
+  if characters == 0 then return "WINDOWS-1252" end
+  return "UTF-8", "WINDOWS-1252"
+end
+
+---Zero bytes alone may be the padding of a cell.
+---@param start string
+---@return boolean
+local function is_binary(start)
+  local zeros, controls = select(2, start:gsub("\0", "")), select(2, start:gsub("[\1-\8\14-\26]", ""))
+  return zeros > #start / 2 or zeros > 0 and controls > #start / 50
 end
 
 ---@param text userdata
@@ -58,17 +89,18 @@ local function decode(text, encoding, report)
     if start:find(kind[1]) then report:refuse("it is %s", kind[2]) end
   end
   encoding = encoding or wide_encoding(start)
+  local fallback
   if not encoding then
     crop(text)
-    encoding = narrow_encoding(text)
+    encoding, fallback = narrow_encoding(text, start, report)
   end
   if encoding then
     local unit = encoding:find "^[Uu].*32" and 4 or encoding:find "^[Uu].*16" and 2 or 1
-    local decoded, reason = core.text_decode(text, encoding, unit)
+    local decoded, reason = core.text_decode(text, encoding, unit, fallback)
     if not decoded then report:refuse("%s", reason) end
     crop(text)
   end
-  if core.text_slice(text, 1, SAMPLE_BYTES):find("\0", 1, true) then report:refuse "it is binary, not text" end
+  if is_binary(core.text_slice(text, 1, SAMPLE_BYTES)) then report:refuse "it is binary, not text" end
 end
 
 ---@param path string

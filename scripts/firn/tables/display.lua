@@ -50,6 +50,7 @@ local function origin(meta)
   add("per %s", meta.per)
   add("from %s", meta.source)
   add("C in %s", meta.unit)
+  add("%s", meta.basis)
   return parts[1] and table.concat(parts, "; ")
 end
 

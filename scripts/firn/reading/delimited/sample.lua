@@ -3,6 +3,8 @@ local core = require "firn.core"
 
 local sample = {}
 
+sample.TOP = { position = 1, line = 1 }
+
 local MOST_RECORDS = 2000
 local MOST_COMMENTS = 100000
 local MOST_BYTES = 1 << 22
@@ -40,6 +42,13 @@ function sample.classes(shape)
   return (shape:gsub(".", CLASSES))
 end
 
+---The number of columns, without the empty ones at the end.
+---@param kinds string
+---@return integer
+function sample.width(kinds)
+  return #(kinds:match "^.*[^-]" or "")
+end
+
 ---The records from a place on, without the blank ones.
 ---@param text userdata
 ---@param start firn.Place
@@ -75,6 +84,18 @@ end
 function sample.line(text, record)
   local line = core.text_slice(text, record.position, math.min(record.after, record.position + LONGEST_LINE))
   return line:sub(1, #line - #line:sub(-2):match "\r?\n?$")
+end
+
+---@param text userdata
+---@param records firn.Record[]
+---@param first integer
+---@param last integer
+---@param lines? string[] to add to
+---@return string[]
+function sample.lines(text, records, first, last, lines)
+  lines = lines or {}
+  for index = first, last do lines[#lines + 1] = sample.line(text, records[index]) end
+  return lines
 end
 
 ---The record that stands best for the rows of data. Rows of numbers outweigh lines of settings.

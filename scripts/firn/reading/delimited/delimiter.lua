@@ -1,5 +1,5 @@
 -- Finds what separates the cells: the delimiter under which most of the text makes sense.
-local sample = require "firn.reading.sample"
+local sample = require "firn.reading.delimited.sample"
 
 local MARKS = { "\t", ";", "|", "," } -- a tie goes to the earlier
 local HEADER_BONUS = 1.5
@@ -12,20 +12,22 @@ local HEADER_BONUS = 1.5
 ---@field understood integer bytes, in rows with no more words than that
 ---@field regular integer the same, in rows of the typical width
 ---@field uniform boolean whether all records have one width, above 1
+---@field names integer in a line of words above the rows that is as wide as they are
+---@field has_decimal_commas boolean whether a typical row has several cells, and commas in its numbers alone
 ---@field score number
 
 ---@param text userdata
 ---@param records firn.Record[]
 ---@param typical firn.Record
----@return boolean
-local function has_header(text, records, typical)
+---@return integer names 0 if there is no header
+local function count_names(text, records, typical)
   for _, record in ipairs(records) do
-    if record == typical then return false end
+    if record == typical then return 0 end
     if record.numbers == 0 and #record.classes == #typical.classes then
-      return record.words > 1 or not sample.line(text, record):find " "
+      return (record.words > 1 or not sample.line(text, record):find " ") and record.words or 0
     end
   end
-  return false
+  return 0
 end
 
 ---@param text userdata
@@ -50,7 +52,10 @@ local function try(text, start, dialect)
   end
   trial.width = trial.width or 0
   trial.uniform = trial.uniform and trial.width > 1
-  trial.score = trial.understood * (typical and has_header(text, records, typical) and HEADER_BONUS or 1)
+  trial.has_decimal_commas = trial.width > 1 and typical ~= nil and typical.shape:find "[cb]" ~= nil
+    and sample.count(typical.shape, "[cb]") == sample.count(sample.line(text, typical), ",")
+  trial.names = typical and count_names(text, records, typical) or 0
+  trial.score = trial.understood * (trial.names > 0 and HEADER_BONUS or 1)
   return trial
 end
 
@@ -58,6 +63,7 @@ end
 ---@param b firn.DelimiterTrial
 ---@return boolean
 local function is_better(a, b)
+  if a.uniform and b.width == 1 or b.uniform and a.width == 1 then return a.uniform end
   if a.score ~= b.score then return a.score > b.score end
   if a.uniform ~= b.uniform then return a.uniform end
   return a.width > 1 and b.width <= 1
@@ -69,6 +75,12 @@ end
 ---@return boolean
 local function blanks_win(blanks, marked)
   if blanks.understood == 0 then return blanks.uniform and marked.width <= 1 end
+  if marked.uniform and (blanks.width == 1 or marked.names > 0 and blanks.names == 0) then return false end
+  if marked.names > blanks.width and marked.understood >= blanks.understood then return false end
+  if blanks.uniform and blanks.names > 0 and marked.names == 0 then
+    return blanks.understood > marked.understood
+  end
+  if marked.dialect.delimiter == "," and marked.names < 2 and blanks.has_decimal_commas then return true end
   if blanks.words > 0 then return not marked.uniform and blanks.regular > 2 * marked.understood end
   if marked.width <= 1 then return blanks.width > 1 and blanks.understood >= marked.understood end
   return blanks.regular > marked.regular

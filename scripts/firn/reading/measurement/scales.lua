@@ -1,6 +1,6 @@
 -- Settles the unit of each column of a curve, and how its numbers become K, tesla and C's own unit.
 local errors = require "firn.errors"
-local units = require "firn.reading.units"
+local units = require "firn.reading.names.units"
 
 local scales = {}
 
@@ -12,9 +12,9 @@ local STRONGEST_MAGNET = 100 -- tesla
 ---@return fun(value: number): number kelvin
 function scales.temperature(T, given, report)
   local text = given or T.unit_text or "K"
-  if T.squared then text = text:gsub("^?2$", ""):gsub("%^$", "") end
+  if T.squared then text = text:gsub("%^?2$", "") end
   local unit = units.temperature(text == "C" and "°C" or text)
-  if not unit and text:find "^[%d.^ -]*%a?%a?K" then
+  if not unit and (text:find "^[%d.^ -]*%a?%a?K" or text:find "^m?eV$" or text == "F") then
     report:refuse("column %s has the unknown unit %s; option 'T_unit' settles it", errors.describe(T.source.name),
       errors.describe(text))
   end
@@ -32,8 +32,8 @@ function scales.field(B, given, report)
   if known then return known end
   for _, value in ipairs(B.source.cells) do
     if type(value) == "number" and math.abs(value) > STRONGEST_MAGNET then
-      report:warn("column %s has no unit and reaches %g, so it is read as oersted; option 'B_unit' settles it",
-        errors.describe(B.source.name), value)
+      report:warn("column %s has no unit and reaches %g, so it is read as oersted; option 'B_unit' "
+        .. "settles it", errors.describe(B.source.name), value)
       return units.field "Oe"
     end
   end
@@ -62,7 +62,8 @@ end
 function scales.heat_unit(C)
   local unit = units.heat(C.unit_text or "")
   if unit or not C.unit_text then return unit and unit.name, unit end
-  return C.over_T and ("(%s) K"):format(C.unit_text) or C.unit_text
+  if C.T_power == 0 then return C.unit_text end
+  return ("(%s) K%s"):format(C.unit_text, C.T_power > 1 and "^" .. C.T_power or "")
 end
 
 return scales

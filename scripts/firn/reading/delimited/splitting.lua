@@ -1,6 +1,6 @@
 -- Splits a line of names or units. People type these less strictly than the rows below them.
 local core = require "firn.core"
-local units = require "firn.reading.units"
+local units = require "firn.reading.names.units"
 
 local splitting = {}
 
@@ -51,9 +51,16 @@ end
 ---@param cell string
 ---@return any
 local function is_part_of(before, cell)
-  return is_unit_of(before, cell) or CONTINUING[cell:lower()] or cell == "=" or before:find "=$"
-    or before:find "%d$" and units.field(cell) or cell ~= "T" and units.is_unit(cell) and not before:find "[)%]]$"
-    and not (units.temperature(before) and units.heat(cell))
+  if is_unit_of(before, cell) or CONTINUING[cell:lower()] or cell == "=" or before:find "=$" then
+    return true
+  end
+  if before:find "%d$" and units.field(cell) then return true end
+  if before:find "[)%]]$" then return false end
+  local has_energy = before:find "J%f[%A]" or before:find "cal%f[%A]"
+  if has_energy and (cell:find "^K%f[%A]" or cell:find "^mole?%f[%L]" or cell:find "^k?g%f[%A]") then
+    return true
+  end
+  return cell ~= "T" and units.is_unit(cell) and not has_energy and (before == "T" or not units.is_unit(before))
 end
 
 ---@return boolean
@@ -67,6 +74,7 @@ local function until_bracket(before) return not before:find "[)%]]$" end
 ---@param line string
 ---@param delimiter string of the rows
 ---@return string[][]
+---@return string[] plainest
 function splitting.ways(line, delimiter)
   local ways, words = {}, splitting.cells(line, "")
   if delimiter ~= "" and delimiter ~= " " then
@@ -79,12 +87,12 @@ function splitting.ways(line, delimiter)
       ways[#ways + 1] = join(splitting.cells(trimmed:gsub("\t+", "\t"), mark), mark, never)
     end
   end
-  if ways[1] and #ways[1] > 1 and delimiter ~= "\t" and delimiter:find "%S" then return ways end
+  if ways[1] and #ways[1] > 1 and delimiter ~= "\t" and delimiter:find "%S" then return ways, ways[1] end
   ways[#ways + 1] = splitting.cells(trimmed:gsub("[ \t][ \t]+", "\t"), "\t")
   for _, continues in ipairs { is_unit_of, is_part_of, until_bracket } do
     ways[#ways + 1] = join(words, " ", continues)
   end
-  return ways
+  return ways, delimiter:find "[^ ]" and ways[1] or ways[#ways - 2]
 end
 
 ---A comment without its marker.

@@ -1,32 +1,14 @@
 -- Units of temperature, field and heat capacity, in the many ways that files spell them.
+local spelling = require "firn.reading.names.spelling"
+
 local units = {}
 
 local LONGEST_UNIT = 80
 
-local SPELLINGS = {
-  { "\u{3BC}", "µ" }, { "\\mu ?", "µ" }, { "\\g%(m%)", "µ" }, { "Âµ", "µ" }, { "ﾂｵ", "µ" }, { "\u{212A}", "K" },
-  { "\\%-(%b())", function(text) return "_" .. text:sub(2, -2) end }, -- Origin's subscripts
-  { "\\%+(%b())", function(text) return "^" .. text:sub(2, -2) end },
-  { "\\cdot", " " }, { "\\math%a+", "" }, { "\\text%a*", "" }, { "\\rm", "" }, { "\\[, ]", " " }, { "[${}\\]", "" },
-  { "⁻", "-" }, { "\u{2212}", "-" }, { "\u{2013}", "-" }, { "¹", "1" }, { "²", "2" }, { "³", "3" }, { "⁴", "4" },
-  { "·", " " }, { "\u{22C5}", " " }, { "\u{2219}", " " }, { "•", " " }, { "×", " " }, { "\u{A0}", " " },
-  { "（", "(" }, { "）", ")" }, { "℃", "°C" }, { "º", "°" }, { "ₚ", "p" }, { "₀", "0" }, { "%*%*", "^" },
-  { "мДж", "mJ" }, { "Дж", "J" }, { "моль", "mol" }, { "%f[\x80-\xFF]К%f[^\x80-\xFF]", "K" }, { "%s+", " " },
-}
-
----Text without markup, and with one spelling for each symbol.
----@param text string
----@return string
-function units.plain(text)
-  if not text:find "[\\${}*\t\r\n\x80-\xFF]" then return text end
-  for _, spelling in ipairs(SPELLINGS) do text = text:gsub(spelling[1], spelling[2]) end
-  return text
-end
-
 ---@param text string
 ---@return string
 local function bare(text)
-  text = #text > LONGEST_UNIT and "" or units.plain(text):match "^ *(.-) *$"
+  text = #text > LONGEST_UNIT and "" or spelling.plain(text):match "^ *(.-) *$"
   return (text:find "^%b()$" or text:find "^%b[]$") and text:match "^. *(.-) *.$" or text
 end
 
@@ -38,7 +20,7 @@ local KELVIN, MILLIKELVIN = { divisor = 1, offset = 0 }, { divisor = 1000, offse
 local CELSIUS, FAHRENHEIT = { divisor = 1, offset = 273.15 }, { divisor = 1.8, offset = 459.67 / 1.8 }
 local TEMPERATURES = {
   k = KELVIN, kelvin = KELVIN, kelvins = KELVIN, ["°k"] = KELVIN, degk = KELVIN,
-  mk = MILLIKELVIN, millikelvin = MILLIKELVIN,
+  mk = MILLIKELVIN, millikelvin = MILLIKELVIN, millik = MILLIKELVIN, mkelvin = MILLIKELVIN,
   ["µk"] = { divisor = 1e6, offset = 0 }, uk = { divisor = 1e6, offset = 0 },
   ["°c"] = CELSIUS, degc = CELSIUS, celsius = CELSIUS, oc = CELSIUS, ["?c"] = CELSIUS, degreesc = CELSIUS,
   ["°f"] = FAHRENHEIT, degf = FAHRENHEIT, fahrenheit = FAHRENHEIT,
@@ -58,7 +40,7 @@ local PER_TESLA = {
 ---@param text string
 ---@return number? per_tesla how many of the unit make a tesla
 function units.field(text)
-  text = bare(text)
+  text = bare(text):gsub("[._]+$", "")
   if text == "g" or text == "kg" then return nil end
   return PER_TESLA[text:lower()]
 end
@@ -91,22 +73,32 @@ local function take_factor(text)
   return exponent and tonumber("1e" .. exponent) or 1, rest or text
 end
 
+-- Sets the words of a denominator apart, and gives each one spelling.
+local DENOMINATORS = {
+  { "%f[%a][Ff]%.? ?[Uu]%f[%A]%.?", " " }, { "°[CK]", " K" }, { "deg ?[CK]?", " K" },
+  { "%f[%a]g%-?at%a*", "mol atoms" }, { "([Mm]ole?)[Kk]%f[%A]", "%1 K" }, { "Kmol", "K mol" },
+  { "%f[%a]([km]?g)K", "%1 K" }, { "%f[%a]Kg%f[%A]", "K g" }, { "(mol%u%l)K%f[%A]", "%1 K" },
+  { "%f[%a](%u%l?%d*)[ _-]([Mm]ole?)%f[%A]", function(of, mol) return of ~= "K" and mol .. " " .. of end },
+}
+local FILLERS = { per = true, of = true, formula = true, unit = true }
+
 ---Reads what follows the energy, such as "/mol_Ce K^2".
 ---@param text string
 ---@param unit firn.HeatUnit
 ---@return boolean understood
 local function read_denominator(text, unit)
-  text = text:gsub("[Ff]%.? ?[Uu]%f[%A]%.?", " "):gsub("([Mm]ole?)K", "%1 K"):gsub("Kmol", "K mol")
-    :gsub("%f[%a](k?g)K", "%1 K"):gsub("molk%f[%A]", "mol K"):gsub("(mol%u%l)K%f[%A]", "%1 K")
+  text = text:gsub("%f[%a]Kg([ .*/-]*K)", "kg%1"):gsub("%f[%a]K^?%-?(%d)[ _-]([Mm]ol)", "K%1/%2")
+  for _, entry in ipairs(DENOMINATORS) do text = text:gsub(entry[1], entry[2]) end
   for word, power in text:gmatch "(%a+)^?%(?%-?(%d*)" do
     local lower, species = word:lower(), word:match "^[Mm]ole?(%u.*)"
     if lower == "k" or lower == "kelvin" then
       unit.kelvins = unit.kelvins + (tonumber(power) or 1)
     elseif not unit.per and (lower == "mol" or lower == "mole" or species or AMOUNTS[word]) then
       unit.per, unit.of = AMOUNTS[word] or "mol", species
-    elseif unit.per == "mol" and lower ~= "per" and lower ~= "of" and lower ~= "formula" and lower ~= "unit" then
-      unit.of = (unit.of or "") .. word .. (power ~= "1" and not text:find(word .. power .. "%+") and power or "")
-    elseif lower ~= "per" and unit.per ~= "mol" then
+    elseif unit.per == "mol" and not FILLERS[lower] then
+      local is_count = power ~= "1" and not text:find(word .. power .. "%+") -- not a power, or a charge
+      unit.of = (unit.of or "") .. word .. (is_count and power or "")
+    elseif not FILLERS[lower] then
       return false
     end
   end
@@ -118,9 +110,11 @@ end
 ---@return firn.HeatUnit?
 function units.heat(text)
   local factor, rest = take_factor(bare(text))
-  if rest == "R" or rest == "kB" or rest == "k_B" then
-    return { name = rest:gsub("_", ""), joules = GAS_CONSTANT, per = "mol", kelvins = 1, factor = factor }
+  if rest == "R" or rest:find "^N?[ _]?k_?B$" then
+    local name = rest == "R" and "R" or "kB"
+    return { name = name, joules = GAS_CONSTANT, per = "mol", kelvins = 1, factor = factor }
   end
+  if not rest:find "[a-z]" then rest = rest:lower() end -- a header in capitals; no one measures megajoules
   for _, energy in ipairs(ENERGIES) do
     local start, denominator = rest:match("^(.-) ?" .. energy[1] .. "(.*)")
     local prefix = PREFIXES[start]
@@ -134,8 +128,8 @@ function units.heat(text)
 end
 
 local OTHERS = {}
-for unit in ("s sec ms min h hr Hz V mV A mA W mW Pa kPa bar Torr Ohm ohm emu mol mg g kg mm cm nm eV meV J mJ % "
-  .. "a.u. arb. deg rad"):gmatch "%S+" do
+for unit in ([[s sec ms min h hr Hz V mV A mA W mW Pa kPa GPa bar mbar Torr Ohm ohm emu mol mg g kg mm cm nm
+  eV meV J mJ µJ uJ kJ cal % a.u. arb. deg rad]]):gmatch "%S+" do
   OTHERS[unit] = true
 end
 
@@ -147,7 +141,7 @@ function units.is_unit(text)
   if text:find "^%b()$" or text:find "^%b[]$" or OTHERS[text] or text:find "^arb" then return true end
   local known = units.temperature(text) and text ~= "k" or units.field(text) and #text > 1 or text == "T"
     or units.heat(text) and text ~= "R"
-  return known and true or OTHERS[text:match "^(%a+)/"] == true and not text:find "^[hAVJ]/[TJ]"
+  return known and true or OTHERS[text:match "^([%aµ]+)/"] == true and not text:find "^[hAVJ]/[TJ]"
 end
 
 return units

@@ -1,10 +1,18 @@
 -- The sample's mass and formula weight, from the lines above a file's table.
 local core = require "firn.core"
-local units = require "firn.reading.units"
+local spelling = require "firn.reading.names.spelling"
 
 local MILLIGRAMS = { mg = 1, g = 1000, ["µg"] = 1e-3, ug = 1e-3, kg = 1e6 }
 local NUMBER = "%f[%d](%d[%d.,]*[eE]?[+-]?%d*)"
-local MOLAR_MASS = { "molar[ _]mass", "formula[ _]weight", "molecular[ _][wm]", "mol%.? ?w", "molmasse", "%f[%a]mw%f[%A]" }
+local MOLAR_MASS = {
+  "molar[ _]?mass", "molar[ _]weight", "formula[ _][wm]", "molecular[ _][wm]", "mol%.? ?w", "molmasse",
+  "molare masse", "masse molaire", "%f[%a]mw%f[%A]",
+}
+local MASS = "(%a*)[ _]?%f[%a]masse?%f[%A](%D-)" .. NUMBER .. '[ ,;\t"]*([%aµ]*)'
+local OTHER_MASSES = {}
+for word in ("addenda addendum grease total reference crucible pan holder"):gmatch "%S+" do
+  OTHER_MASSES[word] = true
+end
 
 ---@param text string
 ---@return number? value 0, which stands for unknown, gives nil
@@ -35,8 +43,9 @@ local function read_setting(line, found)
       line = line:sub(1, from - 1) .. line:sub(to + 1)
     end
   end
-  local before, between, value, after = line:match("(%a*)[ _]?%f[%a]masse?%f[%A](%D-)" .. NUMBER .. "[ ,;\t\"]*([%aµ]*)")
-  if not value or between:find "err" or before:find "^addend" or before == "grease" or before == "total" then return end
+  line = line:gsub("probenmasse", "mass"):gsub("sample weight", "mass")
+  local before, between, value, after = line:match(MASS)
+  if not value or between:find "err" or OTHER_MASSES[before] then return end
   local scale = MILLIGRAMS[after] or MILLIGRAMS[between:match "[(%[_/] ?([%aµ]+)"]
   found.mass = found.mass or scale and positive(value) and positive(value) * scale
 end
@@ -46,7 +55,7 @@ end
 local function read(preamble)
   local found = {}
   for _, line in ipairs(preamble) do
-    line = units.plain(line:sub(1, 300)):lower()
+    line = spelling.plain(line:sub(1, 300)):lower()
     local key, value = ppms_entry(line)
     if key then
       found[key] = value

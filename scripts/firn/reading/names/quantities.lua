@@ -1,18 +1,25 @@
 -- What a column's name says: the quantity, its unit, and the field at which it was measured.
 local core = require "firn.core"
-local units = require "firn.reading.units"
-local vocabulary = require "firn.reading.vocabulary"
+local spelling = require "firn.reading.names.spelling"
+local units = require "firn.reading.names.units"
+local vocabulary = require "firn.reading.names.vocabulary"
 
 local quantities = {}
 
 local LONGEST_NAME = 200
+local DIVISORS = {
+  "/ ?[Tt][Ee][Mm][Pp]%a*", "/ ?[Tt]", "[ _]?[Oo][Vv][Ee][Rr][ _]?[Tt]", "[ _]?[Bb]y[ _]?T", "_?div_?T",
+  "[ _]per[ _]T", " ?%*? ?T^?%-%f[%d]",
+}
 
 ---@class firn.Meaning
 ---@field role? "T"|"C"|"C_err"|"B"|"series"
 ---@field rank integer among the columns of its role: 3 the sample's own, 2 plain, 1 a second choice
 ---@field unit_text? string
----@field over_T boolean whether C is divided by T
+---@field T_power integer the power of T that C is divided by
 ---@field squared boolean whether T is squared
+---@field may_be_excess? boolean whether it is called ΔC, which is an error only beside another C
+---@field may_be_over_T? boolean whether a slash seems to be lost, as in C_T
 ---@field field? number in tesla
 ---@field words string[]
 
@@ -22,7 +29,7 @@ local LONGEST_NAME = 200
 ---@return string rest
 function quantities.field_in(text)
   if #text > LONGEST_NAME then return nil, text end
-  text = units.plain(text)
+  text = spelling.plain(text)
   for from, number, unit, to in text:gmatch "()(%-?%d[%d.,p]*) ?(%a+)()" do
     local before, value = text:sub(1, from - 1), core.cell_number((number:gsub("p", ".")))
     if number:find "^%-" and before:find "%w$" then value = -value end
@@ -71,10 +78,14 @@ local function part_unit(text)
   text = text:gsub("%(T%)", "")
   for from in text:gmatch "[ _/,.:-]+()" do
     local name, unit = text:sub(1, from - 1), text:sub(from)
-    local is_divisor = unit:find "^[Tt] *$" and not vocabulary.field(name:lower():match "([^ _/,]*)[ _/,]*$")
-      and not name:find "[Ii]n $"
-    if is_known_unit(unit) and not is_divisor then return name:gsub("[ _]in[ _]$", ""):gsub("/ *$", ""), unit end
+    local is_divisor = unit:find "^[Tt][ ._]*$" and not name:find "[Ii]n $"
+      and not vocabulary.field(name:lower():match "([^ _/,.]*)[ _/,.]*$")
+    if is_known_unit(unit) and not is_divisor then
+      return name:gsub("[ _]in[ _]$", ""):gsub("/ *$", ""), unit
+    end
   end
+  local stem, joined = text:match "^([Tt]%a-)(m?K)$" -- as in TmK
+  if stem and vocabulary.temperature(stem:lower()) then return stem, joined end
   if unknown then return unknown[1], unknown[2] end
   return text
 end
@@ -83,9 +94,9 @@ end
 ---@return string[]
 local function words_of(name)
   local words = {}
-  name = name:gsub("(%l)(%u%l)", "%1 %2"):gsub("HC(%u%l)", "HC %1"):gsub("(%l)HC", "%1 HC"):gsub("%+/?%-", " ± ")
-    :gsub("±", " ± "):gsub("_0", "0")
-  for word in name:lower():gmatch "[%w\x80-\xFF]+" do words[#words + 1] = word end
+  name = name:gsub("(%l)(%u%l)", "%1 %2"):gsub("HC(%u%l)", "HC %1"):gsub("(%l)HC", "%1 HC")
+    :gsub("%+/?%-", "±"):gsub("^ *[Uu] ?%(", "± "):gsub("±", " ± "):gsub("_0", "0")
+  for word in spelling.folded(name):gmatch "[%w\x80-\xFF]+" do words[#words + 1] = word end
   return words
 end
 
@@ -106,60 +117,78 @@ quantities.has = has
 ---@return string
 ---@return integer
 local function part_divisor(name)
-  for _, divisor in ipairs { "/ ?[Tt]emp%a*", "/ ?[Tt]", "[ _]?[Oo]ver[ _]?[Tt]", "[ _]?[Bb]y[ _]?T", "_div_T", "_per_T" } do
+  for _, divisor in ipairs(DIVISORS) do
     local from, to, power = name:find(divisor .. "^?(%d?)%f[%W]")
     if from then return name:sub(1, from - 1) .. " " .. name:sub(to + 1), tonumber(power) or 1 end
   end
-  local stem = name:match "^(Cp?) ?T^?%-1 *$" or name:match "^(Cp?)oT *$"
+  local stem = name:match "^(Cp?)oT *$"
   return stem or name, stem and 1 or 0
 end
 
 ---@param meaning firn.Meaning
 ---@param name string
----@param power integer of the T that divides it
 ---@return string? role
-local function role_of(meaning, name, power)
+local function named_role(meaning, name)
   local words, unit = meaning.words, meaning.unit_text or ""
-  local heat, temperature = units.heat(unit), units.temperature(unit) or unit == "C"
-  local is_heat = has(words, "heat") or table.concat(words, " "):find "spec%a* heat"
-  if has(words, "foreign") or power > 1 or heat and heat.kelvins > 2 then return nil end
+  local temperature = units.temperature(unit) or unit == "C"
+  local phrase = table.concat(words, " ")
+  local is_heat = has(words, "heat") or phrase:find "sp%a* heat" or phrase:find "heat cap"
+    or phrase:find "molar heat" or phrase:find "^sp%a* ht"
   if has(words, "error") then
     local of_other = has(words, "temperature") or has(words, "field") or temperature or units.field(unit)
-    local is_excess = name:find "^ *Δ ?C" or name:lower():find "^ *delta[ _]?c" -- or an error: see roles
-    meaning.may_be_excess = is_excess ~= nil
-    return (is_heat or not of_other) and "C_err" or nil
+    meaning.may_be_excess = phrase:find "^δ ?c" ~= nil or phrase:find "^delta c" ~= nil
+    return (is_heat or not of_other) and "C_err" or "none"
   end
-  if is_heat and not temperature then return "C" end
-  if has(words, "temperature") and power == 0 then
-    meaning.squared = name:find "[Tt]^?2 *$" and (unit:find "K^?2" or name:find "%^" or meaning.has_square)
-      or name:find "[Ss]quared" or unit:find "^K^?2$" or false
-    local is_time = words[1] == "t" and not temperature and unit ~= "" and units.is_unit(unit) and not meaning.squared
-    return not is_time and not name:find "^ *1/" and "T" or nil
+  if is_heat and not temperature then
+    meaning.may_be_over_T = meaning.T_power == 0 and not units.heat(unit) and phrase:find " t$" ~= nil
+    return "C"
   end
-  if has(words, "field") and (unit == "" or units.field(unit)) then return "B" end
+  if has(words, "temperature") and meaning.T_power == 0 then
+    meaning.squared = (name:find "[Tt]%^2 *$" or name:find "[Ss]quared" or unit:find "K^?2$") ~= nil
+    local is_time = words[1] == "t" and not temperature and unit ~= "" and units.is_unit(unit)
+    return not is_time and not name:find "^ *%d+ ?/" and "T" or "none"
+  end
+  local is_field = has({ words[1] }, "field") or has(words, "field") and phrase:find "%a%a%a"
+  if is_field and (unit == "" or units.field(unit)) then return "B" end
   if has(words, "series") and unit == "" and #words <= 2 and not has(words, "remark") then return "series" end
+end
+
+---Where the name does not tell, the unit may.
+---@param meaning firn.Meaning
+---@return string? role
+local function role_by_unit(meaning)
+  local words, unit = meaning.words, meaning.unit_text or ""
+  local heat = units.heat(unit)
   if has(words, "other") or words[1] == "s" or words[1] == "smag" then return nil end
-  meaning.rank = 1 -- only the unit tells
-  return heat and "C" or temperature and not words[1] and "T" or temperature and #words[1] > 2 and "T"
-    or units.field(unit) and "B" or nil
+  meaning.rank = 1
+  return heat and heat.kelvins <= 2 and "C" or units.field(unit) and "B"
+    or (units.temperature(unit) or unit == "C") and #(words[1] or "any") > 2 and "T" or nil
+end
+
+---@param text string
+---@return string name
+---@return string? unit
+local function name_and_unit(text)
+  if not text:find "^%W*[TtR]%W*$" and is_known_unit(text) then return "", text end
+  text = text:gsub("^%(([^()]*/[^()]*)%)", "%1"):gsub("/ ?%(?R ?T%f[%A]%)?", "/T (R)")
+  return part_unit(text)
 end
 
 ---@param title string
 ---@param unit? string from a row of units
 ---@return firn.Meaning
 function quantities.meaning(title, unit)
-  local field, text = quantities.field_in(#title <= LONGEST_NAME and title or "")
-  local name, own_unit = part_unit(text)
-  if not own_unit and text ~= "T" and #text > 0 and is_known_unit(text) and text ~= "t" then name, own_unit = "", text end
-  local power
-  unit = unit and units.plain(unit):gsub("^[(%[](.*)[)%]]$", "%1") or own_unit
-  local meaning = { field = field, unit_text = unit, has_square = title:find "²" }
-  name, power = part_divisor(name)
+  local field, text = quantities.field_in(#title <= LONGEST_NAME and title:gsub("([Tt])²", "%1^2") or "")
+  local name, own_unit = name_and_unit(text)
+  unit = unit and not unit:find "^%W*$" and spelling.plain(unit):gsub("^[(%[](.*)[)%]]$", "%1")
+    or unit == "%" and unit or own_unit
+  local meaning, heat = { field = field, unit_text = unit }, units.heat(unit or "")
+  name, meaning.T_power = part_divisor(name)
+  if heat and meaning.T_power == 0 then meaning.T_power = heat.kelvins - 1 end
   meaning.words = words_of(name)
-  local heat = units.heat(unit or "")
-  meaning.over_T = power == 1 or heat ~= nil and heat.kelvins == 2
   meaning.rank = has(meaning.words, "secondary") and 1 or has(meaning.words, "own") and 3 or 2
-  meaning.role = role_of(meaning, name, power)
+  local role = not has(meaning.words, "foreign") and (named_role(meaning, name) or role_by_unit(meaning))
+  meaning.role = role ~= "none" and role or nil
   return meaning
 end
 
@@ -168,8 +197,9 @@ end
 ---@return boolean
 function quantities.is_familiar(cell)
   local meaning = quantities.meaning(cell)
-  if meaning.unit_text and meaning.words[1] then return is_known_unit(meaning.unit_text) and #meaning.words <= 4 end
-  return (meaning.role == "T" or meaning.role == "C") and #meaning.words <= 2 and not has(meaning.words, "title")
+  local words = meaning.words
+  if meaning.unit_text and words[1] then return is_known_unit(meaning.unit_text) and #words <= 4 end
+  return (meaning.role == "T" or meaning.role == "C") and #words <= 2 and not has(words, "title")
 end
 
 return quantities

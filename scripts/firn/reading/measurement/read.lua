@@ -1,0 +1,99 @@
+-- firn.calorimetry.read: a measurement of heat capacity, from any file that firn.read reads.
+local Report = require "firn.reading.report"
+local check = require "firn.check"
+local errors = require "firn.errors"
+local find_curves = require "firn.reading.measurement.curves"
+local notes = require "firn.reading.measurement.notes"
+local points = require "firn.reading.measurement.points"
+local scales = require "firn.reading.measurement.scales"
+local sheets = require "firn.reading.sheets"
+local specimen = require "firn.reading.measurement.specimen"
+local tables = require "firn.tables.table"
+local units = require "firn.reading.names.units"
+
+---@class firn.CalorimetryReadOptions
+---@field T? string|integer a column's name or number
+---@field C? string|integer
+---@field C_err? string|integer|false false ignores the file's
+---@field B? string|integer|false
+---@field series? string|integer|false
+---@field T_unit? string
+---@field B_unit? string
+---@field unit? string of the column C
+---@field delimiter? string
+---@field decimal? "."|","
+---@field encoding? string
+---@field header? integer|false
+---@field quiet? boolean
+
+---@param value any
+---@return boolean
+local function is_column(value)
+  if type(value) == "number" then return math.tointeger(value) ~= nil and value >= 1 end
+  return type(value) == "string" and value ~= ""
+end
+
+local a_column = check.kind("a column's name or number", is_column)
+local a_column_or_false = check.kind("a column's name or number, or false", function(value)
+  return value == false or is_column(value)
+end)
+
+local OPTIONS = {
+  T = a_column, C = a_column, C_err = a_column_or_false, B = a_column_or_false, series = a_column_or_false,
+  T_unit = check.kind("a unit of temperature, such as 'K', 'mK' or '°C'", function(value)
+    return type(value) == "string" and (value == "C" or units.temperature(value))
+  end),
+  B_unit = check.kind("a unit of field, such as 'T', 'mT' or 'Oe'", function(value)
+    return type(value) == "string" and units.field(value)
+  end),
+  unit = check.name,
+}
+for _, name in ipairs { "delimiter", "decimal", "encoding", "header", "quiet" } do
+  OPTIONS[name] = sheets.OPTIONS[name]
+end
+
+---Settles the unit of a curve's C, and passes on what is doubtful in its columns.
+---@param curve firn.CurveColumns
+---@param meta table
+---@param options firn.CalorimetryReadOptions
+---@param report firn.ReadReport
+local function review(curve, meta, options, report)
+  local C, given = curve.C, units.heat(options.unit or "")
+  C.unit_text = options.unit or C.unit_text or type(meta.unit) == "string" and meta.unit or nil
+  if given and given.kelvins > 1 then C.T_power = given.kelvins - 1 end
+  if C.may_be_over_T and not options.unit then
+    report:warn("column %s is taken as C; if it is C/T, say so with option 'unit', such as J/(mol K^2)",
+      errors.describe(C.source.name))
+  elseif C.has_addenda and not options.C then
+    report:warn("column %s is taken as C, and seems to include the addenda", errors.describe(C.source.name))
+  end
+  for _, role in ipairs(points.COLUMNS) do
+    if curve[role] then report:cells_of(curve[role].source) end
+  end
+end
+
+---Reads T (K) and C from a file, with C_err, B (tesla) and series where it has them.
+---@param path string
+---@param options? firn.CalorimetryReadOptions
+---@return firn.Table
+local function read(path, options)
+  check.path(path, "the path")
+  options = check.options(options, OPTIONS)
+  options.ignore_quotes = true
+  local report = Report.new(path)
+  local sheet = sheets.read(path, options, report)
+  if #sheet.columns[1].cells == 0 then report:refuse "it has no rows of data" end
+  local curves = find_curves(sheet, options, report)
+  local meta = sheet.meta or specimen.read(sheet.preamble)
+  for _, curve in ipairs(curves) do
+    notes.apply(sheet, curve, options, report)
+    review(curve, meta, options, report)
+  end
+  local unit_name, unit = scales.heat_unit(curves[1].C)
+  local names, columns = points.collect(sheet, curves, unit, options, report)
+  meta.source, meta.unit = path:match "[^/]*$", unit_name
+  report:publish(meta, options.quiet)
+  return tables.from_columns(names, columns, meta)
+end
+
+return { read = read, options = OPTIONS }
