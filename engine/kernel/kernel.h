@@ -21,8 +21,15 @@ typedef struct {
     Lanes of[QUANTITIES];
 } Entry;
 
+static inline void entry_add_multiple(Entry *total, double factor, const Entry *entry) {
+    for (int q = 0; q < QUANTITIES; q++)
+        for (int i = 0; i < LANES; i++)
+            total->of[q].lane[i] += factor * entry->of[q].lane[i];
+}
+
 /* What a circuit needs to know of each lane's point. */
 typedef struct {
+    Lanes unit; /* of energy: 1, unless sums of energies could leave the range of a double */
     Lanes beta;
     Lanes *ties; /* [level]: energies this close differ only by rounding */
     Lanes *term_energies;

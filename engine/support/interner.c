@@ -50,3 +50,10 @@ int intern(Interner *interner, const int32_t *words, int length) {
     *bucket = ++interner->count;
     return interner->count - 1;
 }
+
+void interner_release(Interner *interner) {
+    scope_free(interner->scope, interner->words);
+    scope_free(interner->scope, interner->starts);
+    scope_free(interner->scope, interner->buckets);
+    *interner = (Interner){.scope = interner->scope};
+}

@@ -16,6 +16,7 @@ typedef struct {
 } Interner;
 
 int intern(Interner *interner, const int32_t *words, int length);
+void interner_release(Interner *interner);
 
 /* Valid until the next call of `intern`. */
 static inline const int32_t *interned(const Interner *interner, int id) {

@@ -1,0 +1,81 @@
+/* No vacancies: one block a level, and a point in each lane. */
+#include <string.h>
+
+#include "methods/methods.h"
+#include "support/arithmetic.h"
+#include "sweep/points.h"
+
+typedef struct {
+    Circuit bond, step, closing;
+} Circuits;
+
+static void prepare(Plan *plan) {
+    Scope *scope = &plan->scope;
+    Interner *terms = &plan->job->terms;
+    Blueprint blueprint = {.cell = plan->cell, .symmetry = NO_VACANCIES, .alike = true};
+    blueprint.symmetry = symmetry_with_mirror(scope, terms, &blueprint);
+    Circuits *circuits = plan->data = NEW(scope, 1, Circuits);
+    circuits->bond = circuit_for_bond(scope, terms, plan->cell, blueprint.symmetry);
+    circuits->step = circuit_for_step(scope, terms, &blueprint);
+    circuits->closing = circuit_for_closing(scope, terms, plan->cell, blueprint.symmetry);
+    plan_points(plan, LANES, (plan->level + 1.0) * (circuits->step.mix_count + 4));
+}
+
+static void *make_workspace(Plan *plan) {
+    const Circuits *circuits = plan->data;
+    return NEW(&plan->scope, MAX(circuits->step.registers, circuits->closing.registers), Entry);
+}
+
+/* Takes out of a block what its entries have in common, so that their differences keep their
+ * digits at high levels. The first slot has both terminals up, and the last both down. */
+static void move_to_offset(const Entry *block, int slots, int copies, Entry *restrict rest,
+                           Entry *restrict offset) {
+    Lanes common[MOMENT + 1] = {block->of[ENERGY], block->of[ENTROPY]};
+    for (int slot = 1; slot < slots; slot++)
+        for (int q = ENERGY; q <= ENTROPY; q++)
+            for (int i = 0; i < LANES; i++)
+                common[q].lane[i] = MIN(common[q].lane[i], block[slot].of[q].lane[i]);
+    for (int i = 0; i < LANES; i++)
+        common[MOMENT].lane[i] =
+            (block[0].of[MOMENT].lane[i] + block[slots - 1].of[MOMENT].lane[i]) / 2;
+    memcpy(rest, block, slots * sizeof *block);
+    for (int q = ENERGY; q <= MOMENT; q++) {
+        for (int i = 0; i < LANES; i++)
+            offset->of[q].lane[i] = copies * offset->of[q].lane[i] + common[q].lane[i];
+        for (int slot = 0; slot < slots; slot++)
+            for (int i = 0; i < LANES; i++)
+                rest[slot].of[q].lane[i] -= common[q].lane[i];
+    }
+}
+
+static Entry solve(const Plan *plan, const Conditions *conditions, Entry *registers) {
+    const Kernel *kernel = plan->job->kernel;
+    const Circuits *circuits = plan->data;
+    Entry offset = {0}, block[MAX_SLOTS], total;
+    kernel->emit(&circuits->bond, conditions, NULL, 0, registers);
+    for (int level = 1; level <= plan->level; level++) {
+        kernel->run(&circuits->step, conditions, level, registers);
+        kernel->emit(&circuits->step, conditions, registers, 0, block);
+        move_to_offset(block, circuits->step.slots, plan->cell->copy_count, registers, &offset);
+    }
+    kernel->run(&circuits->closing, conditions, plan->level, registers);
+    kernel->emit(&circuits->closing, conditions, registers, 0, &total);
+    for (int q = ENERGY; q <= MOMENT; q++)
+        for (int i = 0; i < LANES; i++)
+            total.of[q].lane[i] += offset.of[q].lane[i];
+    return total;
+}
+
+static void work(const Plan *plan, Conditions *conditions, void *registers, const Task *task,
+                 double *result) {
+    double spins = plan_spins(plan, 0);
+    for (size_t done = 0; done < task->points; done += LANES) {
+        size_t count = MIN(LANES, task->points - done);
+        conditions_set(plan, conditions, task->first_point + done, count);
+        Entry total = solve(plan, conditions, registers);
+        for (size_t lane = 0; lane < count; lane++)
+            per_spin(conditions, &total, (int)lane, spins, result + (done + lane) * QUANTITIES);
+    }
+}
+
+const Method method_pure = {1, prepare, make_workspace, work, drive_points};

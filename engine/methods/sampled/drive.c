@@ -1,0 +1,150 @@
+/* Decides how many samples to take. They come in chunks whose bounds depend on the lattice alone,
+ * and are summed chunk by chunk, so the result depends only on their number. */
+#include <math.h>
+#include <string.h>
+
+#include "methods/methods.h"
+#include "methods/sampled/sampler.h"
+#include "support/arithmetic.h"
+#include "sweep/rounds.h"
+
+/* A chunk outweighs the leaves that each task computes, and is short enough to share out. */
+static const double LEAST_CHUNK_COST = 2e4, MOST_CHUNK_COST = 5e5;
+
+/* The first batch must be large enough for its own error to be trusted. */
+enum { FEWEST_SAMPLES = 32 };
+static const double FEWEST_CELLS = 8192, MOST_FIRST_CELLS = 1 << 19, FEWEST_RARE_PAIRS = 32;
+
+/* A batch aims a little past the samples that seem to be needed, but trusts that only so far. */
+static const double MARGIN = 1.02, MOST_GROWTH = 8;
+static const double MOST_SAMPLES = 0x1p62;
+
+/* The points of one lattice, which share their samples. */
+typedef struct {
+    Plan *plan;
+    const Sampler *sampler;
+    size_t first_point, points;
+    uint64_t samples;
+    double *tallies;
+    Queue queue;
+} Series;
+
+static Tally *tally_of(const Series *series, size_t point) {
+    return (Tally *)(series->tallies + point * tally_size(series->plan->job->with_jackknife));
+}
+
+static Row row_of(const Series *series, size_t point) {
+    return row_at(series->plan, place_of(&series->plan->job->sweep, series->first_point + point),
+                  0);
+}
+
+static void absorb(void *context, const Task *task, const double *result) {
+    const Series *series = context;
+    bool with_jackknife = series->plan->job->with_jackknife;
+    for (size_t i = 0; i < task->points; i++)
+        tally_merge(tally_of(series, task->first_point - series->first_point + i),
+                    (const Tally *)(result + i * tally_size(with_jackknife)), with_jackknife);
+}
+
+static uint64_t chunk_at(const Sampler *sampler, uint64_t first_sample) {
+    double groups = (double)first_sample / LANES / 16;
+    groups = fmin(groups, MOST_CHUNK_COST / sampler->group_cost);
+    return LANES * (uint64_t)ceil(fmax(groups, LEAST_CHUNK_COST / sampler->group_cost));
+}
+
+static double cost_of(const Series *series, size_t points, double samples) {
+    return (double)points * series->sampler->group_cost * samples / LANES;
+}
+
+/* Takes chunks until there are `wanted` samples, and never more than `most`. */
+static void take_samples(Series *series, double wanted, uint64_t most) {
+    size_t task_points = series->plan->task_points;
+    while ((double)series->samples < wanted && series->samples < most) {
+        uint64_t samples = MIN(chunk_at(series->sampler, series->samples), most - series->samples);
+        for (size_t done = 0; done < series->points; done += task_points) {
+            Task task = {series->first_point + done, MIN(task_points, series->points - done),
+                         series->samples, samples};
+            queue_add(&series->queue, task, cost_of(series, task.points, (double)samples));
+        }
+        series->samples += samples;
+    }
+    queue_flush(&series->queue);
+}
+
+/* The telescoped sum leaves little but the effect of two rare sites close together. */
+static double first_batch(const Sampler *sampler) {
+    const Ensemble *ensemble = &sampler->ensemble;
+    double rare_sites = (double)ensemble->sites * (ensemble->rare_chance / ensemble->drawn_chance);
+    double for_pairs = FEWEST_RARE_PAIRS / (rare_sites * ensemble->rare_chance);
+    return fmax(fmax(FEWEST_SAMPLES, FEWEST_CELLS / sampler->cells),
+                fmin(for_pairs, MOST_FIRST_CELLS / sampler->cells));
+}
+
+/* The largest ratio of an error to what the tolerance allows. */
+static double worst_excess(const Series *series) {
+    const Job *job = series->plan->job;
+    const FirnDilution *dilution = &job->sweep.dilution;
+    double worst = 0;
+    for (size_t point = 0; point < series->points; point++) {
+        Row row = row_of(series, point);
+        Estimate estimate =
+            tally_estimate(tally_of(series, point), &series->sampler->ensemble, &row);
+        for (int i = 0; i < FIRN_OBSERVABLES; i++) {
+            double allowed = dilution->tolerance * fmax(dilution->floor, fabs(estimate.values[i]));
+            if (job->results->values[i] && estimate.errors[i] > 0)
+                worst = fmax(worst, estimate.errors[i] / allowed);
+        }
+    }
+    return worst;
+}
+
+static void sample_enough(Series *series, size_t later_series) {
+    uint64_t given = series->plan->job->sweep.dilution.samples;
+    double needed = given ? (double)given : first_batch(series->sampler), wanted = needed;
+    for (;;) {
+        double left = needed * (double)(later_series + 1) - (double)series->samples;
+        series->queue.cost_left = cost_of(series, series->points, left);
+        take_samples(series, given ? INFINITY : wanted, given ? given : UINT64_MAX);
+        double excess = given ? 0 : worst_excess(series), taken = (double)series->samples;
+        if (excess <= 1)
+            return;
+        needed = fmin(MARGIN * taken * excess * excess, MOST_SAMPLES);
+        wanted = fmin(needed, MOST_GROWTH * taken);
+    }
+}
+
+static void record_series(const Series *series) {
+    const Plan *plan = series->plan;
+    const Ensemble *ensemble = &series->sampler->ensemble;
+    for (size_t point = 0; point < series->points; point++) {
+        Row row = row_of(series, point);
+        const Tally *tally = tally_of(series, point);
+        Estimate estimate = tally_estimate(tally, ensemble, &row);
+        record(plan, &row, estimate.values, estimate.errors);
+        for (int group = 0; plan->job->with_jackknife && group < FIRN_JACKKNIFE_GROUPS; group++) {
+            double values[FIRN_OBSERVABLES];
+            tally_leave_out(tally, ensemble, &row, &estimate, group, values);
+            record_jackknife(plan, &row, group, values);
+        }
+    }
+}
+
+static void drive(Plan *plan) {
+    Job *job = plan->job;
+    Series series = {.plan = plan,
+                     .sampler = plan->data,
+                     .points = job->sweep.T.count * job->sweep.h.count,
+                     .queue = {.plan = plan, .absorb = absorb, .context = &series}};
+    size_t numbers = series.points * tally_size(job->with_jackknife);
+    series.tallies = NEW(&plan->scope, numbers, double);
+    for (; series.first_point < job->points; series.first_point += series.points) {
+        memset(series.tallies, 0, numbers * sizeof *series.tallies);
+        series.samples = 0;
+        sample_enough(&series, (job->points - series.first_point) / series.points - 1);
+        record_series(&series);
+        job->results->samples = MAX(job->results->samples, series.samples);
+    }
+    job->results->accuracy = FIRN_SAMPLED;
+}
+
+const Method method_sampled = {1, sampler_prepare, sampler_make_workspace, sampler_work, drive};
