@@ -5,8 +5,18 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "kernel/kernel\\.c$")
 add_library(firn_engine STATIC ${sources})
 target_include_directories(firn_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(firn_engine PRIVATE FIRN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(firn_engine PUBLIC OpenMP::OpenMP_C GSL::gsl m)
+
+# A hash of the sweeps' source, so that no build resumes from another's intermediate results.
+file(GLOB_RECURSE hashed *.c *.h)
+list(FILTER hashed EXCLUDE REGEX "/engine/fit/[^/]*$")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${hashed})
+foreach(path IN LISTS hashed)
+  file(SHA256 ${path} hash)
+  string(SHA256 fingerprint "${fingerprint}${hash}")
+endforeach()
+set_source_files_properties(runtime.c PROPERTIES
+  COMPILE_DEFINITIONS "FIRN_VERSION=\"${PROJECT_VERSION}\";FIRN_FINGERPRINT=\"${fingerprint}\"")
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
   set(on_x86_64 TRUE)

@@ -30,7 +30,7 @@ typedef enum {
     FIRN_OK,
     FIRN_INVALID, /* the result's `problem` says why */
     FIRN_NO_MEMORY,
-    FIRN_STOPPED, /* by the watch */
+    FIRN_STOPPED, /* by a callback */
 } FirnStatus;
 
 /* ---- Lattices ---- */
@@ -130,17 +130,17 @@ typedef struct {
     FirnPer per;
 } FirnSweep;
 
-#define FIRN_JACKKNIFE_GROUPS 64
-
 typedef enum { FIRN_EXACT, FIRN_SAMPLED, FIRN_APPROXIMATION } FirnAccuracy;
 
 /* The caller owns the arrays, and leaves NULL those it does not want. */
 typedef struct {
     double *values[FIRN_OBSERVABLES]; /* one number a row */
     double *errors[FIRN_OBSERVABLES]; /* standard errors; 0 where nothing was sampled */
-    /* [row][group][observable]: the values without one group of samples. A group that holds no
-     * sample gives NaN. */
-    double *jackknife;
+
+    /* For the error of something derived. Gets each sampled row's observables with one group of
+     * samples left out, as [group][observable]. Returning false stops the work. */
+    bool (*jackknife)(void *context, size_t row, int groups, const double *values);
+    void *context;
 
     FirnAccuracy accuracy;
     uint64_t samples; /* the most that any row took */

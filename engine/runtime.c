@@ -2,10 +2,16 @@
 
 #include <omp.h>
 
+#include "sweep/sharing.h"
+
 static int chosen_threads;
 
 const char *firn_version(void) {
     return FIRN_VERSION;
+}
+
+const char *engine_fingerprint(void) {
+    return FIRN_FINGERPRINT;
 }
 
 void firn_set_threads(int count) {

@@ -66,12 +66,12 @@ void record(const Plan *plan, const Row *row, const double *values, const double
         if (results->errors[i])
             results->errors[i][row->index] = errors ? scaled(row, errors[i]) : 0;
     }
-    for (int group = 0; results->jackknife && !errors && group < FIRN_JACKKNIFE_GROUPS; group++)
-        record_jackknife(plan, row, group, values);
 }
 
-void record_jackknife(const Plan *plan, const Row *row, int group, const double *values) {
-    size_t start = (row->index * FIRN_JACKKNIFE_GROUPS + group) * FIRN_OBSERVABLES;
-    for (int i = 0; i < FIRN_OBSERVABLES; i++)
-        plan->job->results->jackknife[start + i] = scaled(row, values[i]);
+void record_jackknife(const Plan *plan, const Row *row, int groups, double *values) {
+    const FirnResults *results = plan->job->results;
+    for (int i = 0; i < groups * FIRN_OBSERVABLES; i++)
+        values[i] = scaled(row, values[i]);
+    if (!results->jackknife(results->context, row->index, groups, values))
+        abandon(&plan->job->escape, FIRN_STOPPED);
 }

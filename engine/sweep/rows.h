@@ -21,6 +21,6 @@ void observe(const Row *row, const double quantities[QUANTITIES], double values[
 
 /* `errors` is NULL for exact values. */
 void record(const Plan *plan, const Row *row, const double *values, const double *errors);
-void record_jackknife(const Plan *plan, const Row *row, int group, const double *values);
+void record_jackknife(const Plan *plan, const Row *row, int groups, double *values);
 
 #endif

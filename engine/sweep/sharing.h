@@ -27,11 +27,19 @@ typedef struct {
     double *results;
 } Round;
 
+static inline Round round_part(const Round *round, size_t first, size_t count) {
+    return (Round){round->part, count, round->tasks + first, round->stride,
+                   round->results + first * round->stride};
+}
+
 typedef struct {
     FirnStatus (*compute)(void *context, Job *job, const Round *round);
     void *context;
     int threads; /* how many work on a round in all; 0 for this process's own */
 } Delegate;
+
+/* Names the engine's source. Results may be shared only where this and the kernel are the same. */
+const char *engine_fingerprint(void);
 
 /* `firn_sweep`, with each round handed to the delegate, if there is one. */
 FirnStatus sweep_with_delegate(const FirnSweep *sweep, FirnResults *results, const FirnWatch *watch,

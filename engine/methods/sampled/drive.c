@@ -121,11 +121,14 @@ static void record_series(const Series *series) {
         const Tally *tally = tally_of(series, point);
         Estimate estimate = tally_estimate(tally, ensemble, &row);
         record(plan, &row, estimate.values, estimate.errors);
-        for (int group = 0; plan->job->with_jackknife && group < FIRN_JACKKNIFE_GROUPS; group++) {
-            double values[FIRN_OBSERVABLES];
-            tally_leave_out(tally, ensemble, &row, &estimate, group, values);
-            record_jackknife(plan, &row, group, values);
-        }
+        if (!plan->job->with_jackknife)
+            continue;
+        double values[JACKKNIFE_GROUPS * FIRN_OBSERVABLES];
+        size_t groups = MIN(series->samples, JACKKNIFE_GROUPS);
+        for (size_t group = 0; group < groups; group++)
+            tally_leave_out(tally, ensemble, &row, &estimate, (int)group,
+                            values + group * FIRN_OBSERVABLES);
+        record_jackknife(plan, &row, (int)groups, values);
     }
 }
 

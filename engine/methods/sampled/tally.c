@@ -29,7 +29,7 @@ static const int PAIRED[PAIRS][2] = {
 enum { FEWEST_TO_FIT = 8 };
 
 size_t tally_size(bool with_jackknife) {
-    return sizeof(Tally) / sizeof(double) + (with_jackknife ? FIRN_JACKKNIFE_GROUPS * READINGS : 0);
+    return sizeof(Tally) / sizeof(double) + (with_jackknife ? JACKKNIFE_GROUPS * READINGS : 0);
 }
 
 void gatherer_add(Gatherer *gatherer, const Lanes readings[READINGS], int count) {
@@ -93,7 +93,7 @@ void tally_merge(Tally *tally, const Tally *more, bool with_jackknife) {
         merge_half(&tally->halves[parity], &more->halves[parity]);
     for (int r = 0; r < READINGS; r++) {
         tally->plain[r] += more->plain[r];
-        for (int group = 0; with_jackknife && group < FIRN_JACKKNIFE_GROUPS; group++)
+        for (int group = 0; with_jackknife && group < JACKKNIFE_GROUPS; group++)
             tally->groups[group][r] += more->groups[group][r];
     }
 }
@@ -119,7 +119,7 @@ static double corrected(const double readings[READINGS], const double *proportio
 static void mean_quantities(const Tally *tally, const Ensemble *ensemble, const Row *row,
                             const Estimate *estimate, int group, double means[QUANTITIES]) {
     double count = total_count(tally);
-    double in_group = group < 0 ? 0 : ceil((count - group) / FIRN_JACKKNIFE_GROUPS);
+    double in_group = group < 0 ? 0 : ceil((count - group) / JACKKNIFE_GROUPS);
     for (int q = 0; q < QUANTITIES; q++) {
         double drawn = 0, plain = 0;
         for (int parity = 0; parity < 2; parity++) {
@@ -211,8 +211,6 @@ void tally_leave_out(const Tally *tally, const Ensemble *ensemble, const Row *ro
     mean_quantities(tally, ensemble, row, estimate, group, means);
     observe(row, means, values);
     for (int i = 0; i < FIRN_OBSERVABLES; i++)
-        if (group >= total_count(tally))
-            values[i] = NAN;
-        else if (estimate->errors[i] == 0)
+        if (estimate->errors[i] == 0)
             values[i] = estimate->values[i];
 }

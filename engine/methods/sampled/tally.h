@@ -14,6 +14,8 @@
 /* The quantities, then their corrections. */
 enum { READINGS = 2 * QUANTITIES };
 
+enum { JACKKNIFE_GROUPS = 64 };
+
 /* Covariances: three for each quantity, and four between E and S for the error of F. */
 enum { PAIRS = 3 * QUANTITIES + 4 };
 

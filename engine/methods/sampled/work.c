@@ -152,7 +152,7 @@ static void read_samples(Run *run, const Task *task, Tally *tally) {
         gatherer_add(&gatherer, readings, count);
         for (int i = 0; i < count && run->plan->job->with_jackknife; i++)
             for (int r = 0; r < READINGS; r++)
-                tally->groups[(first + i) % FIRN_JACKKNIFE_GROUPS][r] += readings[r].lane[i];
+                tally->groups[(first + i) % JACKKNIFE_GROUPS][r] += readings[r].lane[i];
     }
     gatherer_finish(&gatherer, tally);
 }

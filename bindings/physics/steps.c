@@ -1,0 +1,37 @@
+#include <stdlib.h>
+
+#include "physics/physics.h"
+#include "physics/request.h"
+#include "tables/column.h"
+
+static int push_columns(lua_State *L) {
+    const FirnSteps *found = lua_touserdata(L, 1);
+    double *h = column_push(L, found->count);
+    double *below = column_push(L, found->count), *above = column_push(L, found->count);
+    for (size_t i = 0; i < found->count; i++) {
+        h[i] = found->steps[i].h;
+        below[i] = found->steps[i].M_below;
+        above[i] = found->steps[i].M_above;
+    }
+    return 3;
+}
+
+int physics_steps(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    FirnSweep sweep = request_sweep(request_push(L, 1));
+    double couplings[FIRN_MAX_COUPLINGS];
+    for (int c = 0; c < sweep.cell.coupling_count; c++)
+        couplings[c] =
+            *sweep.couplings[sweep.couplings[c].count ? c : sweep.cell.base_coupling].values;
+    FirnSteps found;
+    FirnStatus status =
+        firn_steps(&sweep.cell, (int)*sweep.level.values, couplings, &sweep.dilution, &found,
+                   &(FirnWatch){.interrupted = physics_interrupted});
+    if (status != FIRN_OK)
+        physics_check(L, status, found.problem);
+    lua_pushcfunction(L, push_columns); /* protected, so that the steps are freed */
+    lua_pushlightuserdata(L, &found);
+    int pushed = lua_pcall(L, 1, 3, 0);
+    free(found.steps);
+    return pushed == LUA_OK ? 3 : lua_error(L);
+}
