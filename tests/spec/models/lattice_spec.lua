@@ -53,10 +53,10 @@ describe("firn.models.lattice", function()
 
   it("holds x and the samples where it is sampled", function()
     local columns = measure(tetrahedral { level = 3, J = 2 },
-      dilution.quenched { x = 0.4, seed = 7, tolerance = 1e-4 }, 0)
+      dilution.quenched { x = 0.4, seed = 7, tolerance = 5e-4 }, 0)
     local lattice = tetrahedral { level = 3 }
     local model = models.lattice { lattice = lattice,
-      dilution = dilution.quenched { x = 0.4, tolerance = 2e-4 } }
+      dilution = dilution.quenched { x = 0.4 } }
     local found = synthetic.fit(columns, { model = model })
     assert_recovers(found, { J = 2, x = 0.4, C0 = 8 }, 0.01)
     assert.equal(28, found.dof)
