@@ -100,8 +100,19 @@ local function is_proper(message)
   return not (words:find "attempt to" or words:find "bad argument" or words:find "firn>/[%w/_]+%.lua:%d")
 end
 
+-- Until it is closed, the plots, help and warnings of the calls that work go nowhere.
+local function silence()
+  local streams, nowhere = { stdout = io.stdout, stderr = io.stderr }, assert(io.open("/dev/null", "w"))
+  for name in pairs(streams) do rawset(io, name, nowhere) end
+  return setmetatable({}, { __close = function()
+    for name, stream in pairs(streams) do rawset(io, name, stream) end
+    nowhere:close()
+  end })
+end
+
 -- Returns the improper errors, one for each place at most, and how many calls were refused.
 function hostile.attack(callee, arguments)
+  local _ <close> = silence()
   call(callee, arguments, #arguments)
   local faults, refused = {}, 0
   for _, path in ipairs(places(callee, arguments)) do

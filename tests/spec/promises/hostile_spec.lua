@@ -44,11 +44,11 @@ describe("hostile values get clear errors from", function()
         local attack = require("support.hostile").attack
         print(table.unpack((attack(study.input, { study, "input.txt" }))))
         print(table.unpack((attack(study.output, { study, "output.txt" }))))
-        os.exit(0, true)
+        os.exit(3) -- the outputs that it claimed were never written
       end }]])
     local result = shell.run(("LUA_PATH=%s %s run recipe.lua --out study")
       :format(shell.quote(shell.root .. "/tests/?.lua;;"), shell.firn))
-    assert.same({ 0, "\n\n" }, { result.status, result.stdout }, result.stderr)
+    assert.same({ 3, "\n\n" }, { result.status, result.stdout }, result.stderr)
   end)
 end)
 
