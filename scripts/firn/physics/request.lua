@@ -4,14 +4,14 @@ local core = require "firn.core"
 local errors = require "firn.errors"
 local limits = require "firn.physics.limits"
 
----@class firn.Axis
+---@class firn.SweepAxis
 ---@field name string
 ---@field values firn.Column
 ---@field each integer how many rows in a run share a value
 
 ---@class firn.Request
----@field axes table<string, firn.Axis> T, h, x, level and every coupling
----@field columns firn.Axis[] those that the table shows, slowest first
+---@field axes table<string, firn.SweepAxis> T, h, x, level and every coupling
+---@field columns firn.SweepAxis[] those that the table shows, slowest first
 ---@field rows integer
 ---@field description table for the engine; see bindings/physics/request.c
 

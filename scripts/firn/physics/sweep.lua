@@ -23,6 +23,8 @@ local progress = require "firn.progress"
 ---@field h? firn.Values 0 by default
 ---@field x? firn.Values
 ---@field level? firn.Values
+---@field J? firn.Values
+---@field Jp? firn.Values
 ---@field observables? (string|firn.Observable)[] all seven by default
 ---@field per? "spin"|"site"|"lattice"
 ---@field [string] firn.Values

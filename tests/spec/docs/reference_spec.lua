@@ -97,7 +97,7 @@ describe("firn.help", function()
   it("lists every name when given none, and has something on each", function()
     local names = {}
     for _, member in ipairs(public.members()) do
-      assert.matches("%a.*\n.*\n", help(member.name))
+      assert.matches("%a.*\n.*\n", help(("%q"):format(member.name)))
       table.insert(names, member.name:match "^firn%.[^.]*")
     end
     assert.same({}, missing_from(help "", names))

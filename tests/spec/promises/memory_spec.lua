@@ -29,19 +29,19 @@ end
 describe("under a cap of 2 GB, firn names the limit on", function()
   for _, case in ipairs {
     { "levels", "firn.lattice.diamond { level = 61, branches = 1 }", "60" },
-    { "sites", "tetrahedral(31)", "limit" },
-    { "quenched", "at(13, firn.dilution.quenched { x = 0.3 })", "limit" },
-    { "fixed", "at(13, firn.dilution.fixed { vacant = { 3 } })", "limit" },
-    { "replica", "at(9, firn.dilution.replica { x = 0.3 })", "50,?000" },
-    { "edges", "tetrahedral(11):edges()", "limit" },
-    { "inner sites", "cell(11, 1)", "10" },
+    { "sites", "tetrahedral(31)", "4e18" },
+    { "quenched", "at(13, firn.dilution.quenched { x = 0.3 })", "2e7" },
+    { "fixed", "at(13, firn.dilution.fixed { vacant = { 3 } })", "2e7" },
+    { "replica", "at(9, firn.dilution.replica { x = 0.3 })", "50000" },
+    { "edges", "tetrahedral(11):edges()", "2e6" },
+    { "inner sites", "cell(11, 1)", "8" },
     { "copies", "cell(3, 33)", "32" },
-    { "rows", "firn.sweep { lattice = tetrahedral(1), T = ones(1e5), h = ones(1e5) }", "limit" },
-    { "an axis", "firn.linspace(0, 1, 1e9)", "10,?000,?000" },
+    { "rows", "firn.sweep { lattice = tetrahedral(1), T = ones(1e5), h = ones(1e5) }", "1e7" },
+    { "an axis", "firn.linspace(0, 1, 1e9)", "1e7" },
     { "a file", "firn.read '/dev/zero'", "1 GiB" },
   } do
     unless_sanitized(case[1], function()
-      assert.matches("^%(command line%):1: .*" .. case[3], error_under_cap(2048, case[2]))
+      assert.matches("^%(command line%):%d+: .*" .. case[3], error_under_cap(2048, case[2]))
     end)
   end
 end)
