@@ -9,6 +9,7 @@
 
 #include "methods/classes.h"
 #include "methods/methods.h"
+#include "support/threads.h"
 #include "sweep/points.h"
 
 /* Less than this is done before another thread would have started. */
@@ -110,7 +111,7 @@ FirnStatus job_compute(Job *job, const Round *round) {
             return status;
     }
     bool is_small = round->count < 2 || (double)round->count * plan->task_cost < COST_WORTH_THREADS;
-    int threads = is_small ? 1 : plan->threads;
+    int threads = is_small ? 1 : threads_to_be_had(plan->threads);
 #pragma omp parallel for schedule(dynamic) num_threads(threads)
     for (size_t i = 0; i < round->count; i++)
         if (!plan_is_interrupted(plan))

@@ -60,8 +60,6 @@ local function help(subject)
   if subject ~= nil and not rawequal(subject, firn) then
     local name = name_of(subject)
     sections = reference.about(name)
-    -- A member, such as one observable, may be described with its namespace.
-    if not sections[1] then sections = reference.about(name:match "^firn%.[^.]*" or name) end
     if not sections[1] then errors.raise("there is no help on %s", errors.describe(name)) end
   end
   for i, section in ipairs(sections) do io.stdout:write(i > 1 and "\n" or "", render(section.lines)) end

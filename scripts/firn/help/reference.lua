@@ -56,21 +56,40 @@ local function all_sections()
   return sections
 end
 
----The sections whose headings hold a name, or else the first that mentions it.
----@param name string such as "firn.sweep" or ":where"
----@return firn.Section[]
-function reference.about(name)
-  local pattern = name:gsub("%p", "%%%0") .. "%f[^%w_]"
-  local found, mention, covered = {}, nil, math.huge
-  for _, section in ipairs(all_sections()) do
+---@param name string
+---@return string pattern
+local function whole_name(name)
+  return name:gsub("%p", "%%%0") .. "%f[^%w_]"
+end
+
+---@param sections firn.Section[]
+---@param name string
+---@return firn.Section[] headed those whose headings hold the name, less any that lie within another
+local function headed_by(sections, name)
+  local found, covered = {}, math.huge
+  for _, section in ipairs(sections) do
     if section.depth <= covered then covered = math.huge end
-    if covered == math.huge and section.heading:find(pattern) then
+    if covered == math.huge and section.heading:find(whole_name(name)) then
       table.insert(found, section)
       covered = section.depth
     end
-    mention = mention or section.own_text:find(pattern) and section or nil
   end
-  return found[1] and found or { mention }
+  return found
+end
+
+---The sections headed by a name, or by its namespace, or else the first that mentions it.
+---@param name string such as "firn.sweep", "firn.models.cubic" or ":where"
+---@return firn.Section[]
+function reference.about(name)
+  local sections = all_sections()
+  for _, heading in ipairs { name, name:match "^(firn%.[^.]*)%." } do
+    local found = headed_by(sections, heading)
+    if found[1] then return found end
+  end
+  for _, section in ipairs(sections) do
+    if section.own_text:find(whole_name(name)) then return { section } end
+  end
+  return {}
 end
 
 return reference
