@@ -2,7 +2,7 @@
 -- hierarchical lattice", each from one file in paper/.
 --
 --   firn run examples/paper.lua --out paper
---   firn run examples/paper.lua --out exact --set method=quenched
+--   firn run examples/paper.lua --out quenched --set method=quenched
 
 return firn.recipe {
   description = "The figures of Fortin's paper, by its replica scheme or from the true quenched average",
@@ -10,19 +10,20 @@ return firn.recipe {
     method = "replica", -- or "quenched"
     level = 6,
     figures = { 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11 },
-    tolerance = 2e-3, -- of the quenched average
+    samples = 32, -- lattices for each x of the quenched average; its errors fall like the square root
     realizations = 15000, -- of figure 4's random fields
   },
   run = function(p, study)
     local dilutions = {
       replica = firn.dilution.replica {},
-      quenched = firn.dilution.quenched { tolerance = p.tolerance },
+      quenched = firn.dilution.quenched { samples = p.samples },
     }
     local model = {
       lattice = firn.lattice.tetrahedral { level = p.level },
       dilution = dilutions[p.method]
         or error(("method must be replica or quenched, got '%s'"):format(p.method)),
       realizations = p.realizations,
+      title = ("level %d, %s"):format(p.level, p.method),
     }
     for _, number in ipairs(p.figures) do
       if math.type(number) ~= "integer" or number < 1 or number > 11 then

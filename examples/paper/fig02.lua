@@ -1,19 +1,24 @@
--- Figure 2: the susceptibility of one tetrahedron, and how dilution moves its second peak.
+-- Figure 2: the susceptibility of one tetrahedron. Counted from the one at h = 0, the second peak is at
+-- h = 1, and it is the only one that dilution moves.
 return function(model, study)
   ---@param x number[]
+  ---@param h number[]
   ---@return firn.Table
-  local function susceptibility(x)
+  local function susceptibility(x, h)
     return firn.sweep {
       lattice = model.lattice, level = 1, dilution = model.dilution,
-      x = x, T = 0.1, h = firn.linspace(0, 4, 401), observables = { "chi" },
+      x = x, T = 0.1, h = h, observables = { "chi" },
     }
   end
-  local data = susceptibility { 0, 0.1, 0.3, 0.5, 0.7 }
-  local peaks = firn.peaks { data = susceptibility(firn.linspace(0, 0.9, 46)), y = "chi", vs = "h", by = "x" }
-  local second = peaks:where(function(peak) return peak.h > 2.5 end)
+  local data = susceptibility({ 0, 0.1, 0.3, 0.5, 0.7 }, firn.linspace(0, 4, 401))
+  local around_peak = susceptibility(firn.linspace(0, 0.98, 50), firn.linspace(0.9, 1.1, 41))
+  local second = firn.peaks { data = around_peak, y = "chi", vs = "h", by = "x" }
   second:write(study:output "second_peak.csv")
   return data, {
-    data = data, y = "chi", vs = "h", by = "x", ylabel = "χ per spin", title = "level 1, T = 0.1",
-    inset = { data = second, y = "h", vs = "x", ylabel = "second peak, h", color = "black" },
+    data = data, y = "chi", vs = "h", by = "x", title = "level 1, T = 0.1", yrange = { -0.1, 5 },
+    inset = {
+      data = second, y = "h", vs = "x", xrange = { 0, 1 }, ylabel = "second peak, h", color = "black",
+      at = { 0.12, 0.54, 0.56, 0.44 },
+    },
   }
 end

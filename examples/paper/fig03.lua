@@ -3,22 +3,24 @@ return function(model, study)
   local T = 0.05
   local steps = firn.steps { lattice = model.lattice }
   steps:write(study:output "steps.csv")
+  local saturation = steps.h[#steps]
 
-  -- The peaks are about T wide at any field, so each gets points of its own.
-  local fields = { table.unpack(firn.logspace(0.1, 1.5 * steps.h[#steps], 400)) }
+  -- A peak is at most about T wide at any field, so those at high fields get points of their own.
+  local fields = { table.unpack(firn.logspace(0.1, 1.5 * saturation, 2000)) }
   for _, step in ipairs(steps.h) do
     for k = -20, 20 do
-      if step >= 0.9 then fields[#fields + 1] = step + k * T / 5 end
+      if step > 2 then fields[#fields + 1] = step + k * T / 5 end
     end
   end
   table.sort(fields)
 
   local data = firn.sweep { lattice = model.lattice, T = T, h = fields, observables = { "chi", "M" } }
   return data, {
-    data = data, y = "chi", y2 = "M", vs = "h", by = false, style = "lines", xlog = true,
-    label = { "χ", "M" }, ylabel = "χ per spin", y2label = "M per spin", title = "x = 0, T = 0.05",
+    data = data, y = "chi", y2 = "M", vs = "h", by = false, style = "lines", label = { "χ", "M" },
+    xlog = true, title = ("level %d, x = 0, T = %g"):format(model.lattice.level, T), size = { 14, 9 },
     inset = {
-      y = "M", style = "lines", xrange = { math.min(10, steps.h[#steps] / 2), math.huge }, ylabel = "M",
+      y = "M", style = "lines", xrange = { saturation / 6, 1.1 * saturation }, ylabel = "M",
+      at = { 0.49, 0.17, 0.49, 0.55 },
     },
   }
 end

@@ -17,11 +17,12 @@ return function(model, study)
   local pauling = data:where { level = 1 }
   local limit = firn.table { ["1/N"] = { pure["1/N"][#pure], pure["1/N"][1] } }:with { S = firn.pauling(0) }
   return data, {
-    data = data, y = "S", vs = "x", by = "level", ylabel = "S per spin at T = 0", legend = "outside",
+    data = data, y = "S", vs = "x", by = "level", title = "T = 0, " .. model.dilution.method,
+    ylabel = "entropy S per spin", yrange = { 0.18, 0.8 }, legend = "outside", size = { 15, 10 },
     layers = { { data = pauling, y = "Pauling", label = "Pauling", style = "dashed", color = "black" } },
     inset = {
       data = pure, y = "S", vs = "1/N", by = false, xlog = true, ylabel = "S at x = 0", color = "black",
-      layers = { { data = limit, style = "dashed", color = "black" } }, at = { 0.03, 0.56, 0.56, 0.42 },
+      layers = { { data = limit, style = "dashed", color = "black" } }, at = { 0.03, 0.54, 0.62, 0.44 },
     },
   }
 end

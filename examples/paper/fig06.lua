@@ -8,7 +8,7 @@ return function(model, study)
       lattice = model.lattice, dilution = model.dilution, x = x, T = T, observables = { "Cv" },
     }
   end
-  local data = heat_capacity({ 0, 0.1, 0.3, 0.5, 0.7, 0.95 }, firn.linspace(0.01, 2, 200))
+  local data = heat_capacity({ 0, 0.1, 0.3, 0.5, 0.7, 0.95 }, firn.linspace(0, 2, 201))
 
   local around_peak = heat_capacity(firn.linspace(0, 0.95, 39), firn.linspace(0.6, 1.1, 26))
   local peaks = firn.peaks { data = around_peak, y = "Cv", vs = "T", by = "x" }
@@ -24,12 +24,12 @@ return function(model, study)
   local fitted = dilute:with { Cv = fit:predict(dilute.T) }:select { "T", "Cv" }
 
   return data, {
-    data = data, y = "Cv", vs = "T", by = "x", ylabel = "C_v per spin", legend = "outside", size = { 15, 10 },
-    yrange = { -0.01, 0.42 },
+    data = data, y = "Cv", vs = "T", by = "x", ylabel = "heat capacity C_v per spin", title = model.title,
+    yrange = { -0.01, 0.42 }, legend = "outside", size = { 15, 10 },
     layers = {
       { data = fitted, label = "Schottky fit", style = "dashed", color = "black" },
       { data = peaks, by = false, label = "main peak", style = "dotted", color = "black" },
     },
-    inset = { y = "Cv", xrange = { 0, 0.25 }, ylabel = "C_v", at = { 0.52, 0.55, 0.46, 0.43 } },
+    inset = { y = "Cv", xrange = { 0, 0.25 }, ylabel = "C_v", at = { 0.5, 0.54, 0.49, 0.45 } },
   }
 end

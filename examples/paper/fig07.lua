@@ -7,7 +7,10 @@ local scaled = firn.observable {
 return function(model)
   local data = firn.sweep {
     lattice = model.lattice, dilution = model.dilution, observables = { "Cv", scaled },
-    x = { 0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.95 }, T = firn.linspace(0.005, 0.2, 40),
+    x = { 0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.95 }, T = firn.logspace(0.001, 1, 121),
   }
-  return data, { data = data, y = "CvT2", vs = "T", by = "x" }
+  return data, {
+    data = data, y = "CvT2", vs = "T", by = "x", xlog = true, ylog = true, yrange = { 1e-4, 1e3 },
+    title = model.title, legend = "outside", size = { 15, 10 },
+  }
 end

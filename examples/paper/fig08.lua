@@ -2,7 +2,10 @@
 return function(model)
   local data = firn.sweep {
     lattice = model.lattice, dilution = model.dilution,
-    x = firn.linspace(0, 1, 41), T = firn.linspace(0.025, 2, 80), observables = { "Cv" },
+    x = firn.linspace(0, 1, 41), T = firn.linspace(0, 2, 81), observables = { "Cv" },
   }
-  return data, { data = data, z = "Cv", vs = "T", y = "x", style = "surface", zlabel = "C_v per spin" }
+  return data, {
+    data = data, z = "Cv", vs = "T", y = "x", style = "surface", view = { 35, 235 },
+    zlabel = "C_v per spin", title = model.title,
+  }
 end

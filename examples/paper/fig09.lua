@@ -2,7 +2,10 @@
 return function(model)
   local data = firn.sweep {
     lattice = model.lattice, dilution = model.dilution,
-    x = firn.linspace(0, 1, 41), T = firn.linspace(0.05, 2, 40), observables = { "DeltaF" },
+    x = firn.linspace(0, 1, 41), T = firn.linspace(0, 2, 41), observables = { "DeltaF" },
   }
-  return data, { data = data, z = "DeltaF", vs = "T", y = "x", style = "surface", zlabel = "Δ_F" }
+  return data, {
+    data = data, z = "DeltaF", vs = "T", y = "x", style = "surface", view = { 25, 305 },
+    zlabel = "fluctuation Δ_F", title = model.title,
+  }
 end

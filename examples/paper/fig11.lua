@@ -2,11 +2,13 @@
 return function(model)
   local data = firn.sweep {
     lattice = model.lattice, dilution = model.dilution,
-    x = firn.linspace(0, 1, 51), T = 0.05, h = firn.linspace(0.1, 0.65, 111), observables = { "chi" },
+    x = firn.linspace(0, 1, 51), T = 0.05, h = firn.linspace(0.1, 0.65, 221), observables = { "chi" },
   }
-  local panels = {}
-  for i, style in ipairs { "surface", "map" } do
-    panels[i] = { data = data, z = "chi", vs = "h", y = "x", style = style, zlabel = "χ per spin" }
-  end
-  return data, { panels = panels }
+  local title = model.title .. ", T = 0.05"
+  return data, {
+    panels = {
+      { data = data, z = "chi", vs = "h", y = "x", title = title, style = "surface", view = { 35, 25 } },
+      { data = data, z = "chi", vs = "h", y = "x", title = title, zlog = true, zrange = { 0.02, math.huge } },
+    },
+  }
 end

@@ -41,6 +41,13 @@ function Axis:wants(value)
   return self:admits(value) and value >= self.wanted[1] and value <= self.wanted[2]
 end
 
+---Whether the axis cannot show a value, for being logarithmic, though no range was given that excludes it.
+---@param value number
+---@return boolean
+function Axis:loses(value)
+  return self.log == true and value <= 0 and self.wanted[1] <= 0
+end
+
 ---Widens the range to hold a value.
 ---@param value number
 function Axis:include(value)
@@ -131,7 +138,7 @@ end
 ---@return firn.Tick[]
 local function decade_ticks(self, most, plain)
   local low, high, ticks = math.log(self.low, 10), math.log(self.high, 10), {}
-  local stride, between = math.ceil((high - low) / most), 3 * (high - low) <= most + 1
+  local stride, between = math.ceil((high - low) / most), 3 * (high - low) <= math.min(8, most + 1)
   for exponent = math.floor(low), math.ceil(high) do
     for digit = 1, stride == 1 and 9 or 1 do
       local value, label = digit * 10.0 ^ exponent, nil
@@ -158,7 +165,15 @@ function Axis.label_width(ticks, size)
   return widest
 end
 
----Ticks at round values, as many as have room.
+---@param ticks firn.Tick[]
+---@return integer
+local function count_labels(ticks)
+  local count = 0
+  for _, tick in ipairs(ticks) do count = count + (tick.label and 1 or 0) end
+  return count
+end
+
+---Ticks at round values, as many as have room, and at least the two that it takes to read a scale.
 ---@param length number of the axis, in sizes of the type
 ---@param across boolean whether the labels stand side by side
 ---@param plain boolean for a terminal
@@ -169,7 +184,10 @@ function Axis:ticks(length, across, plain)
   local ticks = choose(self, most, plain)
   local fitting = length / (Axis.label_width(ticks, 1) + 1)
   if across and fitting < most then ticks = choose(self, math.max(2, fitting), plain) end
-  return ticks
+  if count_labels(ticks) >= 3 then return ticks end
+  local finer = choose(self, 2.5 * math.max(2, across and math.min(most, fitting) or most), plain)
+  local room = length / (across and Axis.label_width(finer, 1) + 0.7 or 1.4)
+  return (count_labels(ticks) < 2 or count_labels(finer) <= room) and finer or ticks
 end
 
 ---Adds the commands for an axis, all but its label.

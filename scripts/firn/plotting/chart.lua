@@ -193,7 +193,7 @@ local function draw_inset(script, inset, panel, box, pen_for)
   elseif not inset.layers then
     layers.inherit(inset, panel)
   end
-  local frame = frames.new(inset, pen_for)
+  local frame = frames.new(inset, inset.color and series.pens() or pen_for) -- with no colour to match, markers restart
   emit(script, place_legend(script, lay_out(script, frame, box, INSET_TYPE), inset.legend or false,
     placement.ink(frame)))
 end

@@ -10,6 +10,8 @@ local text = require "firn.plotting.text"
 
 local frame = {}
 
+local NEAR_ZERO = 0.06 -- curves that start within this share of the x axis from 0 get an axis from 0
+
 ---@class firn.Frame
 ---@field series firn.Series[]
 ---@field legend firn.Series[] those to name, or stand-ins for them
@@ -45,7 +47,7 @@ local function include(one, x, y)
   for i = 1, #one.x do
     local across, up = one.x[i], one.y[i]
     if not (x:admits(across) and y:admits(up)) then
-      if x.log and across <= 0 or y.log and up <= 0 then lost = lost + 1 end
+      if x:loses(across) or y:loses(up) then lost = lost + 1 end
       across, up = 0 / 0, 0 / 0
     elseif not one.guide then
       shown = shown + 1
@@ -80,6 +82,7 @@ local function settle(self, first)
   if lost > 0 then
     errors.warn("a logarithmic axis leaves out %d point%s at or below 0", lost, lost == 1 and "" or "s")
   end
+  if self.x.low < NEAR_ZERO * self.x.high and not marked then self.x:include(math.min(0, self.x.low)) end
   self.x:settle(marked and 0.03 or 0)
   self.y:settle(0.05)
   if self.y2 then self.y2:settle(0.05) end

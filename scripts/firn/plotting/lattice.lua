@@ -9,7 +9,7 @@ local drawing = {}
 
 local TYPE = 10
 local FILLED, OPEN = 7, 6 -- gnuplot's circles
-local LARGEST_SITE = 1.8 -- times a curve's marker
+local LARGEST_SITE = 2 -- times a curve's marker
 local MOST_BONDS, MOST_NUMBERED = 30000, 200
 
 ---@param panel table
@@ -65,7 +65,7 @@ end
 local function site_data(script, shape, chosen)
   return script:data(function(row)
     for site, depth in ipairs(shape.depth) do
-      local size = script.terminal.marker * LARGEST_SITE * 0.7 ^ math.max(0, depth - 1)
+      local size = LARGEST_SITE * 0.7 ^ math.max(0, depth - 1)
       if chosen(site) then row(shape.x[site], shape.y[site], size, site) end
     end
   end)

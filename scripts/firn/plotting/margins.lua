@@ -99,7 +99,7 @@ end
 local function emit_bar(script, layout, reach)
   local box, size, bar = layout.box, layout.size, layout.bar
   local left = box.right + side_room(layout.axes.y2, layout.ticks.y2, size) + BAR_GAP * size
-  bar:emit(script, "cb", layout.ticks.cb, ('font ",%d" scale 0 offset -0.5,0'):format(size))
+  bar:emit(script, "cb", layout.ticks.cb, ('font ",%d" out nomirror scale 0.3,0.15 offset -0.6,0'):format(size))
   script:add("%s\nset colorbox vertical user origin %s size %s noborder", colors.palette(reach),
     script:at(left, box.bottom), script:at(BAR_WIDTH * size, box.top - box.bottom))
   local x = left + BAR_WIDTH * size + side_room(bar, layout.ticks.cb, size) - label_room(bar.label, size) / 2

@@ -5,6 +5,7 @@ local grids = require "firn.plotting.grid"
 local margins = require "firn.plotting.margins"
 
 local TYPE, TICK_TYPE, LABEL_TYPE = 10, 9, 11
+local FINEST_MESH = 100 -- lines along a side
 
 ---@class firn.Cube how the cube from -1 to 1 appears
 ---@field margins firn.Box gnuplot fits the cube to these first, and turns it afterwards
@@ -50,13 +51,24 @@ local function emit_floor_axis(script, name, axis, cube)
     local place = 2 * axis:fraction(tick.value) - 1
     if tick.label then
       script:add('set label %s at %s %s font ",%s" front', script.quote(tick.label),
-        script:at(x + place * along[1] + 4 * out_x, y + place * along[2] + 7 * out_y), anchor, TICK_TYPE)
+        script:at(x + place * along[1] + 7 * out_x, y + place * along[2] + 7 * out_y), anchor, TICK_TYPE)
       tick.label = ""
     end
   end
-  axis:emit(script, name, ticks, "")
-  local distance = Axis.label_width(ticks, TICK_TYPE) * math.abs(out_x) + 1.9 * LABEL_TYPE
+  axis:emit(script, name, ticks, "nomirror")
+  local distance = Axis.label_width(ticks, TICK_TYPE) * math.abs(out_x) + 2.1 * LABEL_TYPE
   script:caption(axis.label, x + distance * out_x, y + distance * out_y, LABEL_TYPE, math.deg(slope) // 1)
+end
+
+---The ticks of the upright axis. It grows to the next one, whose grid line closes the cube's walls.
+---@param axis firn.Axis
+---@return firn.Tick[]
+local function height_ticks(axis)
+  local ticks = axis:ticks(14, false, false)
+  local last, before = ticks[#ticks], ticks[#ticks - 1]
+  if axis.log or not (before and axis:is_open()) or axis:fraction(last.value) > 0.99 then return ticks end
+  axis.high = 2 * last.value - before.value
+  return axis:ticks(17, false, false)
 end
 
 ---Draws a surface.
@@ -71,7 +83,8 @@ return function(script, grid, outer, view)
       row()
     end
   end)
-  local ticks = grid.z:ticks(12, false, false)
+  local palette = Axis.new(nil, grid.z.log, { grid.z.low, grid.z.high }):settle(0)
+  local ticks = height_ticks(grid.z)
   local box = margins.shrink(outer, {
     left = Axis.label_width(ticks, TICK_TYPE) + 3.6 * TYPE, right = 3.2 * TYPE, bottom = 3.2 * TYPE,
     top = margins.title_room(grid.title, TYPE),
@@ -84,10 +97,12 @@ return function(script, grid, outer, view)
   local leftmost = (cube.x[1] > 0 and -cube.x[2] or cube.x[2]) + (cube.y[1] > 0 and -cube.y[2] or cube.y[2])
   script:caption(grid.z.label, outer.left + TYPE, cube.center[2] + leftmost, LABEL_TYPE, 90)
   grid.z:emit(script, "z", ticks, ('font ",%d" offset 0.7,0.2'):format(TICK_TYPE))
-  grid.z:emit(script, "cb", {}, "")
+  palette:emit(script, "cb", {}, "")
   script:add("%s\nunset colorbox", colors.palette(1))
   script:add("set view %s,%s\nset xyplane relative 0\nset tics back", 90 - view[1], view[2])
-  script:add "set grid xtics ytics ztics vertical linetype 1 linecolor rgb '#DDDDDD' linewidth 0.4"
-  script:add "set pm3d depthorder border retrace linewidth 0.3 lighting primary 0.15 specular 0"
+  script:add "set grid xtics ytics ztics linetype 1 linecolor rgb '#DDDDDD' linewidth 0.4"
+  -- A mesh shows the shape; where it would be too fine, each cell's own colour hides the seams instead.
+  script:add("set pm3d depthorder border %s lighting primary 0.15 specular 0",
+    math.max(#grid.xs, #grid.ys) <= FINEST_MESH and "linecolor rgb '#202030' linewidth 0.12" or "retrace linewidth 0.3")
   script:add("splot %s using 1:2:3 with pm3d", data)
 end

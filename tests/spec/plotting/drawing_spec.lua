@@ -15,7 +15,7 @@ describe("a plot of curves", function()
   it("labels its axes from the observables, and draws the table's very numbers", function()
     local data = sweep(0.3)
     local picture = draw { data = data, y = "Cv", vs = "T" }
-    shows(picture, firn.observables.Cv.label, data.meta.labels.T or "T")
+    shows(picture, firn.observables.Cv.label .. " per spin", "temperature T")
     local rows = pictures.blocks(picture)[1]
     assert.equal(#data, #rows)
     for i, row in ipairs(rows) do assert.same({ data.T[i], data.Cv[i] }, row) end
@@ -57,7 +57,7 @@ describe("a plot of curves", function()
     local layers = { { data = quenched, label = "b" } }
     shows(draw { data = replica, y = "Cv", label = "a", layers = layers }, "a", "b")
     local picture = draw { data = replica, y = "Cv", y2 = "S", y2range = { 0, 500 }, y2label = "right" }
-    shows(picture, "right", "500", firn.observables.S.label)
+    shows(picture, "right", "500", "entropy S per spin")
   end)
 
   it("puts round numbers on linear and logarithmic axes", function()
@@ -169,7 +169,7 @@ describe("a drawing of a lattice", function()
       assert.same(wanted, drawn)
       for site = 1, lattice.sites do
         local place = ("%.6f %.6f"):format(shape.x[site], shape.y[site])
-        assert.is_nil(places[place])
+        assert.is_nil(places[place], tostring(lattice))
         places[place] = true
       end
     end
