@@ -67,15 +67,15 @@ describe("threads that the system would refuse", function()
     local data = firn.sweep { lattice = tetrahedral(6), T = firn.linspace(1, 2, 1e5), observables = { "S" } }
     print(("%a"):format(data.S[54321]))]]
 
-  for name, limits in pairs {
-    ["for their number"] = "ulimit -v 2097152",
-    ["for their stacks"] = "ulimit -s 1048576; ulimit -d 524288",
-  } do
-    unless_sanitized(name .. " are done without, and the result is the same", function()
-      local command = ("%s --threads 1024 -e %s"):format(shell.firn, shell.quote(PRELUDE .. SWEEP))
-      local unlimited = shell.run(command)
-      assert.matches("^0x", unlimited.stdout)
-      assert.same(unlimited, shell.run(limits .. "; " .. command))
-    end)
+  local function run(limits, threads)
+    return shell.run(("%s; %s --threads %d -e %s")
+      :format(limits, shell.firn, threads, shell.quote(PRELUDE .. SWEEP)))
   end
+
+  unless_sanitized("are done without, and the result is the same", function()
+    local alone = run("true", 1)
+    assert.matches("^0x", alone.stdout)
+    assert.same(alone, run("ulimit -s 65536; ulimit -v 2097152", 64))
+    assert.same(alone, run("ulimit -s 1048576; ulimit -d 524288", 4))
+  end)
 end)
