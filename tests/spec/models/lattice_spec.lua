@@ -56,11 +56,12 @@ describe("firn.models.lattice", function()
       dilution.quenched { x = 0.4, seed = 7, tolerance = 5e-4 }, 0)
     local lattice = tetrahedral { level = 3 }
     local model = models.lattice { lattice = lattice,
-      dilution = dilution.quenched { x = 0.4 } }
+      dilution = dilution.quenched { x = 0.4, samples = 1024 } }
     local found = synthetic.fit(columns, { model = model })
     assert_recovers(found, { J = 2, x = 0.4, C0 = 8 }, 0.01)
     assert.equal(28, found.dof)
-    assert.equal(found:predict(1.5), found:predict { 0.1, 1.5, 50 }[2])
+    local frozen = models.lattice { lattice = lattice, dilution = dilution.quenched { x = 0.4 } }
+    assert.equal(frozen:predict(1.5, found.params), frozen:predict({ 0.1, 1.5, 50 }, found.params)[2])
     local options = synthetic.options(columns, { model = model, start = { x = 0.5 } })
     expect.refusal(function() firn.fit(options) end, "step function")
     expect.refusal(function() models.lattice { lattice = lattice, dilution = dilution.quenched {} } end,
