@@ -18,28 +18,18 @@ endforeach()
 set_source_files_properties(runtime.c PROPERTIES
   COMPILE_DEFINITIONS "FIRN_VERSION=\"${PROJECT_VERSION}\";FIRN_FINGERPRINT=\"${fingerprint}\"")
 
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
-  set(on_x86_64 TRUE)
-  include(CheckLibraryExists)
-  check_library_exists(mvec _ZGVbN2v_exp "" FIRN_HAS_LIBMVEC)
-endif()
-
 # The one kernel source, built with the given flags. Only these objects hold newer instructions.
 function(add_kernel name)
   add_library(firn_kernel_${name} OBJECT kernel/kernel.c)
   target_include_directories(firn_kernel_${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-  target_compile_definitions(firn_kernel_${name} PRIVATE KERNEL=kernel_${name} KERNEL_NAME="${name}"
-    $<$<BOOL:${FIRN_HAS_LIBMVEC}>:FIRN_HAS_LIBMVEC>)
+  target_compile_definitions(firn_kernel_${name} PRIVATE KERNEL=kernel_${name} KERNEL_NAME="${name}")
   target_compile_options(firn_kernel_${name} PRIVATE -ffp-contract=fast ${ARGN})
   target_sources(firn_engine PRIVATE $<TARGET_OBJECTS:firn_kernel_${name}>)
 endfunction()
 
 add_kernel(generic)
-if(on_x86_64)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernel(avx2 -mavx2 -mfma)
   add_kernel(avx512 -mavx512f -mavx512dq -mfma)
   target_compile_definitions(firn_engine PRIVATE FIRN_HAS_X86_KERNELS)
-endif()
-if(FIRN_HAS_LIBMVEC)
-  target_link_libraries(firn_engine PUBLIC mvec)
 endif()

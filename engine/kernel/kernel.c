@@ -1,5 +1,5 @@
 /* Built once for each instruction set, with KERNEL and KERNEL_NAME defined. */
-#include "kernel/blocks.h"
+#include "kernel/mixes.h"
 #include "kernel/planes.h"
 
 const Kernel KERNEL = {

@@ -6,6 +6,7 @@
 #define FIRN_KERNEL_H
 
 #include "circuit/form.h"
+#include "support/arithmetic.h"
 
 enum { LANES = 8 };
 
@@ -50,12 +51,28 @@ static inline Planes planes_from(Planes planes, size_t plane, size_t place) {
     return (Planes){planes.start + plane * planes.stride + place, planes.stride};
 }
 
+typedef struct {
+    int first, last;
+} Span;
+
+static inline Span span_hull(Span a, Span b) {
+    return (Span){MIN(a.first, b.first), MAX(a.last, b.last)};
+}
+
 /* TILE rows of a banded matrix. */
 enum { TILE = 2 * LANES };
 typedef struct {
-    int first, count; /* the columns that are not all zero */
-    double *weights;  /* [column][row] */
+    Span spans[TILE]; /* each row's columns that are not zero */
+    int first;        /* of any row */
+    double *weights;  /* [column - first][row] */
 } Tile;
+
+static inline Span tile_columns(const Tile *tile, size_t first_row, size_t rows) {
+    Span columns = tile->spans[first_row];
+    for (size_t i = 1; i < rows; i++)
+        columns = span_hull(columns, tile->spans[first_row + i]);
+    return columns;
+}
 
 typedef struct {
     const char *name;
@@ -69,9 +86,9 @@ typedef struct {
     void (*emit_by_lane)(const Circuit *circuit, const Conditions *conditions,
                          const Entry *registers, const uint16_t patterns[LANES], Entry *block);
 
-    /* Writes a form's value to one entry's planes, or adds it to an entry. */
-    void (*weigh)(const Form *form, const Conditions *conditions, const Entry *registers,
-                  Planes entry);
+    /* Writes forms' values to as many entries' planes, or adds one to an entry. */
+    void (*weigh)(const Form *forms, int count, const Conditions *conditions,
+                  const Entry *registers, Planes entries);
     void (*accumulate)(const Form *form, const Conditions *conditions, const Entry *registers,
                        Entry *total);
 

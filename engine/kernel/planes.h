@@ -2,21 +2,25 @@
 #ifndef FIRN_PLANES_H
 #define FIRN_PLANES_H
 
-#include "kernel/blocks.h"
+#include "kernel/sums.h"
 
-/* Whole rows and a transposition are several times as fast as the processor's own gathers. */
+/* Loads whole rows and transposes them. */
 static void gather(const double *table, const uint16_t rows[LANES], int count, Lanes *planes) {
-    size_t padded = (size_t)(count + LANES - 1) / LANES * LANES;
-    EACH_SLICE(at) {
+    size_t padded = round_up(count, LANES);
+    EACH_SLICE(s) {
+        const double *sources[WIDTH];
+        UNROLLED for (int i = 0; i < WIDTH; i++) {
+            sources[i] = table + rows[s * WIDTH + i] * padded;
+        }
         for (int plane = 0; plane < count; plane += WIDTH) {
             Vector square[WIDTH];
             UNROLLED for (int i = 0; i < WIDTH; i++) {
-                square[i] = load(table + rows[at + i] * padded + plane);
+                square[i] = load(sources[i] + plane);
             }
             transpose(square);
             UNROLLED for (int i = 0; i < WIDTH; i++) {
                 if (plane + i < count)
-                    store(planes[plane + i].lane + at, square[i]);
+                    store(planes[plane + i].lane + s * WIDTH, square[i]);
             }
         }
     }
@@ -24,21 +28,25 @@ static void gather(const double *table, const uint16_t rows[LANES], int count, L
 
 /* Ten running sums share seven loads, and fit the registers of every instruction set. */
 static void multiply(const Tile *tile, int slots, Planes source, const Planes targets[2]) {
-    for (size_t plane = 0; plane < (size_t)slots * QUANTITIES; plane += QUANTITIES) {
-        const double *values = planes_from(source, plane, tile->first).start;
-        EACH_SLICE(at) {
-            Slice low = {0}, high = {0};
-            for (size_t column = 0; column < (size_t)tile->count; column++) {
-                const double *weights = tile->weights + column * TILE + at;
+    for (size_t row = 0; row < TILE; row += 2UL * WIDTH) {
+        Span columns = tile_columns(tile, row, 2UL * WIDTH);
+        for (size_t plane = 0; plane < (size_t)slots * QUANTITIES; plane += QUANTITIES) {
+            const double *values = planes_from(source, plane, 0).start;
+            const double *weights =
+                tile->weights + (size_t)(columns.first - tile->first) * TILE + row;
+            Vector sums[2][QUANTITIES] = {0};
+            for (int column = columns.first; column <= columns.last; column++, weights += TILE) {
                 EACH_QUANTITY(q) {
                     Vector value = broadcast(values[q * source.stride + column]);
-                    low.of[q] += value * load(weights);
-                    high.of[q] += value * load(weights + LANES);
+                    sums[0][q] += value * load(weights);
+                    sums[1][q] += value * load(weights + WIDTH);
                 }
             }
-            EACH_QUANTITY(q) {
-                store(planes_from(targets[0], plane + q, at).start, low.of[q]);
-                store(planes_from(targets[1], plane + q, at).start, high.of[q]);
+            UNROLLED for (size_t i = 0, at = row; i < 2; i++, at += WIDTH) {
+                EACH_QUANTITY(q) {
+                    store(planes_from(targets[at / LANES], plane + q, at % LANES).start,
+                          sums[i][q]);
+                }
             }
         }
     }
@@ -46,15 +54,15 @@ static void multiply(const Tile *tile, int slots, Planes source, const Planes ta
 
 static void convolve(const Lanes *weights, int shifts, int count, Planes source, Planes target) {
     for (size_t plane = 0; plane < (size_t)count; plane += QUANTITIES) {
-        EACH_SLICE(at) {
-            Slice total = {0};
-            for (size_t shift = 0; shift < (size_t)shifts; shift++) {
-                const double *values = planes_from(source, shift * count + plane, at).start - shift;
-                Vector weight = load(weights[shift].lane + at);
-                EACH_QUANTITY(q) total.of[q] += weight * load(values + q * source.stride);
+        Held total = {0};
+        for (size_t shift = 0; shift < (size_t)shifts; shift++) {
+            const double *values = planes_from(source, shift * count + plane, 0).start - shift;
+            EACH(s, q) {
+                total.of[s][q] +=
+                    slice(&weights[shift], s) * load(values + q * source.stride + s * WIDTH);
             }
-            EACH_QUANTITY(q) store(planes_from(target, plane + q, at).start, total.of[q]);
         }
+        put(&total, planes_from(target, plane, 0));
     }
 }
 

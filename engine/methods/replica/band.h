@@ -5,10 +5,6 @@
 #include "kernel/kernel.h"
 
 typedef struct {
-    int first, last;
-} Span;
-
-typedef struct {
     int first_row; /* a multiple of LANES */
     int tile_count;
     Tile *tiles;

@@ -111,9 +111,8 @@ typedef struct {
 static void run_and_average(const Pass *pass, const Averaged *averaged, int level, Entry *registers,
                             Planes means) {
     pass->kernel->run(&averaged->circuit, pass->conditions, level, registers);
-    for (size_t i = 0; i < (size_t)averaged->counts * averaged->circuit.slots; i++)
-        pass->kernel->weigh(&averaged->means[i], pass->conditions, registers,
-                            planes_from(means, i * QUANTITIES, 0));
+    pass->kernel->weigh(averaged->means, averaged->counts * averaged->circuit.slots,
+                        pass->conditions, registers, means);
 }
 
 /* Sums over the terminals. The blocks' planes then hold the lattice for each number vacant. */

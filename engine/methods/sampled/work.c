@@ -125,7 +125,7 @@ static void read_lattices(Run *run, Lanes readings[READINGS]) {
     for (int pattern = 0; pattern < telescope->step.patterns; pattern++) {
         kernel->emit(&telescope->step, run->conditions, registers, pattern, closing);
         kernel->run(&telescope->closing, run->conditions, level, closing);
-        kernel->weigh(&telescope->closed, run->conditions, closing, planes_of(&closed));
+        kernel->weigh(&telescope->closed, 1, run->conditions, closing, planes_of(&closed));
         entry_add_multiple(&lattice, run->sampler->pattern_chances[pattern], &closed);
     }
     memcpy(readings, &lattice, sizeof lattice);
