@@ -214,12 +214,41 @@ static Shape read_cell(Reader *reader, Span cell, char thousands) {
     return missing ? SHAPE_MISSING : SHAPE_WORD;
 }
 
+static const char *skip_digits(const char *at, const char *end) {
+    while (at < end && is_digit(*at))
+        at++;
+    return at;
+}
+
+static const char *skip_minus(Span span) {
+    return span.start + (span.start < span.end && *span.start == '-');
+}
+
+/* Most cells are such as -1.25 or 1.25e-3, and need no copy. 1.234 may have a group. */
+static bool is_plain_decimal(Span cell) {
+    const char *first = skip_minus(cell), *point = skip_digits(first, cell.end);
+    if (point == first || point == cell.end || *point != '.' ||
+        cell.end - cell.start > LONGEST_NUMBER)
+        return false;
+    const char *at = skip_digits(point + 1, cell.end);
+    if (at == cell.end)
+        return at - point != GROUP + 1;
+    return cell.end - at > 2 && (*at == 'e' || *at == 'E') &&
+           (at[1] == '-' || at[1] == '+' || is_digit(at[1])) &&
+           skip_digits(at + 2, cell.end) == cell.end;
+}
+
 Shape cell_shape(Span cell) {
     Reader reader;
-    return read_cell(&reader, cell, 0);
+    return is_plain_decimal(cell) ? SHAPE_POINT : read_cell(&reader, cell, 0);
 }
 
 double cell_number(Span cell, char thousands) {
+    if (thousands != '.' && cell.end - cell.start <= LONGEST_NUMBER) {
+        double value = decimal_parse(cell.start, cell.end);
+        if (!isnan(value))
+            return value;
+    }
     Reader reader;
     if (read_cell(&reader, cell, thousands) < SHAPE_INTEGER)
         return NAN;

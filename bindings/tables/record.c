@@ -30,9 +30,13 @@ static const char *skip_padding(const Cursor *cursor, const char *at) {
 }
 
 static const char *cell_end(const Cursor *cursor, const char *at) {
-    while (!ends_cell(cursor, at))
-        at++;
-    return at;
+    const char *end = cursor->rest.end, delimiter = cursor->dialect.delimiter;
+    for (;; at++) {
+        while (at < end && (unsigned char)*at > ' ' && *at != delimiter)
+            at++;
+        if (ends_cell(cursor, at))
+            return at;
+    }
 }
 
 static void end_record(Cursor *cursor, const char *at) {

@@ -28,7 +28,7 @@ local OTHERS = {
   { "Puck Temp", "K", cell = function(row) return row + 0.25 end },
   { "date", cell = function(row) return ("2024-03-%02d"):format(row % 28 + 1) end },
   { "clock", cell = function(row) return ("12:%02d:07"):format(row) end },
-  { "comment", has_gaps = true, cell = function() return pick { "", "", "ok", "repeat 2", "noisy, redo" } end },
+  { "comment", has_gaps = true, cell = function() return pick { "", "", "ok", "repeat 2", "odd, redo" } end },
 }
 local PREAMBLES = {
   {}, {}, { "Heat capacity of our crystal" }, { "# measured on 3 March, 2024", "# by relaxation" },
@@ -109,7 +109,9 @@ local ENCODINGS = {
   function(text) return text end,
   function(text) return "\u{FEFF}" .. text end,
   function(text) return reading.utf16("\u{FEFF}" .. text, "<") end,
-  function(text) return (text:gsub(utf8.charpattern, function(c) return string.char(utf8.codepoint(c)) end)) end,
+  function(text) -- Latin-1
+    return (text:gsub(utf8.charpattern, function(c) return string.char(utf8.codepoint(c)) end))
+  end,
 }
 
 -- Returns the file's bytes, its points, and its text in UTF-8. It draws on math.random.
@@ -120,7 +122,6 @@ return function()
   local is_bare = #columns == 2 and columns[1].role == "T" and sometimes(0.3)
   if is_bare then
     columns[1][1], columns[2][1] = TEMPERATURES[1], CAPACITIES[1]
-    if type(lines[3]) == "string" and lines[3]:find "Runs" then lines = {} end
   else
     add_header(lines, columns, style)
   end

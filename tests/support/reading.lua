@@ -23,7 +23,8 @@ function reading.summary(data)
   for i, name in ipairs(data:columns()) do
     local cells = {}
     for j, cell in ipairs(data:column(name)) do
-      cells[j] = type(cell) == "string" and "'" .. cell .. "'" or cell ~= cell and "NaN" or ("%.12g"):format(cell)
+      cells[j] = type(cell) == "string" and "'" .. cell .. "'"
+        or cell ~= cell and "NaN" or ("%.12g"):format(cell)
     end
     parts[i] = name .. "=" .. table.concat(cells, ",")
   end
@@ -37,7 +38,7 @@ function reading.check(read, case)
   local summary, warnings = reading.summary(data), table.concat(data.meta.warnings, "\n")
   if summary ~= case[3] then error(("got      %s\nexpected %s\n%s"):format(summary, case[3], warnings), 0) end
   if not (case.warns and warnings:find(case.warns, 1, true) or not case.warns and warnings == "") then
-    error(("expected %s, got: %s"):format(case.warns and "a warning of " .. case.warns or "no warning", warnings), 0)
+    error(("expected the warning %s, got: %s"):format(case.warns or "(none)", warnings), 0)
   end
   if case.unit and data.meta.unit ~= case.unit then
     error(("expected the unit %s, got %s"):format(case.unit, data.meta.unit), 0)

@@ -7,7 +7,8 @@ local rows = require "firn.formats.rows"
 ---@param after string
 ---@return firn.RowStyle
 local function style(after)
-  return setmetatable({ between = "", after = after, text = json_text.quote }, { __index = json_text.NOT_FINITE })
+  local own = { between = "", after = after, text = json_text.quote }
+  return setmetatable(own, { __index = json_text.NOT_FINITE })
 end
 
 ---@param file file*
@@ -25,8 +26,8 @@ end
 local function write(data, file)
   local names = data:columns()
   local meta = next(data.meta) == nil and "{}" or json_text.encode(data.meta, "  "):gsub("\n", "\n  ")
-  file:write('{\n  "firn": "', core.version, '",\n  "meta": ', meta, ',\n  "columns": ', json_text.encode(names))
-  file:write ',\n  "data": {'
+  file:write('{\n  "firn": "', core.version, '",\n  "meta": ', meta)
+  file:write(',\n  "columns": ', json_text.encode(names), ',\n  "data": {')
   local bar <close> = progress.start "writing"
   for i, name in ipairs(names) do
     file:write(i > 1 and "," or "", "\n    ", json_text.quote(name), ": ")

@@ -15,7 +15,9 @@ local ESCAPES = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\r"] = "\\r"
 ---@param text string
 ---@return string
 function json_text.quote(text)
-  local escaped = text:gsub('[\0-\31\127"\\]', function(c) return ESCAPES[c] or ("\\u%04x"):format(c:byte()) end)
+  local escaped = text:gsub('[\0-\31\127"\\]', function(c)
+    return ESCAPES[c] or ("\\u%04x"):format(c:byte())
+  end)
   return '"' .. bytes.replace_invalid(escaped, function(c) return ("\\udc%02x"):format(c:byte()) end) .. '"'
 end
 

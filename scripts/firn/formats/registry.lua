@@ -48,7 +48,7 @@ local function choose_writer(path, format)
     errors.raise("cannot write '%s': unknown format %s; the formats are %s", path, errors.describe(extension),
       table.concat(known, ", "))
   end
-  errors.raise("cannot write '%s': give it an extension, or the option 'format'; %s", path, suggest(nil, known))
+  errors.raise("cannot write '%s': give it an extension, or option 'format'; %s", path, suggest(nil, known))
 end
 
 ---@param data firn.Table

@@ -5,7 +5,9 @@
 local function name_columns(columns)
   local taken, repeats = {}, {}
   for _, column in ipairs(columns) do
-    if column.title ~= "" and not taken[column.title] then column.name, taken[column.title] = column.title, true end
+    if column.title ~= "" and not taken[column.title] then
+      column.name, taken[column.title] = column.title, true
+    end
   end
   for i, column in ipairs(columns) do
     local stem = column.title ~= "" and column.title or "column" .. i

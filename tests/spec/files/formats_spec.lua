@@ -46,7 +46,8 @@ describe("data:write", function()
   end)
 
   it("keeps a spreadsheet from running text or a name as a formula", function()
-    local data = firn.table { ["=a"] = { "=1+1", "+1", "-x", "@SUM(A1)", " =1", "\t=1" }, b = { -1, 2, 3, 4, 5, 6 } }
+    local formulas = { "=1+1", "+1", "-x", "@SUM(A1)", " =1", "\t=1" }
+    local data = firn.table { ["=a"] = formulas, b = { -1, 2, 3, 4, 5, 6 } }
     assert.equal([["'=a",b|"'=1+1",-1|"'+1",2|"'-x",3|"'@SUM(A1)",4|"' =1",5|"']] .. '\t=1",6|',
       (written(data, "a.csv"):gsub("\n", "|")))
     assert.not_matches('"[=+@-]', written(data, "a.dat"))

@@ -4,10 +4,11 @@ local shell = require "support.shell"
 local TABLES = tonumber(os.getenv "FIRN_ROUND_TRIPS") or 300
 
 local PIECES = {
-  "", "", " ", "  ", "\t", "\n", "\r", "\r\n", ",", ";", "|", '"', '""', "'", "\\", "\\040", "#", "%", "!", "//",
-  "=", "+", "-", "@", "--", "NaN", "#N/A", "inf", "null", "1", "0", "1.0", "1,5", "1,234", "1e5", "007", "T", "K",
-  "C (J/K)", "Total", "word", "bytes:", "%41", "{", "[", "]", "[Data]", "```", "<html", "PK\3\4", "sep=;", "\0",
-  "\26", "\127", "\255", "\xB5", "\xED\xB2\x80", "µ", "−", "１", "\u{A0}", "\u{FEFF}", "\u{2028}", "温度", "😀",
+  "", "", " ", "  ", "\t", "\n", "\r", "\r\n", ",", ";", "|", '"', '""', "'", "\\", "\\040", "#", "%", "!",
+  "//", "=", "+", "-", "@", "--", "NaN", "#N/A", "inf", "null", "1", "0", "1.0", "1,5", "1,234", "1e5", "007",
+  "T", "K", "C (J/K)", "Total", "word", "bytes:", "%41", "{", "[", "]", "[Data]", "```", "<html", "PK\3\4",
+  "sep=;", "\0", "\26", "\127", "\255", "\xB5", "\xED\xB2\x80", "µ", "−", "１", "\u{A0}", "\u{FEFF}",
+  "\u{2028}", "温度", "😀",
 }
 local NUMBERS = { 0, -0.0, 1, -1, 0.1, 1.234, 1234, 1e22, 2 ^ 53, 5e-324, 0 / 0, math.huge, -math.huge }
 
@@ -78,7 +79,8 @@ describe("firn.read gives back what data:write wrote", function()
 
   it("with its meta, as .dat and .json", function()
     local data = firn.table { a = { 1 } }
-    data.meta.method, data.meta["odd: key\n"] = "line\none \255", { seed = 1 << 62, list = { 0.1, true, "x" } }
+    data.meta.method = "line\none \255"
+    data.meta["odd: key\n"] = { seed = 1 << 62, list = { 0.1, true, "x" } }
     for _, path in ipairs { "a.dat", "a.json" } do
       data:write(path)
       assert.same(data.meta, firn.read(path).meta)

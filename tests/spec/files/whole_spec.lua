@@ -31,7 +31,9 @@ describe("the old file stays as it was, and nothing else is left,", function()
     it("when there is no room for a ." .. extension, function()
       local name = shell.write("a." .. extension, "old")
       local result = shell.run("ulimit -f 16; trap '' XFSZ; " .. firn_running(([[
-        firn.formats.register { extension = "careless", write = function(_, file) file:write(("x"):rep(1e6)) end }
+        firn.formats.register { extension = "careless", write = function(_, file)
+          file:write(("x"):rep(1e6))
+        end }
         %s:write %q]]):format(LARGE, name)))
       assert.equal(1, result.status)
       assert.matches("cannot write '" .. name .. "': File too large", result.stderr, 1, true)
@@ -75,15 +77,16 @@ describe("writing", function()
   end)
 
   it("goes into a named pipe", function()
-    local result = shell.run("mkfifo a.tsv; timeout 60 cat a.tsv & " .. firn_running(SMALL .. ":write 'a.tsv'")
-      .. "; wait")
+    local command = firn_running(SMALL .. ":write 'a.tsv'")
+    local result = shell.run("mkfifo a.tsv; timeout 60 cat a.tsv & " .. command .. "; wait")
     assert.same({ "a\n1\n", "named pipe" }, { result.stdout, lfs.attributes("a.tsv", "mode") })
   end)
 
   it("goes to /dev/stdout in turn with print, also where that is a file", function()
     local command = firn_running("print 'before' " .. SMALL .. ":write '/dev/stdout' print 'after'")
     assert.equal("before\na\n1\nafter\n", shell.run(command).stdout)
-    assert.equal("old\nbefore\na\n1\nafter\n", shell.run("echo old >out; " .. command .. " >>out; cat out").stdout)
+    shell.run("echo old >out; " .. command .. " >>out")
+    assert.equal("old\nbefore\na\n1\nafter\n", shell.read "out")
   end)
 
   it("lets a writer close its file, or change the working directory", function()

@@ -12,7 +12,8 @@ describe("a PPMS file", function()
     return (original:gsub("[^\r\n]+", function(line)
       local cells = {}
       for cell in (line .. ","):gmatch "(.-)," do
-        cells[#cells + 1] = tonumber(cell) and cell:gsub("%.", decimal) or cell:find(delimiter) and '"' .. cell .. '"' or cell
+        local text = tonumber(cell) and cell:gsub("%.", decimal) or cell
+        cells[#cells + 1] = text:find(delimiter) and '"' .. text .. '"' or text
       end
       return table.concat(cells, delimiter) .. delimiter:rep(16 - #cells)
     end))
@@ -24,7 +25,8 @@ describe("a PPMS file", function()
     { "saved again with commas", padded(",", ".") },
     { "saved again with semicolons and decimal commas", padded(";", ",") },
     { "with more cells than names", original:gsub("(,0)\r\n", "%1,7,8\r\n") },
-    { "that another run was added to", original:gsub("\r\n3000000400", "\r\n" .. original:match "^.-%[Data%]\r\n.-\r\n" .. "3000000400") },
+    { "that another run was added to",
+      original:gsub("3000000400", original:match "^.-%[Data%]\r\n.-\n" .. "%0") },
   } do
     it("is read " .. case[1], function()
       local data = reading.measurement(case[2])

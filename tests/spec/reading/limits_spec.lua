@@ -16,7 +16,8 @@ describe("reading", function()
   end)
 
   it("takes a pipe", function()
-    assert.equal("2.5\n", shell.run("printf 'a\\n2.5\\n' | " .. firn_running "print(firn.read '/dev/stdin'.a[1])").stdout)
+    local result = shell.run("printf 'a\\n2.5\\n' | " .. firn_running "print(firn.read '/dev/stdin'.a[1])")
+    assert.equal("2.5\n", result.stdout)
   end)
 
   it("stops at Ctrl-C while data keep coming", function()
@@ -36,7 +37,8 @@ describe("reading", function()
 
   it("takes a million rows of three columns in 300 MB", function()
     if os.getenv "FIRN_SANITIZED" then return pending "the sanitizers take memory of their own" end
-    shell.write("a.csv", "T,C,err\n" .. ("0.12345678901234567,1234.5678901234567,0.012345678901234567\n"):rep(1e6))
+    local row = "0.12345678901234567,1234.5678901234567,0.012345678901234567\n"
+    shell.write("a.csv", "T,C,err\n" .. row:rep(1e6))
     local result = shell.run(firn_running [[
       assert(#firn.calorimetry.read "a.csv".C_err == 1e6)
       print(io.open "/proc/self/status":read "a":match "VmHWM:%s*(%d+) kB")]])

@@ -89,7 +89,7 @@ end
 ---@param report firn.ReadReport
 local function check_names(layout, columns, report)
   local names, last = layout.header and layout.header.names, columns[#columns]
-  if not names or last.title ~= "" or last.place <= #names or layout.header.is_comment then return end
+  if not names or last.title ~= "" or last.place <= #names then return end
   local all_integers, filled = true, 0
   for _, source in ipairs(columns) do
     all_integers = all_integers and typing.sum(source.tally, "pPaAcb") == 0

@@ -24,7 +24,7 @@ local function count_names(text, records, typical)
   for _, record in ipairs(records) do
     if record == typical then return 0 end
     if record.numbers == 0 and #record.classes == #typical.classes then
-      return (record.words > 1 or not sample.line(text, record):find " ") and record.words or 0
+      return (record.words > 1 or sample.line(text, record):find "^[^%d ][^ ]*$") and record.words or 0
     end
   end
   return 0

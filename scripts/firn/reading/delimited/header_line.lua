@@ -1,5 +1,6 @@
 -- Tries one line as a header's names or units, and tells it from a title or a setting.
 local core = require "firn.core"
+local field_labels = require "firn.reading.names.field_labels"
 local quantities = require "firn.reading.names.quantities"
 local sample = require "firn.reading.delimited.sample"
 local splitting = require "firn.reading.delimited.splitting"
@@ -21,7 +22,7 @@ local vocabulary = require "firn.reading.names.vocabulary"
 local function sort_of(cell)
   if core.cell_shape(cell) ~= "w" then return "numbers" end
   if cell == "T" then return "neutral" end
-  return units.is_unit(cell) and "units" or quantities.is_field_label(cell) and "fields"
+  return units.is_unit(cell) and "units" or field_labels.is_label(cell) and "fields"
     or quantities.is_familiar(cell) and "familiar" or nil
 end
 
@@ -29,7 +30,8 @@ end
 ---@param cells string[]
 ---@return table<string, integer>
 local function census(cells)
-  local found = { filled = 0, last = 0, numbers = 0, units = 0, neutral = 0, fields = 0, familiar = 0, spaced = 0 }
+  local found = { filled = 0, last = 0, spaced = 0 }
+  for _, sort in ipairs { "numbers", "neutral", "units", "fields", "familiar" } do found[sort] = 0 end
   for i, cell in ipairs(cells) do
     if not (core.cell_shape(cell):find "[em]" or cell:find "^[-=_:*+ ]+$") then
       local sort = sort_of(cell)
@@ -41,16 +43,6 @@ local function census(cells)
   local side = found.units > 0 and found.familiar == 0 and "units" or "familiar"
   found[side] = found[side] + found.neutral
   return found
-end
-
----@param line string
----@return boolean
-local function is_sentence(line)
-  if line:find "[\t,;|]" then return false end
-  for word in line:lower():gmatch "%S+" do
-    if vocabulary.connective(word) then return true end
-  end
-  return false
 end
 
 ---Whether cells can head the columns. A title has one cell, and a setting has a number or a colon.
@@ -75,38 +67,77 @@ local function heads(cells, kinds, exactly)
   return (exactly or convincing) and found or nil
 end
 
----@param record firn.Record
+---Whether a line is prose: "Heat capacity of our crystal", or "C vs T".
 ---@param line string
----@param delimiter string
----@return string[][] ways to split the line
----@return string[]? loose the one that may differ from the rows in width
----@return boolean is_comment
-local function ways_to_split(record, line, delimiter)
-  local is_comment = not record.shape or line:find "^;%s*[^;]*$" ~= nil and delimiter ~= ";"
-  if not is_comment then
-    local ways, loose = splitting.ways(line, delimiter)
-    return ways, loose, false
+---@param cells string[]
+---@param familiar integer
+---@return boolean
+local function is_sentence(line, cells, familiar)
+  if line:find "[\t,;|]" then return false end
+  for _, cell in ipairs(cells) do
+    if vocabulary.connective(cell:lower():match "^(%a+)%.?$" or "") then return true end
   end
-  local ways = splitting.ways(splitting.uncomment((line:gsub("^;", "#"))), delimiter)
-  table.insert(ways, line:find "^#[,;]" and 1 or #ways + 1, (splitting.cells(line, delimiter))) -- a column "#"
-  return ways, nil, true
+  for word in (familiar < 2 and not line:find "[(%[]" and line:lower() or ""):gmatch "%S+" do
+    if vocabulary.connective(word) then return true end
+  end
+  return false
+end
+
+---Whether the first column counts the rows.
+---@param body firn.Body
+---@return boolean
+local function is_numbered(body)
+  local first, second = body.records[body.first], body.records[body.first + 1]
+  local number = second and sample.line(body.text, first):match "^%s*([01])%s"
+  return number ~= nil and sample.line(body.text, second):find("^%s*" .. number + 1 .. "%s") ~= nil
+end
+
+---Blanks cannot show that each field heads two columns, a T and a C.
+---@param cells string[]
+---@return string[]
+local function over_pairs(cells)
+  local spread = {}
+  for i, cell in ipairs(cells) do
+    if not field_labels.is_label(cell) then return {} end
+    spread[2 * i - 1], spread[2 * i] = "", cell
+  end
+  return spread
+end
+
+---@param body firn.Body
+---@param line string
+---@param is_comment boolean
+---@return string[][] ways to split the line
+---@return string[] loose the one that may differ from the rows in width
+local function ways_to_split(body, line, is_comment)
+  local delimiter = body.dialect.delimiter
+  local ways, loose = splitting.ways(is_comment and splitting.uncomment(line) or line, delimiter)
+  if delimiter == "" and #body.kinds > 2 then ways[#ways + 1] = over_pairs(ways[#ways - 1]) end
+  if line:find "^#[,;]" then -- a column called "#"
+    table.insert(ways, 1, (splitting.cells(line, delimiter)))
+  elseif line:find "^#%s" and is_numbered(body) then
+    for i = 1, #ways do ways[#ways + 1] = { "#", table.unpack(ways[i]) } end
+  end
+  return ways, loose
 end
 
 ---@param body firn.Body
 ---@param index integer
 ---@return firn.HeaderLine?
 return function(body, index)
-  local line = sample.line(body.text, body.records[index])
-  local ways, loose, is_comment = ways_to_split(body.records[index], line, body.dialect.delimiter)
-  for i = 1, #ways + (loose and 1 or 0) do
-    local cells = ways[i] or loose
-    local found = heads(cells, body.kinds, i <= #ways)
-    local is_text = found and (found.numbers > 0 and is_comment and found.familiar == 0
-      or found.familiar < 2 and not line:find "[(%[]" and is_sentence(line))
-    if found and not is_text then
+  local record = body.records[index]
+  local line = sample.line(body.text, record)
+  local is_comment = not record.shape or line:find "^;[^;]*$" ~= nil and body.dialect.delimiter ~= ";"
+  local ways, loose = ways_to_split(body, line, is_comment)
+  for i = 1, #ways + 1 do
+    local cells, is_loose = ways[i] or loose, i > #ways
+    local found = heads(cells, body.kinds, not is_loose)
+    local is_remark = found and is_comment
+      and (found.numbers > 0 and found.familiar == 0 or is_loose and found.familiar < math.max(#cells, 2))
+    if found and not is_remark and not is_sentence(line, cells, found.familiar) then
       return {
         index = index, cells = cells, filled = found.filled, familiar = found.familiar,
-        is_comment = is_comment, is_loose = i > #ways, has_numbers = found.numbers > 0,
+        is_comment = is_comment, is_loose = is_loose, has_numbers = found.numbers > 0,
         is_units = found.units > 0 and 2 * found.units >= found.filled and found.familiar == 0,
       }
     end

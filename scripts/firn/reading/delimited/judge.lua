@@ -2,7 +2,7 @@
 local alignment = require "firn.reading.delimited.alignment"
 local core = require "firn.core"
 local errors = require "firn.errors"
-local quantities = require "firn.reading.names.quantities"
+local field_labels = require "firn.reading.names.field_labels"
 local sample = require "firn.reading.delimited.sample"
 local splitting = require "firn.reading.delimited.splitting"
 local summary = require "firn.reading.delimited.summary"
@@ -95,7 +95,7 @@ function Judge:reason_by_words(shape)
   if not (shape:find "[wW]" and self.layout.kinds:find "^%-*n") then return nil end
   local line = sample.line(self.text, self.record)
   return summary.is_label(line) and "a summary of the others"
-    or #shape <= 2 and quantities.is_field_label(line) and MESSAGE or nil
+    or #shape <= 2 and field_labels.is_label(line) and MESSAGE or nil
 end
 
 ---Whether a line names the header's columns in another order, or some of them with others.

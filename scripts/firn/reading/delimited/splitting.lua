@@ -60,7 +60,8 @@ local function is_part_of(before, cell)
   if has_energy and (cell:find "^K%f[%A]" or cell:find "^mole?%f[%L]" or cell:find "^k?g%f[%A]") then
     return true
   end
-  return cell ~= "T" and units.is_unit(cell) and not has_energy and (before == "T" or not units.is_unit(before))
+  local is_name = before == "T" or not units.is_unit(before)
+  return cell ~= "T" and units.is_unit(cell) and is_name and not has_energy
 end
 
 ---@return boolean
@@ -99,7 +100,7 @@ end
 ---@param line string
 ---@return string
 function splitting.uncomment(line)
-  return (line:gsub("^[ \t]*[#%%!/]+ *", "", 1):gsub("^[Cc]olumns? *: *", "", 1))
+  return (line:gsub("^[ \t]*[#%%!/;]+ *", "", 1):gsub("^[Cc]olumns? *: *", "", 1))
 end
 
 return splitting

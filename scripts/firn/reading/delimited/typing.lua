@@ -50,7 +50,7 @@ end
 ---@field shown? string the one that the file shows
 ---@field delimiter string
 
-local ADVICE = "the option decimal = '.' or decimal = ',' settles it"
+local ADVICE = "option 'decimal' ('.' or ',') settles it"
 
 ---The mode in which to collect a numeric column. In 1,234 and 1.234 the mark may stand before a fraction
 ---or between thousands: the column's other cells decide, or else the file's.

@@ -58,17 +58,17 @@ end
 ---@field report firn.ReadReport
 ---@field bar firn.ProgressBar
 ---@field keys table<table, string[]> of each object, in order
+---@field last_keys string[]
 local Walk = {}
 Walk.__index = Walk
 
 ---Steps over spaces, and over the character if it comes next.
----@param character string a pattern
+---@param character string "" for the end of the text
 ---@return boolean
 function Walk:take(character)
-  self.position = self.text:match("^[ \t\r\n]*()", self.position)
-  local found = self.text:find("^" .. character, self.position) ~= nil
-  self.position = self.position + (found and 1 or 0)
-  return found
+  local position, found = self.text:match("^[ \t\r\n]*()(.?)", self.position)
+  self.position = found == character and position + #found or position
+  return found == character
 end
 
 ---@param expected string
@@ -77,42 +77,68 @@ function Walk:refuse(expected)
   self.report:refuse("it is not valid JSON: expected %s on line %d", expected, line)
 end
 
+---Rows mostly have the names of the row before, and then share its list.
+---@param keys string[]
+---@return string[]
+function Walk:shared(keys)
+  local same = #keys == #self.last_keys
+  for i = 1, same and #keys or 0 do same = same and keys[i] == self.last_keys[i] end
+  if not same then self.last_keys = keys end
+  return self.last_keys
+end
+
+---@return string
+function Walk:name()
+  local name, after = self.text:match('^[ \t\r\n]*"([^"\\]*)":()', self.position)
+  self.position = after or self.position
+  name = name or self:value(math.maxinteger)
+  return type(name) == "string" and (after or self:take ":") and name or self:refuse "a name and a colon"
+end
+
 ---@param depth integer
 ---@return table
 function Walk:object(depth)
   local object, keys = {}, {}
-  self.keys[object] = depth < DEEPEST_WALK and keys or nil
-  if self:take "}" then return object end
-  repeat
-    local key = self:value(math.maxinteger)
-    if type(key) ~= "string" or not self:take ":" then self:refuse "a name and a colon" end
-    if object[key] ~= nil then
-      self.report:refuse("the name %s stands twice in one object", errors.describe(key))
-    end
-    keys[#keys + 1] = key
-    object[key] = self:value(key == "meta" and depth == 0 and math.maxinteger or depth + 1)
-  until not self:take ","
-  return self:take "}" and object or self:refuse "a comma or '}'"
+  self.bar:update(self.position / #self.text)
+  if not self:take "}" then
+    repeat
+      local key = self:name()
+      if object[key] ~= nil then
+        self.report:refuse("the name %s stands twice in one object", errors.describe(key))
+      end
+      keys[#keys + 1] = key
+      object[key] = self:value(key == "meta" and depth == 0 and math.maxinteger or depth + 1)
+    until not self:take ","
+    if not self:take "}" then self:refuse "a comma or '}'" end
+  end
+  self.keys[object] = self:shared(keys)
+  return object
 end
 
 ---@param depth integer
 ---@return table|firn.Column
 function Walk:list(depth)
+  self.bar:update(self.position / #self.text)
   local numbers, after = core.json_numbers(self.text, self.position)
   self.position = after or self.position
   local list = {}
-  if numbers or self:take "%]" then return numbers or list end
+  if numbers or self:take "]" then return numbers or list end
   repeat list[#list + 1] = self:value(depth + 1) until not self:take ","
-  return self:take "%]" and list or self:refuse "a comma or ']'"
+  return self:take "]" and list or self:refuse "a comma or ']'"
 end
 
 ---@param depth integer
 ---@return any
 function Walk:value(depth)
-  self.bar:update(self.position / #self.text)
+  local digits, stop = self.text:match("^[ \t\r\n]*(%-?%d[%d.eE+-]*)()", self.position)
+  local number = digits and tonumber(digits)
+  if number then
+    self.position = stop
+    return number
+  end
   if depth <= DEEPEST_WALK then
     if self:take "{" then return self:object(depth) end
-    if self:take "%[" then return self:list(depth) end
+    if self:take "[" then return self:list(depth) end
   end
   local plain, after = self.text:match('^[ \t\r\n]*"([^"\\]*)"()', self.position)
   if not plain then
@@ -132,10 +158,11 @@ end
 ---@return table<table, string[]> keys of the outer objects, in order
 function values.parse(text, report)
   local bar <close> = progress.start "reading"
-  local walk = setmetatable({ text = text, position = 1, report = report, bar = bar, keys = {} }, Walk)
-  while walk:take "//" do walk.position = text:match("^[^\n]*()", walk.position) end
+  local walk = { text = text, position = 1, report = report, bar = bar, keys = {}, last_keys = {} }
+  setmetatable(walk, Walk)
+  while walk:take "/" do walk.position = text:match("^[^\n]*()", walk.position) end
   local found = {}
-  repeat found[#found + 1] = walk:value(0) until walk:take "$"
+  repeat found[#found + 1] = walk:value(0) until walk:take ""
   return found[2] == nil and found[1] or found, walk.keys
 end
 

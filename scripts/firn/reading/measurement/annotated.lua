@@ -22,7 +22,9 @@ local function parse(text)
     return core.cell_number(digits .. exponent), core.cell_number(last .. exponent) / 10 ^ decimals
   end
   local number, unit = text:match "^([%d.,+-]+%f[^%d.,][eE]?[+-]?%d*) *([^%d].*)$"
-  if unit and (units.temperature(unit) or units.heat(unit)) then return core.cell_number(number), NAN, unit end
+  if unit and (units.temperature(unit) or units.heat(unit)) then
+    return core.cell_number(number), NAN, unit
+  end
   return core.cell_number(text), NAN
 end
 
@@ -34,7 +36,8 @@ function annotated.convert(source)
   local values, spreads, has_error, common = {}, {}, false, nil
   for i, text in ipairs(source.cells) do
     local value, spread, unit = parse(text)
-    if value ~= value and core.cell_shape(text) == "w" or unit and unit ~= (common or unit) then return nil end
+    if value ~= value and core.cell_shape(text) == "w" then return nil end
+    if unit and common and unit ~= common then return nil end
     values[i], spreads[i], has_error, common = value, spread, has_error or spread == spread, unit or common
   end
   if not (has_error or common) then return nil end

@@ -123,7 +123,8 @@ function candidates.best(all, role)
   local rank, top = 0, 0
   for _, candidate in ipairs(all) do
     if candidate.role == role then
-      rank, top = math.max(rank, candidate.rank), math.max(top, candidate.numbers > 0 and merit(candidate) or 0)
+      rank = math.max(rank, candidate.rank)
+      top = math.max(top, candidate.numbers > 0 and merit(candidate) or 0)
     end
   end
   return candidates.filter(all, function(candidate)

@@ -32,7 +32,7 @@ local function is_series(candidate)
     return false
   end
   local distinct, rows, has_empty = candidates.variety(candidate)
-  if is_named then return 2 * distinct <= math.max(rows, 2) end
+  if is_named then return 3 * distinct <= 2 * math.max(rows, 2) end
   return distinct > 1 and 2 * distinct <= rows and not has_empty
 end
 
@@ -140,7 +140,9 @@ return function(all, curves, options, report)
         report:warn("%s is taken from the first of %s; option '%s' chooses", role, listed(own), role)
       end
       curve[role] = own[1]
-      if role == "C_err" and options.C_err == nil and not options.C then warn_of_errors(curve, near, report) end
+      if role == "C_err" and options.C_err == nil and not options.C then
+        warn_of_errors(curve, near, report)
+      end
     end
   end
 end

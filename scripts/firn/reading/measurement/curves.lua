@@ -13,6 +13,8 @@ local filter, listed = candidates.filter, candidates.listed
 ---@field series? firn.Candidate
 ---@field field? number from its names
 ---@field label? string what tells it from the others, unless its field does
+---@field block_fields? table<integer, number> by the first row of each block
+---@field block_labels? table<integer, string>
 
 ---@class firn.Found
 ---@field T firn.Candidate[]
@@ -97,7 +99,9 @@ local function find_by_name(all, options, report)
   local C = options.C and candidates.chosen(all, options.C, "C", report)
   local free = filter(all, function(other) return not other.is_taken and other ~= T and other ~= C end)
   local Ts, Cs = candidates.best(free, "T"), candidates.best(free, "C")
-  if not Cs[1] then Cs = filter(free, function(other) return other.may_be_excess and other.numbers > 0 end) end
+  if not Cs[1] then
+    Cs = filter(free, function(other) return other.may_be_excess and other.numbers > 0 end)
+  end
   return { T = T and { T } or Ts, C = C and { C } or Cs, has_pairs = #Ts + 1 == #Cs }
 end
 

@@ -5,6 +5,7 @@ local NOISE = 3e-4 -- tesla: read-backs of one field differ by less than this, o
 local SPREAD = 1e-3
 local OFFSET = 1.5e-4 -- and their middle is within this, or DRIFT of the field, of the value set
 local DRIFT = 2e-4
+local GRAIN = 2e-5 -- of read-backs this close, one stands for all, which keeps the sorting short
 
 ---The number with the fewest digits in a range.
 ---@param middle number
@@ -29,9 +30,11 @@ end
 ---Replaces each read-back by its field. A sweep of the field, which has no gaps, stays as it is.
 ---@param values number[] in tesla; changed in place
 function fields.group(values)
-  local distinct, set = {}, {}
+  local distinct, seen, set = {}, {}, {}
   for _, value in ipairs(values) do
-    if value - value == 0 and not set[value] then distinct[#distinct + 1], set[value] = value, value end
+    if value - value == 0 and not seen[value // GRAIN] then
+      distinct[#distinct + 1], seen[value // GRAIN] = value, true
+    end
   end
   table.sort(distinct)
   local first = 1
@@ -41,12 +44,12 @@ function fields.group(values)
       if high - low <= 4 * tolerance(high) then
         local middle = distinct[(first + last) // 2]
         local field = roundest(middle, math.max(high - low, OFFSET, DRIFT * math.abs(middle)))
-        for i = first, last do set[distinct[i]] = field end
+        for i = first, last do set[distinct[i] // GRAIN] = field end
       end
       first = last + 1
     end
   end
-  for i, value in ipairs(values) do values[i] = set[value] or value end
+  for i, value in ipairs(values) do values[i] = set[value // GRAIN] or value end
 end
 
 return fields

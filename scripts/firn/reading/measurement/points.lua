@@ -1,10 +1,10 @@
 -- Gathers the points of a file's curves into columns, in kelvin, tesla and the unit of the first C.
-local block_fields = require "firn.reading.measurement.blocks"
+local blocks = require "firn.reading.measurement.blocks"
 local column = require "firn.tables.column"
 local core = require "firn.core"
 local errors = require "firn.errors"
+local field_labels = require "firn.reading.names.field_labels"
 local fields = require "firn.reading.measurement.fields"
-local quantities = require "firn.reading.names.quantities"
 local scales = require "firn.reading.measurement.scales"
 local units = require "firn.reading.names.units"
 
@@ -14,24 +14,27 @@ points.COLUMNS = { "T", "C", "C_err", "B", "series" }
 
 local NAN = 0 / 0
 
+---@param labels? table<integer, firn.Cell> of blocks, by their first rows
+---@param label firn.Cell until there is one
+---@return fun(row: integer): firn.Cell call it for each row in turn
+local function block_reader(labels, label)
+  return function(row)
+    label = labels and labels[row] or label
+    return label
+  end
+end
+
 ---@param curve firn.CurveColumns
----@param blocks? table<integer, number>
 ---@param options firn.CalorimetryReadOptions
 ---@param report firn.ReadReport
----@return fun(row: integer): number tesla call it for each row in turn
-local function field_reader(curve, blocks, options, report)
-  local field = curve.field or NAN
-  if not curve.B then
-    return function(row)
-      field = blocks and blocks[row] or field
-      return field
-    end
-  end
+---@return fun(row: integer): number tesla
+local function field_reader(curve, options, report)
+  if not curve.B then return block_reader(curve.block_fields, curve.field or NAN) end
   local cells, per_tesla = curve.B.source.cells, scales.field(curve.B, options.B_unit, report)
   return function(row)
     local cell = cells[row]
     if type(cell) == "number" then return cell / per_tesla end
-    return quantities.field_in(cell) or core.cell_number(cell) / per_tesla
+    return field_labels.find(cell) or core.cell_number(cell) / per_tesla
   end
 end
 
@@ -58,7 +61,7 @@ end
 ---@param curve firn.CurveColumns
 ---@return fun(row: integer): firn.Cell
 local function series_reader(curve)
-  if curve.label or not curve.series then return function() return curve.label or "" end end
+  if curve.label or not curve.series then return block_reader(curve.block_labels, curve.label or "") end
   local cells = curve.series.source.cells
   return function(row) return cells[row] end
 end
@@ -74,20 +77,21 @@ local function add_points(lists, curve, readers, is_one_of_many, report)
   local count, row, rows = #lists.T, 0, #Ts
   ---@return string
   local function place() return ("row %d of column %s"):format(row, errors.describe(curve.C.source.name)) end
-  if curve.C.source.title == "" and Ts[1] == 0 and Cs[1] == 1 then
+  if curve.C.source.title == "" and not (lists.B or lists.series) and Ts[1] == 0 and Cs[1] == 1 then
     row = 1
     report:leave_out("it holds 0 and 1, as pandas names columns", place)
   end
   while row < rows do
     row = row + 1
     local T, C, B = readers.T(Ts[row]), Cs[row] * readers.scale, lists.B and readers.B(row)
+    local series = lists.series and readers.series(row)
     if power > 0 then C = C * T ^ power end
     if T - T == 0 and C - C == 0 then
       count = count + 1
       lists.T[count], lists.C[count] = T, C
       if lists.C_err then lists.C_err[count] = readers.C_err(row, T, C) end
       if lists.B then lists.B[count] = B end
-      if lists.series then lists.series[count] = readers.series(row) end
+      if lists.series then lists.series[count] = series end
     elseif not (is_one_of_many and T ~= T and Cs[row] ~= Cs[row]) then
       report:leave_out(T - T ~= 0 and "T is missing or not finite" or "C is missing or not finite", place)
     end
@@ -95,15 +99,15 @@ local function add_points(lists, curve, readers, is_one_of_many, report)
 end
 
 ---@param curves firn.CurveColumns[]
----@param blocks? table<integer, number>
 ---@param options firn.CalorimetryReadOptions
 ---@return table<string, any[]>
-local function empty_lists(curves, blocks, options)
+local function empty_lists(curves, options)
   local lists = { T = {}, C = {} }
   for _, curve in ipairs(curves) do
     if curve.C_err or options.C_err ~= false and curve.C.own_errors then lists.C_err = {} end
-    if curve.B or options.B ~= false and (curve.field or blocks) then lists.B = {} end
-    if curve.series or curve.label and options.series ~= false then lists.series = {} end
+    if curve.B or options.B ~= false and (curve.field or curve.block_fields) then lists.B = {} end
+    local has_labels = curve.label or curve.block_labels
+    if curve.series or options.series ~= false and has_labels then lists.series = {} end
   end
   return lists
 end
@@ -131,12 +135,15 @@ end
 ---@return string[] names
 ---@return firn.Column[] columns
 function points.collect(sheet, curves, unit, options, report)
-  local blocks = #curves == 1 and not curves[1].B and block_fields(sheet) or nil
-  local lists, names, columns = empty_lists(curves, blocks, options), {}, {}
+  if #curves == 1 then
+    curves[1].block_fields = blocks.find(sheet, blocks.field)
+    curves[1].block_labels = blocks.find(sheet, blocks.series)
+  end
+  local lists, names, columns = empty_lists(curves, options), {}, {}
   for _, curve in ipairs(curves) do
     add_points(lists, curve, {
       T = scales.temperature(curve.T, options.T_unit, report), scale = scales.heat(curve.C, unit, report),
-      B = field_reader(curve, blocks, options, report), C_err = error_reader(curve, unit, report),
+      B = field_reader(curve, options, report), C_err = error_reader(curve, unit, report),
       series = series_reader(curve),
     }, #curves > 1, report)
   end

@@ -69,6 +69,10 @@ local function review(curve, meta, options, report)
   end
   for _, role in ipairs(points.COLUMNS) do
     if curve[role] then report:cells_of(curve[role].source) end
+    if curve[role] and curve[role].is_scaled and not options[role] then
+      report:warn("the name %s suggests a factor, but its numbers are taken as they are",
+        errors.describe(curve[role].source.name))
+    end
   end
 end
 

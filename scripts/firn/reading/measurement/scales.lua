@@ -4,7 +4,7 @@ local units = require "firn.reading.names.units"
 
 local scales = {}
 
-local STRONGEST_MAGNET = 100 -- tesla
+local USUAL_MAGNET, STRONGEST_MAGNET = 20, 100 -- tesla
 
 ---@param T firn.Candidate
 ---@param given? string
@@ -15,8 +15,8 @@ function scales.temperature(T, given, report)
   if T.squared then text = text:gsub("%^?2$", "") end
   local unit = units.temperature(text == "C" and "°C" or text)
   if not unit and (text:find "^[%d.^ -]*%a?%a?K" or text:find "^m?eV$" or text == "F") then
-    report:refuse("column %s has the unknown unit %s; option 'T_unit' settles it", errors.describe(T.source.name),
-      errors.describe(text))
+    report:refuse("column %s has the unknown unit %s; option 'T_unit' settles it",
+      errors.describe(T.source.name), errors.describe(text))
   end
   unit = unit or units.temperature "K"
   return function(value) return (T.squared and math.sqrt(value) or value) / unit.divisor + unit.offset end
@@ -30,14 +30,16 @@ end
 function scales.field(B, given, report)
   local known = units.field(given or B.unit_text or "")
   if known then return known end
+  local largest = 0
   for _, value in ipairs(B.source.cells) do
-    if type(value) == "number" and math.abs(value) > STRONGEST_MAGNET then
-      report:warn("column %s has no unit and reaches %g, so it is read as oersted; option 'B_unit' "
-        .. "settles it", errors.describe(B.source.name), value)
-      return units.field "Oe"
-    end
+    if type(value) == "number" and math.abs(value) > largest then largest = math.abs(value) end
   end
-  return 1
+  local unit = largest > STRONGEST_MAGNET and "oersted" or "tesla"
+  if largest > USUAL_MAGNET then
+    report:warn("column %s has no unit and reaches %g; it is read as %s, and option 'B_unit' settles it",
+      errors.describe(B.source.name), largest, unit)
+  end
+  return units.field(unit)
 end
 
 ---What turns a column's numbers into the unit `wanted`.

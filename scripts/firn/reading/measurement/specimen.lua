@@ -35,6 +35,7 @@ end
 ---@param line string
 ---@param found table
 local function read_setting(line, found)
+  line = line:gsub("%f[%w]m ?=( *[%d.,]+ *g ?/ ?mol)", "molar mass%1"):gsub("%f[%w]m ?=", "mass ")
   for _, name in ipairs(MOLAR_MASS) do
     local from, to, value = line:find(name .. "%D-" .. NUMBER)
     if from then

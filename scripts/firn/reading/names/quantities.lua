@@ -1,5 +1,6 @@
 -- What a column's name says: the quantity, its unit, and the field at which it was measured.
-local core = require "firn.core"
+local field_labels = require "firn.reading.names.field_labels"
+local parts = require "firn.reading.names.parts"
 local spelling = require "firn.reading.names.spelling"
 local units = require "firn.reading.names.units"
 local vocabulary = require "firn.reading.names.vocabulary"
@@ -7,10 +8,6 @@ local vocabulary = require "firn.reading.names.vocabulary"
 local quantities = {}
 
 local LONGEST_NAME = 200
-local DIVISORS = {
-  "/ ?[Tt][Ee][Mm][Pp]%a*", "/ ?[Tt]", "[ _]?[Oo][Vv][Ee][Rr][ _]?[Tt]", "[ _]?[Bb]y[ _]?T", "_?div_?T",
-  "[ _]per[ _]T", " ?%*? ?T^?%-%f[%d]",
-}
 
 ---@class firn.Meaning
 ---@field role? "T"|"C"|"C_err"|"B"|"series"
@@ -20,85 +17,9 @@ local DIVISORS = {
 ---@field squared boolean whether T is squared
 ---@field may_be_excess? boolean whether it is called ΔC, which is an error only beside another C
 ---@field may_be_over_T? boolean whether a slash seems to be lost, as in C_T
+---@field is_scaled? boolean whether its name has a factor, as "10^3 C" and "T/Tc" have
 ---@field field? number in tesla
 ---@field words string[]
-
----The field that text such as "B = 3 T", "500Oe" or "0p5T" names, and the text without it.
----@param text string
----@return number? tesla
----@return string rest
-function quantities.field_in(text)
-  if #text > LONGEST_NAME then return nil, text end
-  text = spelling.plain(text)
-  for from, number, unit, to in text:gmatch "()(%-?%d[%d.,p]*) ?(%a+)()" do
-    local before, value = text:sub(1, from - 1), core.cell_number((number:gsub("p", ".")))
-    if number:find "^%-" and before:find "%w$" then value = -value end
-    local is_apart = not before:find "[%a^]$" or before:find "%f[%a][BHC]p?$" or number:find "^%-"
-    if units.field(unit) and value == value and is_apart and not before:find "µ$" then
-      return value / units.field(unit), before:gsub("%S*[BH] ?= ?$", "") .. " " .. text:sub(to)
-    end
-  end
-  for _, zero in ipairs { "[Zz]ero[ _-]?[Ff]ield", "%f[%w]ZF%f[%W]", "[Nn]ullfeld", "%f[%a][BH] ?= ?0%f[^%d.,]" } do
-    if text:find(zero) then return 0, (text:gsub(zero, " ", 1)) end
-  end
-  return nil, text
-end
-
----@param text string
----@return boolean
-function quantities.is_field_label(text)
-  local field, rest = quantities.field_in(text)
-  return field ~= nil and not rest:gsub("[Ff]ield", ""):find "%w"
-end
-
----@param text string
----@return any
-local function is_known_unit(text)
-  return units.temperature(text) or units.field(text) or units.heat(text)
-end
-
----Parts a name from its unit: "T (K)", "T [K]", "T/K", "T in K", "T, K", "T_K".
----@param text string
----@return string name
----@return string? unit
-local function part_unit(text)
-  local unknown
-  for _, brackets in ipairs { "()(%b())()", "()(%b[])()" } do
-    for from, group, to in text:gmatch(brackets) do
-      local name, inner = text:sub(1, from - 1), group:sub(2, -2)
-      local is_argument = inner == "T" and name:find "^ *[Cc]%a* ?$"
-      local goes_on = units.heat(name:match "[^%s_]*$" .. group) -- as in "C_J/(mol K)"
-      if is_known_unit(inner) and not is_argument and not goes_on then
-        return (name:gsub("/ *$", "") .. " " .. text:sub(to)):gsub("%(T%)", ""), inner
-      end
-      local may_be_unit = not goes_on and not is_argument and inner:find "%S" and not text:find("%S", to)
-      if may_be_unit then unknown = { name, inner } end
-    end
-  end
-  text = text:gsub("%(T%)", "")
-  for from in text:gmatch "[ _/,.:-]+()" do
-    local name, unit = text:sub(1, from - 1), text:sub(from)
-    local is_divisor = unit:find "^[Tt][ ._]*$" and not name:find "[Ii]n $"
-      and not vocabulary.field(name:lower():match "([^ _/,.]*)[ _/,.]*$")
-    if is_known_unit(unit) and not is_divisor then
-      return name:gsub("[ _]in[ _]$", ""):gsub("/ *$", ""), unit
-    end
-  end
-  local stem, joined = text:match "^([Tt]%a-)(m?K)$" -- as in TmK
-  if stem and vocabulary.temperature(stem:lower()) then return stem, joined end
-  if unknown then return unknown[1], unknown[2] end
-  return text
-end
-
----@param name string
----@return string[]
-local function words_of(name)
-  local words = {}
-  name = name:gsub("(%l)(%u%l)", "%1 %2"):gsub("HC(%u%l)", "HC %1"):gsub("(%l)HC", "%1 HC")
-    :gsub("%+/?%-", "±"):gsub("^ *[Uu] ?%(", "± "):gsub("±", " ± "):gsub("_0", "0")
-  for word in spelling.folded(name):gmatch "[%w\x80-\xFF]+" do words[#words + 1] = word end
-  return words
-end
 
 ---@param words string[]
 ---@param kind string a list in the vocabulary
@@ -111,19 +32,6 @@ local function has(words, kind)
 end
 
 quantities.has = has
-
----Takes "/T" off a name, and gives the power of T.
----@param name string
----@return string
----@return integer
-local function part_divisor(name)
-  for _, divisor in ipairs(DIVISORS) do
-    local from, to, power = name:find(divisor .. "^?(%d?)%f[%W]")
-    if from then return name:sub(1, from - 1) .. " " .. name:sub(to + 1), tonumber(power) or 1 end
-  end
-  local stem = name:match "^(Cp?)oT *$"
-  return stem or name, stem and 1 or 0
-end
 
 ---@param meaning firn.Meaning
 ---@param name string
@@ -165,30 +73,22 @@ local function role_by_unit(meaning)
     or (units.temperature(unit) or unit == "C") and #(words[1] or "any") > 2 and "T" or nil
 end
 
----@param text string
----@return string name
----@return string? unit
-local function name_and_unit(text)
-  if not text:find "^%W*[TtR]%W*$" and is_known_unit(text) then return "", text end
-  text = text:gsub("^%(([^()]*/[^()]*)%)", "%1"):gsub("/ ?%(?R ?T%f[%A]%)?", "/T (R)")
-  return part_unit(text)
-end
-
 ---@param title string
 ---@param unit? string from a row of units
 ---@return firn.Meaning
 function quantities.meaning(title, unit)
-  local field, text = quantities.field_in(#title <= LONGEST_NAME and title:gsub("([Tt])²", "%1^2") or "")
-  local name, own_unit = name_and_unit(text)
+  local field, text = field_labels.find(#title <= LONGEST_NAME and title:gsub("([Tt])²", "%1^2") or "")
+  local name, own_unit = parts.unit(text)
   unit = unit and not unit:find "^%W*$" and spelling.plain(unit):gsub("^[(%[](.*)[)%]]$", "%1")
     or unit == "%" and unit or own_unit
   local meaning, heat = { field = field, unit_text = unit }, units.heat(unit or "")
-  name, meaning.T_power = part_divisor(name)
+  name, meaning.T_power = parts.divisor(name)
   if heat and meaning.T_power == 0 then meaning.T_power = heat.kelvins - 1 end
-  meaning.words = words_of(name)
+  meaning.words = parts.words(name)
   meaning.rank = has(meaning.words, "secondary") and 1 or has(meaning.words, "own") and 3 or 2
   local role = not has(meaning.words, "foreign") and (named_role(meaning, name) or role_by_unit(meaning))
   meaning.role = role ~= "none" and role or nil
+  meaning.is_scaled = (name:find "10 ?%^" or name:find(role == "T" and "[*/] ?%w" or "[*x/] ?100")) ~= nil
   return meaning
 end
 
@@ -198,7 +98,7 @@ end
 function quantities.is_familiar(cell)
   local meaning = quantities.meaning(cell)
   local words = meaning.words
-  if meaning.unit_text and words[1] then return is_known_unit(meaning.unit_text) and #words <= 4 end
+  if meaning.unit_text and words[1] then return parts.is_known_unit(meaning.unit_text) and #words <= 4 end
   return (meaning.role == "T" or meaning.role == "C") and #words <= 2 and not has(words, "title")
 end
 

@@ -33,8 +33,9 @@ function units.temperature(text)
 end
 
 local PER_TESLA = {
-  t = 1, tesla = 1, teslas = 1, mt = 1000, millitesla = 1000, oe = 1e4, oersted = 1e4, oersteds = 1e4, koe = 10,
-  g = 1e4, gauss = 1e4, kg = 10, kgauss = 10, ["a/m"] = 1e7 / (4 * math.pi), ["ka/m"] = 1e4 / (4 * math.pi),
+  t = 1, tesla = 1, teslas = 1, mt = 1000, millitesla = 1000, oe = 1e4, oersted = 1e4, oersteds = 1e4,
+  koe = 10, g = 1e4, gauss = 1e4, kg = 10, kgauss = 10,
+  ["a/m"] = 1e7 / (4 * math.pi), ["ka/m"] = 1e4 / (4 * math.pi),
 }
 
 ---@param text string
@@ -59,7 +60,9 @@ local PREFIXES = {
   ["ï¿½"] = "µ", micro = "µ", milli = "m", mu = "µ", ["¦Ì"] = "µ", ["ƒÊ"] = "µ",
 }
 local SCALES = { [""] = 1, k = 1e3, m = 1e-3, ["µ"] = 1e-6, n = 1e-9 }
-local ENERGIES = { { "[Jj]oules?", "J", 1 }, { "[Jj]", "J", 1 }, { "cal", "cal", 4.184 }, { "erg", "erg", 1e-7 } }
+local ENERGIES = {
+  { "[Jj]oules?", "J", 1 }, { "[Jj]", "J", 1 }, { "cal", "cal", 4.184 }, { "erg", "erg", 1e-7 },
+}
 local AMOUNTS = { g = "g", gram = "g", gm = "g", kg = "kg", mg = "mg", cm = "cm^3", cc = "cm^3", m = "m^3" }
 local GAS_CONSTANT = 8.314462618
 

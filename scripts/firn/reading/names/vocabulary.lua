@@ -7,7 +7,9 @@ local function words(text)
   local whole, patterns = {}, {}
   for word in text:gmatch "%S+" do
     whole[word] = true
-    if word:find "%*" then patterns[#patterns + 1] = ("^" .. word .. "$"):gsub("^^%*", ""):gsub("%*$$", "") end
+    if word:find "%*" then
+      patterns[#patterns + 1] = ("^" .. word .. "$"):gsub("^^%*", ""):gsub("%*$$", "")
+    end
   end
   return function(word)
     for _, pattern in ipairs(patterns) do

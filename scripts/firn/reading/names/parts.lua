@@ -1,0 +1,88 @@
+-- Takes a column's name apart: its unit, a power of T that divides it, and its words.
+local spelling = require "firn.reading.names.spelling"
+local units = require "firn.reading.names.units"
+local vocabulary = require "firn.reading.names.vocabulary"
+
+local parts = {}
+
+local DIVISORS = {
+  "/ ?[Tt][Ee][Mm][Pp]%a*", "/ ?[Tt]", "[ _]?[Oo][Vv][Ee][Rr][ _]?[Tt]", "[ _]?[Bb]y[ _]?T", "_?div_?T",
+  "[ _]per[ _]T", " ?%*? ?T^?%-%f[%d]",
+}
+
+---@param text string
+---@return any
+function parts.is_known_unit(text)
+  return units.temperature(text) or units.field(text) or units.heat(text)
+end
+
+---Parts a name from its unit: "T (K)", "T [K]", "T/K", "T in K", "T, K", "T_K".
+---@param text string
+---@return string name
+---@return string? unit
+local function split_off_unit(text)
+  local unknown
+  for _, brackets in ipairs { "()(%b())()", "()(%b[])()" } do
+    for from, group, to in text:gmatch(brackets) do
+      local name, inner = text:sub(1, from - 1), group:sub(2, -2)
+      local is_argument = inner == "T" and name:find "^ *[Cc]%a* ?$"
+      local goes_on = units.heat(name:match "[^%s_]*$" .. group) -- as in "C_J/(mol K)"
+      if parts.is_known_unit(inner) and not is_argument and not goes_on then
+        return (name:gsub("/ *$", "") .. " " .. text:sub(to)):gsub("%(T%)", ""), inner
+      end
+      local may_be_unit = not goes_on and not is_argument and inner:find "%S" and not text:find("%S", to)
+      if may_be_unit then unknown = { name, inner } end
+    end
+  end
+  text = text:gsub("%(T%)", "")
+  for from in text:gmatch "[ _/,.:-]+()" do
+    local name, unit = text:sub(1, from - 1), text:sub(from)
+    local is_divisor = unit:find "^[Tt][ ._]*$" and not name:find "[Ii]n $"
+      and not vocabulary.field(name:lower():match "([^ _/,.]*)[ _/,.]*$")
+    if parts.is_known_unit(unit) and not is_divisor then
+      return name:gsub("[ _]in[ _]$", ""):gsub("/ *$", ""), unit
+    end
+  end
+  local stem, joined = text:match "^([Tt]%a-)(m?K)$" -- as in TmK
+  if stem and vocabulary.temperature(stem:lower()) then return stem, joined end
+  if unknown then return unknown[1], unknown[2] end
+  return text
+end
+
+---@param name string
+---@return string[]
+function parts.words(name)
+  local words = {}
+  name = name:gsub("(%l)(%u%l)", "%1 %2"):gsub("HC(%u%l)", "HC %1"):gsub("(%l)HC", "%1 HC")
+    :gsub("%+/?%-", "±"):gsub("±", " ± "):gsub("_0", "0")
+  for word in spelling.folded(name):gmatch "[%w\x80-\xFF]+" do words[#words + 1] = word end
+  return words
+end
+
+---@param text string
+---@return string name
+---@return string? unit
+function parts.unit(text)
+  if not text:find "^%W*[TtR]%W*$" and parts.is_known_unit(text) then return "", text end
+  text = text:gsub("^%(([^()]*/[^()]*)%)", "%1"):gsub("/ ?%(?R ?T%f[%A]%)?", "/T (R)")
+  local word, argument, rest = text:match "^([^ (]+) ?%((C[%w_/]*)%)(.*)" -- as in err(C), or GUM's u(C)
+  if word and (word == "u" or vocabulary.error(spelling.folded(word))) then
+    text = "err " .. argument .. rest
+  end
+  return split_off_unit(text)
+end
+
+---Takes "/T" off a name, and gives the power of T.
+---@param name string
+---@return string
+---@return integer
+function parts.divisor(name)
+  for _, divisor in ipairs(DIVISORS) do
+    local from, to, power = name:find(divisor .. "^?(%d?)%f[%W]")
+    if from then return name:sub(1, from - 1) .. " " .. name:sub(to + 1), tonumber(power) or 1 end
+  end
+  local stem = name:match "^(Cp?)oT *$"
+  return stem or name, stem and 1 or 0
+end
+
+return parts
