@@ -10,7 +10,7 @@ return function(model)
     x = { 0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.95 }, T = firn.logspace(0.001, 1, 121),
   }
   return data, {
-    data = data, y = "CvT2", vs = "T", by = "x", xlog = true, ylog = true, yrange = { 1e-4, 1e3 },
-    title = model.title, legend = "outside", size = { 15, 10 },
+    data = data, y = "CvT2", vs = "T", by = "x", xlog = true, ylog = true, title = model.title,
+    xrange = { 0.001, 1 }, yrange = { 1e-4, 1e3 }, legend = "outside", size = { 15, 10 },
   }
 end

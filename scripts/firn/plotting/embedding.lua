@@ -7,8 +7,8 @@ local embedding = {}
 ---@field depth integer[] 0 for the terminals, 1 for the top cell's inner sites, and so on
 ---@field bonds { [1]: integer, [2]: integer, [3]: string }[] two sites and a coupling's name
 
--- Half a diamond's width over its length, and how that shrinks with depth: at one width, neighbours would meet.
-local TOP_WIDTH, NARROWING = 0.5, 0.52
+-- Half a diamond's width over its length. Below the second level it halves with each, or neighbours would meet.
+local TOP_WIDTH, SECOND_WIDTH = 0.5, 0.2
 
 ---How far each site of the cell lies between the terminals: its voltage, if the copies were resistors.
 ---@param cell table
@@ -62,7 +62,7 @@ function embedding.of(lattice)
   local function place(a, b, level)
     if level == 0 then return table.insert(bonds, { a, b, "J" }) end
     local dx, dy, sites = x[b] - x[a], y[b] - y[a], { a, b }
-    local width = TOP_WIDTH * NARROWING ^ (lattice.level - level)
+    local width = level == lattice.level and TOP_WIDTH or SECOND_WIDTH / 2 ^ (lattice.level - level - 1)
     for inner = 3, cell.sites do
       local site = #x + 1
       x[site] = x[a] + along[inner] * dx - aside[inner] * width * dy

@@ -65,7 +65,7 @@ end
 local function site_data(script, shape, chosen)
   return script:data(function(row)
     for site, depth in ipairs(shape.depth) do
-      local size = LARGEST_SITE * 0.7 ^ math.max(0, depth - 1)
+      local size = LARGEST_SITE * 0.65 ^ math.max(0, depth - 1)
       if chosen(site) then row(shape.x[site], shape.y[site], size, site) end
     end
   end)
@@ -101,7 +101,8 @@ local function add_sites(script, shape, vacant, numbers, parts)
       :format(script.as_text and "'x'" or OPEN)
   end
   if numbers then
-    parts[#parts + 1] = all .. ' using 1:2:4 with labels left offset 0.5,0.4 font ",7" noenhanced notitle'
+    script:add "set style textbox opaque noborder margins 0.1,0.1"
+    parts[#parts + 1] = all .. ' using 1:2:4 with labels left offset 0.8,0.3 boxed font ",7" noenhanced notitle'
   end
 end
 
@@ -138,7 +139,7 @@ function drawing.draw(script, panel, outer)
   set_ranges(script, shape, box)
   margins.title(script, panel.title, box, TYPE)
   if panel.legend ~= false then
-    script:add('set key %s horizontal Left reverse samplen 2 font ",9"', script.as_text and "below"
+    script:add('set key %s vertical maxrows 1 Left reverse samplen 1 font ",9"', script.as_text and "below"
       or "at " .. script:at((box.left + box.right) / 2, box.bottom) .. " center top")
   end
   local parts = bond_parts(script, shape, vacant, 1.3 * 0.7 ^ math.max(0, lattice.level - 2))

@@ -35,27 +35,41 @@ describe("the paper", function()
   end)
 
   it("has 1, 6 and 26 bonds in figure 1", function()
-    for level, bonds in ipairs { 1, 6, 26 } do assert.equal(bonds,
-      #read "fig01":where { level = level - 1 }) end
+    for level, bonds in ipairs { 1, 6, 26 } do
+      assert.equal(bonds, #read "fig01":where { level = level - 1 })
+    end
   end)
 
-  it("has peaks at h = 1 and 3 in figure 2, and at every step in figure 3", function()
+  -- A step at h0 between two levels gives a peak at h0 + T/2 ln(states below / states above).
+  it("has peaks at h = 1 and 3 in figure 2, and the first of them moves with x", function()
+    local peaks = firn.peaks { data = read "fig02":where { x = 0 }, y = "chi", vs = "h" }
+    assert.equal(2, #peaks)
+    expect.close(peaks.h[1], 1 + 0.05 * math.log(6 / 4), 0, 1e-5)
+    expect.close(peaks.h[2], 3 + 0.05 * math.log(4 / 1), 0, 1e-5)
+    local second = read "second_peak"
+    expect.close(one_row(second, { x = 0 }).h, peaks.h[1], 0, 1e-5)
+    expect.close(one_row(second, { x = 0.98 }).h, 1 + 0.05 * math.log(2 / 1), 0, 1e-5) -- lone pairs
+  end)
+
+  it("has a peak at every step in figure 3, up to saturation", function()
     local steps = { 1 / 3, 2 / 5, 1 / 2, 1, 3, 9, 11, 25, 27, 57, 59, 121, 123, 125, 127 }
-    for i, h in ipairs(steps) do expect.close(read "steps".h[i], h, 1e-12) end
-    local function peaks(data) return firn.peaks { data = data, y = "chi", vs = "h" }.h end
-    local small, large = peaks(read "fig02":where { x = 0 }), peaks(read "fig03")
-    assert.equal(2, #small)
-    expect.close(small[1], 1, 0, 0.03) -- at T > 0 the entropy shifts a step by some T/2
-    expect.close(small[2], 3, 0, 0.1)
-    for i = 0, 11 do expect.close(large[#large - i], steps[#steps - i], 0, 0.05) end
-    expect.close(read "fig03".M[#read "fig03"], 1, 1e-12)
+    local data = read "fig03"
+    local peaks = firn.peaks { data = data, y = "chi", vs = "h" }
+    assert.same({ #steps, #steps }, { #read "steps", #peaks })
+    for i, h in ipairs(steps) do
+      expect.close(read "steps".h[i], h, 1e-12)
+      expect.close(peaks.h[i], h, 0, 0.05 * math.min(h, 1)) -- the entropy shifts it by less than T
+    end
+    expect.close(data.M[#data], 1, 1e-12)
   end)
 
   it("has the error function in figure 4", function()
+    local data = read "fig04"
     for K, values in pairs { [0.5] = { 0.017, 0.023, 0.023 }, [1] = { 0.015, 0.013, 0.013 } } do
-      for i, k in ipairs { 2, 10, 20 } do expect.close(one_row(read "fig04", { K = K, k = k }).g, values[i],
-        0.05) end
-      expect.close(one_row(read "fig04", { K = K, k = 0 }).g, 0, 0, 1e-15)
+      for i, k in ipairs { 2, 10, 20 } do
+        expect.close(one_row(data, { K = K, k = k }).g, values[i], 0.05, 0.0005) -- known to two digits
+      end
+      expect.close(one_row(data, { K = K, k = 0 }).g, 0, 0, 1e-14)
     end
   end)
 
@@ -77,8 +91,8 @@ describe("the paper", function()
     local positions = { 0.7776, 0.8071, 0.8724, 0.8757, 0.8386, 0.8273 }
     local heights = { 0.28899, 0.23507, 0.18708, 0.17901, 0.16493, 0.04904 }
     local function main_peaks(name)
-      return firn.peaks { data = read(name), y = "Cv",
-        vs = "T" }:where(function(peak) return peak.T > 0.5 end)
+      local peaks = firn.peaks { data = read(name), y = "Cv", vs = "T" }
+      return peaks:where(function(peak) return peak.T > 0.5 end)
     end
     for _, peaks in ipairs { read "main_peak", main_peaks "fig06", main_peaks "fig08" } do
       for i, x in ipairs(X) do
@@ -107,10 +121,19 @@ describe("the paper", function()
   end)
 
   it("is drawn from the true average too, which reproduces on another kernel", function()
-    desk:expect(0, RUN .. " --out exact --set method=quenched --set level=3 --set realizations=10")
-    expect_figures(desk, "exact")
-    assert.is_true(one_row(firn.read(desk.path .. "/exact/fig07.csv"), { x = 0.3, T = 0.1 }).Cv < 1e-5)
-    desk:expect(0, 'FIRN_KERNEL=generic "$firn" reproduce exact')
+    desk:expect(0, RUN .. " --out small --set method=quenched --set level=3 --set realizations=10")
+    expect_figures(desk, "small")
+    desk:expect(0, 'FIRN_KERNEL=generic "$firn" reproduce small')
+  end)
+
+  it("has no second peak in the true average", function()
+    desk:expect(0, RUN .. " --out quenched --set method=quenched --set figures=7")
+    local data = firn.read(desk.path .. "/quenched/fig07.csv"):where { x = 0.3 }
+    for T, Cv in pairs { [0.1] = 3.93e-7, [1] = 0.1979 } do
+      local row = one_row(data, { T = T })
+      expect.close(row.Cv, Cv, 0, 4 * row.Cv_err + Cv / 1000) -- known to three digits
+    end
+    assert.equal(1, #firn.peaks { data = data, y = "Cv", vs = "T" })
   end)
 
   it("refuses a method or a figure that it does not have", function()

@@ -66,6 +66,13 @@ describe("a plot of curves", function()
     shows(draw { data = data, y = "C" }, "20", "100", "1.0×10−6")
   end)
 
+  it("numbers a short axis at least twice, and starts a curve's axis at a 0 that is near", function()
+    local data = firn.table { T = firn.linspace(0.01, 190, 20) }:with { C = 1 }
+    local picture = draw { data = data, y = "C", size = { 4, 4 }, xrange = { 10, 190 } }
+    assert.truthy(picture.script:find 'set xtics %("%d+" [^,]*, "%d+"')
+    assert.truthy(draw { data = data, y = "C" }.script:find("set xrange [0.0:190.0]", 1, true))
+  end)
+
   it("zooms in an inset", function()
     local picture = draw { data = sweep(0), y = "Cv", inset = { xrange = { 0.2, 0.23 }, ylabel = "close" } }
     shows(picture, "close", "0.22", "1.5")

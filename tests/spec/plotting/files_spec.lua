@@ -84,6 +84,13 @@ describe("a picture", function()
     assert.same({ "a.csv" }, listing(dir))
   end)
 
+  it("warns of points that a logarithmic axis loses, unless its range leaves them out", function()
+    local dir <close> = shell.scratch()
+    local script = "firn.plot { data = data:with { C = { 0, -1, 2 } }, y = 'C', ylog = true, %s }"
+    assert.matches("leaves out 2 points", run_in(dir, script:format "").stderr)
+    assert.equal("", run_in(dir, script:format "yrange = { 1, 3 }").stderr)
+  end)
+
   it("owes nothing to the user's .gnuplot", function()
     local dir <close> = shell.scratch()
     shell.write(dir.path .. "/.gnuplot", "set title 'mine'\nexit status 4\n")
