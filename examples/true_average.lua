@@ -18,6 +18,6 @@ local quenched = heat_capacity(firn.dilution.quenched { x = 0.3, tolerance = 1e-
 firn.plot {
   data = quenched, y = "Cv", label = "true average", xlog = true,
   layers = { { data = replica, label = "replica scheme", style = "dashed" } },
-  inset = { xrange = { 0.03, 0.25 }, yrange = { 0, 0.008 } },
+  inset = { xrange = { 0.03, 0.25 }, yrange = { 0, 0.008 }, xlabel = "T", ylabel = "Cv" },
   file = "true_average.png",
 }
