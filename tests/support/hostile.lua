@@ -71,8 +71,11 @@ local function call(callee, arguments, count)
   return tostring(result) -- what was accepted must print
 end
 
-local call_source = debug.getinfo(call, "S")
-local CALLER = ("%s:%d: "):format(call_source.short_src, call_source.linedefined + 1)
+-- How an error begins that is placed at the function's first line of code.
+local function position_in(caller)
+  local source = debug.getinfo(caller, "S")
+  return ("%s:%d: "):format(source.short_src, source.linedefined + 1)
+end
 
 -- Every place in the arguments. Options that the sound call leaves out are learnt from the refusal of an
 -- unknown one, so a new option is covered from the day it is added.
@@ -94,8 +97,8 @@ local function places(callee, arguments)
   return found
 end
 
-local function is_proper(message)
-  if type(message) ~= "string" or message:sub(1, #CALLER) ~= CALLER then return false end
+local function is_proper(message, position)
+  if type(message) ~= "string" or message:sub(1, #position) ~= position then return false end
   local words = message:gsub("attempt to yield", "")
   return not (words:find "attempt to" or words:find "bad argument" or words:find "firn>/[%w/_]+%.lua:%d")
 end
@@ -110,8 +113,9 @@ local function silence()
   end })
 end
 
--- Returns the improper errors, one for each place at most, and how many calls were refused.
-function hostile.attack(callee, arguments)
+-- Returns the improper errors, one for each place at most, and how many calls were refused. A callee that
+-- is not firn's own must call firn in the first line of `caller`.
+function hostile.attack(callee, arguments, caller)
   local _ <close> = silence()
   call(callee, arguments, #arguments)
   local faults, refused = {}, 0
@@ -123,7 +127,7 @@ function hostile.attack(callee, arguments)
       local ok, message = coroutine.resume(thread, callee, spoilt, math.max(#arguments, path[1]))
       coroutine.close(thread)
       refused = refused + (ok and 0 or 1)
-      if not (ok or fault or is_proper(message)) then
+      if not (ok or fault or is_proper(message, position_in(caller or call))) then
         fault = ("argument %s = %s: %s"):format(table.concat(path, "."), entry[1], message):sub(1, 400)
       end
     end

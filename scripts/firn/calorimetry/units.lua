@@ -20,7 +20,7 @@ end
 ---@param meta table
 ---@param name string
 function units.label(meta, name)
-  if type(meta.labels) ~= "table" then meta.labels = {} end
+  if type(meta.labels) ~= "table" or getmetatable(meta.labels) ~= nil then meta.labels = {} end
   meta.labels[name] = type(meta.unit) == "string" and ("%s (%s)"):format(name, meta.unit) or nil
 end
 

@@ -58,7 +58,8 @@ local MEASURED_UNITS = { T = "K", B = "T" }
 ---@return string
 function text.column_label(data, name)
   local labels, unit = data.meta.labels, data.meta.unit
-  if type(labels) == "table" and type(labels[name]) == "string" then return labels[name] end
+  local label = type(labels) == "table" and rawget(labels, name)
+  if type(label) == "string" then return label end
   if type(unit) ~= "string" or unit == "" then return name end
   unit = name == "C" and unit or MEASURED_UNITS[name]
   return unit and ("%s (%s)"):format(name, unit) or name

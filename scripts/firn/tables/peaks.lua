@@ -163,7 +163,7 @@ local function result_table(data, names, lists)
   for i, name in ipairs(names) do
     made[i] = columns.new(lists[i])
     if math.type(lists[i][1]) == "integer" then made[i] = columns.integers(made[i]) end
-    labels[name] = data.meta.labels and data.meta.labels[name]
+    labels[name] = type(data.meta.labels) == "table" and rawget(data.meta.labels, name) or nil
   end
   return tables.from_columns(names, made, { labels = labels, unit = data.meta.unit })
 end

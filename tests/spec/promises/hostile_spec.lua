@@ -52,6 +52,41 @@ describe("hostile values get clear errors from", function()
   end)
 end)
 
+describe("hostile values in a table's meta, which is the user's to change, do no harm in", function()
+  shell.work_in_scratch(before_each, after_each)
+  local SOUND = {
+    labels = { C = "heat" }, unit = "J/K", T_unit = "K", basis = "", mass = 5, molar_mass = 100, source = "a",
+    lattice = "", dilution = "", method = "none", accuracy = "exact", per = "spin", warnings = { "a" },
+  }
+  local FIT = { y = "C", vs = "T", model = firn.models.cubic }
+
+  for name, use in pairs {
+    print = function(data) return tostring, data end,
+    with = function(data) return data.with, data, { C = 1 } end,
+    dat = function(data) return data.write, data, "a.dat" end,
+    json = function(data) return data.write, data, "a.json" end,
+    tex = function(data) return data.write, data, "a.tex" end,
+    peaks = function(data) return firn.peaks, { data = data, y = "C", vs = "T" } end,
+    fit = function(data) return firn.fit, { data = data, y = FIT.y, vs = FIT.vs, model = FIT.model } end,
+    molar = function(data) return firn.calorimetry.molar, data end,
+    subtract = function(data) return firn.calorimetry.subtract, data, data end,
+    entropy = function(data) return firn.calorimetry.entropy, data end,
+    plot = function(data) return firn.plot, { data = data, y = "C", vs = "T", file = "a.svg" } end,
+  } do
+    it(name, function()
+      local function call(callee, ...)
+        return tostring((callee(...)))
+      end
+      local function with_meta(meta)
+        local data = calls.objects.table()
+        for key, value in next, type(meta) == "table" and meta or {} do data.meta[key] = value end
+        return call(use(data))
+      end
+      assert.same({}, (hostile.attack(with_meta, { SOUND }, call)))
+    end)
+  end
+end)
+
 describe("an object", function()
   for _, class in ipairs(public.sorted_keys(calls.objects)) do
     it(("of the class %s prints something useful, and takes any key"):format(class), function()
