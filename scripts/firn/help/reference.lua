@@ -8,7 +8,7 @@ local reference = {}
 ---@field heading string
 ---@field depth integer the number of # before the heading
 ---@field lines string[] from the heading to the end of the last subsection
----@field own_text string the same, without the subsections
+---@field own_text? string the same, without the subsections
 
 local LIBRARY = select(2, ...):match "^(.*)help/reference%.lua$" -- `require` passes the file's path
 
@@ -77,15 +77,30 @@ local function headed_by(sections, name)
   return found
 end
 
----The sections headed by a name, or by its namespace, or else the first that mentions it.
+---A namespace's section, without its subsections and without the other members' rows in its table.
+---@param section firn.Section
+---@param member string
+---@return firn.Section? narrowed nil if the member has no row
+local function narrowed(section, member)
+  local lines, found = {}, false
+  for line in section.own_text:gmatch "([^\n]*)\n" do
+    local row_of = line:match "^| `([%w_]+)` |"
+    found = found or row_of == member
+    if not row_of or row_of == member then table.insert(lines, line) end
+  end
+  return found and { heading = section.heading, depth = section.depth, lines = lines } or nil
+end
+
+---The sections headed by a name, or its part of its namespace's, or else the first that mentions it.
 ---@param name string such as "firn.sweep", "firn.models.cubic" or ":where"
 ---@return firn.Section[]
 function reference.about(name)
   local sections = all_sections()
-  for _, heading in ipairs { name, name:match "^(firn%.[^.]*)%." } do
-    local found = headed_by(sections, heading)
-    if found[1] then return found end
-  end
+  local found = headed_by(sections, name)
+  if found[1] then return found end
+  local namespace, member = name:match "^(firn%.[^.]*)%.(.*)"
+  local parent = namespace and headed_by(sections, namespace)[1]
+  if parent then return { narrowed(parent, member) or parent } end
   for _, section in ipairs(sections) do
     if section.own_text:find(whole_name(name)) then return { section } end
   end

@@ -39,7 +39,10 @@ end
 ---@param rows string[]
 local function add_table(out, rows)
   local titles = cells_of(rows[1])
-  local main = #titles > 2 and titles[#titles] == "Default" and #titles - 1 or #titles
+  local main = #titles
+  for j = 2, #titles do
+    if titles[j] == "Meaning" then main = j end
+  end
   for i = 3, #rows do
     local cells, parts = cells_of(rows[i]), {}
     for j = 2, #cells do

@@ -91,7 +91,15 @@ describe("firn.help", function()
   it("takes methods and objects", function()
     assert.matches("^[^\n]*:where", help "firn.table { a = { 1 } }.where")
     assert.matches("^[^\n]*firn%.table", help "firn.table { a = { 1 } }")
-    assert.matches("Delta", help "firn.models.schottky")
+  end)
+
+  it("shows a built-in model or observable without the others", function()
+    local model, observable = help "firn.models.schottky", help "firn.observables.chi"
+    assert.matches("^firn%.models\n.*\n  schottky .*C0, Delta", model)
+    assert.not_matches("\n  cubic ", model)
+    assert.not_matches("firn.models.levels", model, 1, true)
+    assert.matches("^firn%.observables\n.*\n  chi +susceptibility", observable)
+    assert.not_matches("\n  Cv ", observable)
   end)
 
   it("lists every name when given none, and has something on each", function()
