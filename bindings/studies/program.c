@@ -2,16 +2,31 @@
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "interrupt.h"
 #include "studies.h"
 
-enum { STREAMS = 3, MOST_WORDS = 8, SIGNALLED = 128 };
+enum { STREAMS = 3, HIDDEN = STREAMS + 1, MOST_WORDS = 8, SIGNALLED = 128 };
+
+/* Our environment less one variable. It lives on Lua's stack. */
+static char **environment_without(lua_State *L, const char *name) {
+    size_t count = 0, kept = 0, length = strlen(name);
+    while (environ && environ[count])
+        count++;
+    char **variables = lua_newuserdatauv(L, (count + 1) * sizeof *variables, 0);
+    for (size_t i = 0; i < count; i++)
+        if (strncmp(environ[i], name, length) != 0 || environ[i][length] != '=')
+            variables[kept++] = environ[i];
+    variables[kept] = NULL;
+    return variables;
+}
 
 /* Returns 0 or an error number. */
-static int start(pid_t *child, const int descriptors[STREAMS], char *const words[]) {
+static int start(pid_t *child, const int descriptors[STREAMS], char *const words[],
+                 char *const variables[]) {
     posix_spawn_file_actions_t actions;
     int failure = posix_spawn_file_actions_init(&actions);
     if (failure)
@@ -19,7 +34,7 @@ static int start(pid_t *child, const int descriptors[STREAMS], char *const words
     for (int stream = 0; stream < STREAMS && !failure; stream++)
         failure = posix_spawn_file_actions_adddup2(&actions, descriptors[stream], stream);
     if (!failure)
-        failure = posix_spawnp(child, words[0], &actions, NULL, words, environ);
+        failure = posix_spawnp(child, words[0], &actions, NULL, words, variables);
     posix_spawn_file_actions_destroy(&actions);
     return failure;
 }
@@ -43,15 +58,16 @@ int program_run(lua_State *L) {
         luaL_argcheck(L, file->closef, stream + 1, "closed file");
         descriptors[stream] = fileno(file->f);
     }
-    char *words[MOST_WORDS + 1] = {(char *)luaL_checkstring(L, STREAMS + 1)};
-    int count = lua_gettop(L) - STREAMS;
-    luaL_argcheck(L, count <= MOST_WORDS, STREAMS + MOST_WORDS + 1, "too many arguments");
+    char *words[MOST_WORDS + 1] = {(char *)luaL_checkstring(L, HIDDEN + 1)};
+    int count = lua_gettop(L) - HIDDEN;
+    luaL_argcheck(L, count <= MOST_WORDS, HIDDEN + MOST_WORDS + 1, "too many arguments");
     for (int word = 1; word < count; word++)
-        words[word] = (char *)luaL_checkstring(L, STREAMS + 1 + word);
+        words[word] = (char *)luaL_checkstring(L, HIDDEN + 1 + word);
+    char **variables = environment_without(L, luaL_checkstring(L, HIDDEN));
 
     pid_t child = 0;
     int status = 0;
-    errno = start(&child, descriptors, words);
+    errno = start(&child, descriptors, words, variables);
     if (errno == ENOENT) {
         lua_pushboolean(L, false);
         return 1;

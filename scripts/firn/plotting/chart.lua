@@ -15,6 +15,7 @@ local chart = {}
 local TYPE, INSET_TYPE = 10, 8 -- points
 local RESIDUALS_SHARE = 0.24
 local INSET_SIDES = { 0.52, 0.47, 0.42 } -- as shares of the frame; the first to hide nothing is taken
+local INSET_LABEL = 0.7 -- the share of its height above which an inset names just the column
 local LEGEND_ROW, LEGEND_SAMPLE = 1.3, 3 -- in sizes of the legend's type
 
 ---@param box firn.Box
@@ -193,7 +194,10 @@ local function draw_inset(script, inset, panel, box, pen_for)
   elseif not inset.layers then
     layers.inherit(inset, panel)
   end
-  local frame = frames.new(inset, inset.color and series.pens() or pen_for) -- with no colour to match, markers restart
+  if inset.color then pen_for = series.pens() end -- with no colour to match, the markers start again
+  local frame = frames.new(inset, pen_for, script.as_text)
+  local is_long = text.width(frame.y.label or "", INSET_TYPE) > INSET_LABEL * (box.top - box.bottom)
+  if is_long and not inset.ylabel then frame.y.label = frame.y_columns end
   emit(script, place_legend(script, lay_out(script, frame, box, INSET_TYPE), inset.legend or false,
     placement.ink(frame)))
 end
@@ -204,7 +208,7 @@ end
 ---@param outer firn.Box
 function chart.draw(script, panel, outer)
   local pen_for, shares = series.pens(), {}
-  local frame = frames.new(panel, pen_for)
+  local frame = frames.new(panel, pen_for, script.as_text)
   local ink = clear_ink(script, panel, frame, outer)
   for i, inset in ipairs(panel.inset or {}) do shares[i] = place_inset(inset, ink) end
   local layout = lay_out(script, frame, outer, TYPE)

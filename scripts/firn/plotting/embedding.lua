@@ -7,7 +7,7 @@ local embedding = {}
 ---@field depth integer[] 0 for the terminals, 1 for the top cell's inner sites, and so on
 ---@field bonds { [1]: integer, [2]: integer, [3]: string }[] two sites and a coupling's name
 
--- Half a diamond's width over its length. Below the second level it halves with each, or neighbours would meet.
+-- Half a diamond's width over its length. It halves with each further level, or neighbours would meet.
 local TOP_WIDTH, SECOND_WIDTH = 0.5, 0.2
 
 ---How far each site of the cell lies between the terminals: its voltage, if the copies were resistors.

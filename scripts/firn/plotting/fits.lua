@@ -97,6 +97,7 @@ function fits.series(fit, layer, measured, view)
   local residuals = fit:residuals()
   return list, {
     x = residuals:column(fit.vs), y = residuals:column "residual", style = "points", pen = owners[1].pen,
+    marker = owners[1].marker,
     color = rival_color or #owners == 1 and owners[1].color or colors.BLACK,
   }
 end

@@ -21,14 +21,16 @@ local NEAR_ZERO = 0.06 -- curves that start within this share of the x axis from
 ---@field y2? firn.Axis
 ---@field scale? firn.Scale
 ---@field title? string
+---@field y_columns? string a short stand-in for the label of y
 
 ---@param list firn.Layer[]
 ---@param second boolean
+---@param short? boolean the columns' names alone
 ---@return string? label nil if no layer uses that axis
-local function y_label(list, second)
+local function y_label(list, second, short)
   local labels, seen = {}, {}
   for _, layer in ipairs(list) do
-    local label = text.column_label(layer.data, layer.y)
+    local label = short and layer.y or text.column_label(layer.data, layer.y)
     if layer.second == second and not seen[layer.y] then labels[#labels + 1], seen[layer.y] = label, true end
   end
   if #labels < 2 then return labels[1] end
@@ -93,7 +95,8 @@ end
 ---@return firn.Series a black sample of its line or marker
 local function stand_in(one, title)
   return {
-    style = one.style, dash = one.dash, width = one.width, pen = one.pen, color = colors.BLACK, title = title,
+    style = one.style, dash = one.dash, width = one.width, pen = one.pen, marker = one.marker,
+    color = colors.BLACK, title = title,
   }
 end
 
@@ -106,19 +109,19 @@ local function enter(self, entry)
   if entry.title and entry.title ~= "" then self.legend[#self.legend + 1] = entry end
 end
 
----Adds a layer's data. Grouped layers share their groups' colours and differ in dashes, and the legend
----explains each of the two once.
+---Adds a layer's data. Grouped layers share their groups' colours and differ in dashes and markers, and the
+---legend explains each of the two once.
 ---@param self firn.Frame
 ---@param layer firn.Layer
 ---@param list firn.Series[]
----@param rank integer among the grouped layers
+---@param rank? integer among the grouped layers, if there are several
 ---@param keys firn.Series[] gets the legend's entry for a grouped layer
 local function add_data(self, layer, list, rank, keys)
   for _, one in ipairs(list) do
     if #layer.by == 0 then
       one.title = layer.label or layer.label == nil and layer.fits[1] and "data" or nil
-    elseif rank > 1 then
-      one.dash = rank
+    elseif rank then
+      one.dash, one.marker = rank, rank
     end
     self.series[#self.series + 1] = one
     enter(self, one)
@@ -126,18 +129,39 @@ local function add_data(self, layer, list, rank, keys)
   if #layer.by > 0 and layer.label and list[1] then keys[#keys + 1] = stand_in(list[1], layer.label) end
 end
 
+---Adds a grouped layer where there is no colour to share: each curve gets its own character and entry.
+---@param self firn.Frame
+---@param layer firn.Layer
+---@param list firn.Series[]
+local function spell_out(self, layer, list)
+  for _, one in ipairs(list) do
+    self.series[#self.series + 1] = one
+    one.pen = #self.series
+    if one.title and layer.label then one.title = layer.label .. ", " .. one.title end
+    enter(self, one)
+  end
+end
+
 ---@param self firn.Frame
 ---@param list firn.Layer[]
 ---@param panel table
 ---@param pen_for fun(owner: any, name: string): integer
-local function add_layers(self, list, panel, pen_for)
-  local fit_count, rank, keys = 0, 0, {}
-  for _, layer in ipairs(list) do fit_count = fit_count + #layer.fits end
+---@param plain boolean
+local function add_layers(self, list, panel, pen_for, plain)
+  local fit_count, grouped, ranks, keys = 0, 0, {}, {}
+  for _, layer in ipairs(list) do
+    fit_count = fit_count + #layer.fits
+    if #layer.by > 0 then grouped, ranks[layer] = grouped + 1, grouped + 1 end
+  end
   for _, layer in ipairs(list) do
     local measured
     measured, self.scale = series.of(layer, pen_for, self.scale)
-    if #layer.by > 0 then rank = rank + 1 end
-    add_data(self, layer, measured, rank, keys)
+    local rank = grouped > 1 and ranks[layer] or nil
+    if rank and plain then
+      spell_out(self, layer, measured)
+    else
+      add_data(self, layer, measured, rank, keys)
+    end
     local view = { xlog = panel.xlog, ylog = panel.ylog, alone = fit_count == 1 and #measured == 1 }
     for _, fit in ipairs(measured[1] and layer.fits or {}) do
       local lines, residuals = fits.series(fit, layer, measured, view)
@@ -154,19 +178,20 @@ end
 ---The frame for a panel or an inset.
 ---@param panel table its options
 ---@param pen_for fun(owner: any, name: string): integer
+---@param plain boolean for a terminal, which has no colours
 ---@return firn.Frame
-function frame.new(panel, pen_for)
+function frame.new(panel, pen_for, plain)
   local list = layers.of(panel)
   local first, second_label = list[1], y_label(list, true)
   for _, layer in ipairs(list) do curves.numbers(layer.data, layer.vs) end
   local xrange = panel.xrange or fits.window(list, panel.xlog)
   local self = {
-    series = {}, legend = {}, residuals = {}, title = panel.title,
+    series = {}, legend = {}, residuals = {}, title = panel.title, y_columns = y_label(list, false, true),
     x = Axis.new(panel.xlabel or text.column_label(first.data, first.vs), panel.xlog, xrange),
     y = Axis.new(panel.ylabel or y_label(list, false), panel.ylog, panel.yrange),
     y2 = second_label and Axis.new(panel.y2label or second_label, panel.y2log, panel.y2range),
   }
-  add_layers(self, list, panel, pen_for)
+  add_layers(self, list, panel, pen_for, plain)
   if panel.residuals and #self.residuals == 0 then errors.raise "option 'residuals' needs option 'fit'" end
   settle(self, first)
   return self

@@ -79,7 +79,9 @@ function gnuplot.draw(script, terminal)
     input:seek "set"
     -- gnuplot reads "-" one byte at a time, but a file by name through a buffer.
     local name = lfs.attributes "/dev/fd/" and "/dev/fd/0" or "-"
-    status, problem = core.run_program(input, output, messages, "gnuplot", "--default-settings", name)
+    -- A GNUTERM that names a terminal which this gnuplot lacks, such as qt, would break the script.
+    status, problem =
+      core.run_program(input, output, messages, "GNUTERM", "gnuplot", "--default-settings", name)
   end
   if status == false then return nil end
   if not status then errors.raise("cannot run gnuplot: %s", problem) end

@@ -102,7 +102,8 @@ local function add_sites(script, shape, vacant, numbers, parts)
   end
   if numbers then
     script:add "set style textbox opaque noborder margins 0.1,0.1"
-    parts[#parts + 1] = all .. ' using 1:2:4 with labels left offset 0.8,0.3 boxed font ",7" noenhanced notitle'
+    parts[#parts + 1] = all
+      .. ' using 1:2:4 with labels left offset 0.8,0.3 boxed font ",7" noenhanced notitle'
   end
 end
 

@@ -79,6 +79,15 @@ function margins.layout(script, axes, outer, size, bar)
   }
 end
 
+---The type for a label, made smaller where the label would be longer than its room.
+---@param words string
+---@param room number
+---@param size number of the tick labels' type
+---@return number
+local function fitting(words, room, size)
+  return math.max(size / 2, math.min(size * LABEL, room // math.max(1, text.width(words, 1))))
+end
+
 ---Writes a title above a box.
 ---@param script firn.Script
 ---@param title? string
@@ -89,8 +98,18 @@ function margins.title(script, title, box, size)
   if script.as_text then return script:add("set title %s", script:label(title)) end
   local middle = (box.left + box.right) / 2
   local room = 1.9 * math.min(script.width - middle, middle)
-  local fitting = math.max(size / 2, math.min(size * LABEL, room // text.width(title, 1)))
-  script:caption(title, middle, box.top + 0.3 * size + label_room(title, size) / 2, fitting)
+  local height = box.top + 0.3 * size + label_room(title, size) / 2
+  script:caption(title, middle, height, fitting(title, room, size))
+end
+
+---How long a label may be that is centred on a place in a box.
+---@param outer firn.Box
+---@param middle number
+---@param upright boolean
+---@return number
+local function span(outer, middle, upright)
+  local low, high = upright and outer.bottom or outer.left, upright and outer.top or outer.right
+  return 2 * math.min(middle - low, high - middle)
 end
 
 ---@param script firn.Script
@@ -99,11 +118,13 @@ end
 local function emit_bar(script, layout, reach)
   local box, size, bar = layout.box, layout.size, layout.bar
   local left = box.right + side_room(layout.axes.y2, layout.ticks.y2, size) + BAR_GAP * size
-  bar:emit(script, "cb", layout.ticks.cb, ('font ",%d" out nomirror scale 0.3,0.15 offset -0.6,0'):format(size))
+  bar:emit(script, "cb", layout.ticks.cb,
+    ('font ",%d" out nomirror scale 0.3,0.15 offset -0.6,0'):format(size))
   script:add("%s\nset colorbox vertical user origin %s size %s noborder", colors.palette(reach),
     script:at(left, box.bottom), script:at(BAR_WIDTH * size, box.top - box.bottom))
   local x = left + BAR_WIDTH * size + side_room(bar, layout.ticks.cb, size) - label_room(bar.label, size) / 2
-  script:caption(bar.label, x, (box.bottom + box.top) / 2, size * LABEL, 90)
+  local middle = (box.bottom + box.top) / 2
+  script:caption(bar.label, x, middle, fitting(bar.label, span(layout.outer, middle, true), size), 90)
 end
 
 ---@param script firn.Script
@@ -123,7 +144,9 @@ local function emit_labels(script, layout)
     if label ~= "" and script.as_text then
       script:add("set %slabel %s", name, script:label(label))
     elseif label ~= "" then
-      script:caption(label, places[name][1], places[name][2], size * LABEL, name == "x" and 0 or 90)
+      local x, y, upright = places[name][1], places[name][2], name ~= "x"
+      local room = span(layout.outer, upright and y or x, upright)
+      script:caption(label, x, y, fitting(label, room, size), upright and 90 or 0)
     end
   end
 end

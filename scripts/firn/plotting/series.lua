@@ -15,6 +15,7 @@ local series = {}
 ---@field color string
 ---@field pen integer picks the marker, and the character in a terminal
 ---@field dash? integer
+---@field marker? integer picks the marker instead, where it tells layers apart
 ---@field width? number of the line, in points
 ---@field title? string in the legend
 ---@field row? firn.Row its values in the columns grouped by

@@ -4,6 +4,7 @@ local Script = require "firn.plotting.script"
 local strokes = {}
 
 local MARKERS = { 7, 5, 9, 13, 11, 6, 4, 8, 12, 10 } -- filled, then open: circle, square, triangles, diamond
+local LAYER_MARKERS = { 7, 4, 9, 12, 11 } -- filled and open by turns, since their colours are the same
 local DASHES = { "solid", "(5,4)", "(1,3)", "(7,3,1,3)", "(10,4)" }
 local DASH_OF_STYLE = { dashed = 2, dotted = 3 }
 local CHARACTERS = { "o", "x", "+", "#", "%", "&", "=" }
@@ -26,8 +27,9 @@ local function look(script, one, scale)
   end
   if style == "lines" then return words end
   local crowding = one.x and #one.x > 400 and 0.5 or one.x and #one.x > 100 and 0.7 or 1
-  return Script.format("%s pointtype %s pointsize %s", words, MARKERS[(one.pen - 1) % #MARKERS + 1],
-    script.terminal.marker * scale * crowding)
+  local markers = one.marker and LAYER_MARKERS or MARKERS
+  return Script.format("%s pointtype %s pointsize %s", words,
+    markers[((one.marker or one.pen) - 1) % #markers + 1], script.terminal.marker * scale * crowding)
 end
 
 ---Columns x and y, then the ends of the error bar. A missing point breaks the curve.
@@ -91,7 +93,7 @@ function strokes.plot(script, frame, legend, scale, bar)
   end
   for _, entry in ipairs(legend) do
     over[#over + 1] = ("keyentry %s title %s"):format(look(script, entry, scale),
-      script:label((entry.title:gsub("[\r\n]+", " "))))
+      script:label((script.as_text and " " or "") .. entry.title:gsub("[\r\n]+", " ")))
   end
   if bar and not script.as_text then -- gnuplot shows the bar only if something uses the palette
     over[#over + 1] = "keyentry with lines linecolor palette fraction 0 notitle"

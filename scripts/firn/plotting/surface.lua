@@ -7,6 +7,12 @@ local margins = require "firn.plotting.margins"
 local TYPE, TICK_TYPE, LABEL_TYPE = 10, 9, 11
 local FINEST_MESH = 100 -- lines along a side
 
+-- A mesh shows the shape. Where it would be too fine, each cell's own colour hides the seams instead, which
+-- gnuplot can do since 5.4.3.
+local MESH = "set pm3d border linecolor rgb '#202030' linewidth 0.12"
+local SEAMLESS =
+  "if (GPVAL_VERSION > 5.4 || int(GPVAL_PATCHLEVEL) >= 3) { set pm3d border retrace linewidth 0.3 }"
+
 ---@class firn.Cube how the cube from -1 to 1 appears
 ---@field margins firn.Box gnuplot fits the cube to these first, and turns it afterwards
 ---@field center number[]
@@ -101,8 +107,7 @@ return function(script, grid, outer, view)
   script:add("%s\nunset colorbox", colors.palette(1))
   script:add("set view %s,%s\nset xyplane relative 0\nset tics back", 90 - view[1], view[2])
   script:add "set grid xtics ytics ztics linetype 1 linecolor rgb '#DDDDDD' linewidth 0.4"
-  -- A mesh shows the shape; where it would be too fine, each cell's own colour hides the seams instead.
-  script:add("set pm3d depthorder border %s lighting primary 0.15 specular 0",
-    math.max(#grid.xs, #grid.ys) <= FINEST_MESH and "linecolor rgb '#202030' linewidth 0.12" or "retrace linewidth 0.3")
+  script:add "set pm3d depthorder lighting primary 0.15 specular 0"
+  script:add(math.max(#grid.xs, #grid.ys) <= FINEST_MESH and MESH or SEAMLESS)
   script:add("splot %s using 1:2:3 with pm3d", data)
 end

@@ -60,6 +60,25 @@ describe("a plot of curves", function()
     shows(picture, "right", "500", "entropy S per spin")
   end)
 
+  it("tells grouped layers of points apart by their markers, and their groups by colour", function()
+    local picture = draw { data = sweep { 0.2, 0.5 }, y = { "Cv", "S" }, style = "points" }
+    local colors, markers = {}, {}
+    for color, marker in picture.script:gmatch "%$data%d using [^\n]*'(#%x+)'[^\n]*pointtype (%d+)" do
+      colors[#colors + 1], markers[#markers + 1] = color, marker
+    end
+    assert.same({ "#0072B2", "#D55E00", "#0072B2", "#D55E00" }, colors)
+    assert.same({ "7", "7", "4", "4" }, markers)
+  end)
+
+  it("makes a long label smaller, and names just the column in an inset", function()
+    local function type_of(label)
+      local script = draw { data = sweep(0), y = "Cv", ylabel = label }.script
+      return tonumber(script:match('set label "' .. label .. '" [^\n]* font ",([%d.]+)"'))
+    end
+    assert.is_true(type_of(("long "):rep(12)) < 0.9 * type_of "short")
+    shows(draw { data = sweep(0), y = "Cv", inset = {} }, "heat capacity Cv per spin", "Cv")
+  end)
+
   it("puts round numbers on linear and logarithmic axes", function()
     local data = firn.table { T = { 0.01, 1, 100 }, C = { 1e-12, 1e-9, 1e-6 } }
     shows(draw { data = data, y = "C", xlog = true, ylog = true }, "0.01", "0.1", "100", "10−9")

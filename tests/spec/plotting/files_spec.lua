@@ -91,6 +91,21 @@ describe("a picture", function()
     assert.equal("", run_in(dir, script:format "yrange = { 1, 3 }").stderr)
   end)
 
+  it("owes nothing to GNUTERM, even if that names a terminal that is missing", function()
+    local dir <close> = shell.scratch()
+    local script = "firn.plot { data = data, y = 'C' }"
+    assert.same(run_in(dir, script), run_in(dir, script, "GNUTERM=absent"))
+  end)
+
+  it("gives each curve of several grouped layers its own character in a terminal", function()
+    local dir <close> = shell.scratch()
+    local result = run_in(dir, [[firn.plot { y = { "a", "b" }, by = "g", style = "points",
+      data = firn.table { T = { 1, 2 }, g = { 1, 2 }, a = { 1, 2 }, b = { 3, 4 } } }]])
+    local names = {}
+    for character, name in result.stdout:gmatch "(%S) +(%a, g = %d)" do names[character] = name end
+    assert.same({ o = "a, g = 1", x = "a, g = 2", ["+"] = "b, g = 1", ["#"] = "b, g = 2" }, names)
+  end)
+
   it("owes nothing to the user's .gnuplot", function()
     local dir <close> = shell.scratch()
     shell.write(dir.path .. "/.gnuplot", "set title 'mine'\nexit status 4\n")
