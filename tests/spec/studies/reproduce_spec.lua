@@ -84,6 +84,32 @@ describe("firn reproduce", function()
     end
   end)
 
+  it("agrees between any two kernels of this processor, with any number of threads", function()
+    local desk <close> = studies.desk()
+    desk:recipe [[
+      for i, method in ipairs {
+        firn.dilution.replica { x = 0.3 }, firn.dilution.quenched { x = 0.3 }, firn.dilution.none(),
+      } do
+        firn.sweep {
+          lattice = firn.lattice.tetrahedral { level = 4 }, dilution = method,
+          T = { 0, 0.05, 0.3, 1, 5 }, h = { 0, 0.45, 1 },
+        }:write(study:output(i .. ".csv"))
+      end]]
+    local kernels = {}
+    for _, kernel in ipairs { "generic", "avx2", "avx512" } do
+      local command = ('FIRN_KERNEL=%s "$firn" '):format(kernel)
+      if desk:sh(command .. "--version").status == 0 then kernels[#kernels + 1] = command end
+    end
+    assert.truthy(kernels[1])
+    for _, maker in ipairs(kernels) do
+      desk:expect(0, maker .. "run r.lua --out d --threads 2")
+      for i, checker in ipairs(kernels) do
+        desk:expect(0, checker .. "reproduce d --threads " .. 2 * i - 1, "3 files",
+          checker == maker and "bit for bit" or "within a tolerance")
+      end
+    end
+  end)
+
   it("follows no path of a manifest out of the folder", function()
     for _, path in ipairs { "../r.lua", "/etc/passwd", "a/../../r.lua" } do
       local desk <close> = study()

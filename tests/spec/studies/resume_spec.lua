@@ -66,6 +66,78 @@ describe("a killed run", function()
   end)
 end)
 
+-- One sweep that prints the size of each part that it computes, and dies once it has kept $PARTS of them.
+local LONG = [[
+  local journal, parts = require "firn.physics.journal", 0
+  local follow = journal.hook()
+  function journal.hook()
+    return function(request)
+      local replay, keep = follow(request)
+      return replay, function(bytes)
+        keep(bytes)
+        io.stdout:write(#bytes, "\n"):flush()
+        parts = parts + 1
+        if parts == tonumber(os.getenv "PARTS" or "") then os.execute "kill -KILL $PPID" end
+      end
+    end
+  end
+  local ratio = firn.observable { name = "ratio", value = function(point) return point.Cv / point.T end }
+  firn.sweep {
+    lattice = firn.lattice.tetrahedral { level = %d }, dilution = firn.dilution.%s,
+    T = firn.linspace(0.2, 2, %d), h = { 0, 0.4 }, observables = { "Cv", "S", ratio },
+  }:write(study:output "sweep.csv")]]
+
+local function bytes_computed(result)
+  local total = 0
+  for size in result.stdout:gmatch "%d+" do total = total + size end
+  return total
+end
+
+describe("a run that is killed in the middle of a long sweep", function()
+  for _, case in ipairs {
+    { level = 20, dilution = "none()", temperatures = 20000 },
+    { level = 8, dilution = "fixed { vacant = { 3, 70, 900 } }", temperatures = 20000 },
+    { level = 6, dilution = "replica { x = 0.3 }", temperatures = 1200 },
+    { level = 6, dilution = "quenched { x = 0.3, samples = 300 }", temperatures = 16 },
+    { level = 4, dilution = "quenched { x = 0.3, tolerance = 1e-3 }", temperatures = 8 },
+  } do
+    it("computes each part once, and ends with the same bits: " .. case.dilution, function()
+      local desk <close> = studies.desk()
+      desk:recipe(LONG:format(case.level, case.dilution, case.temperatures))
+      local whole = bytes_computed(desk:expect(0, RUN .. "whole --threads 2"))
+      local first = bytes_computed(desk:expect(137, "PARTS=1 " .. RUN .. "d --threads 1"))
+      local rest = bytes_computed(desk:expect(0, RUN .. "d --threads 3"))
+      assert.is_true(rest > 0)
+      assert.equal(whole, first + rest)
+      assert.equal(desk:contents "whole", desk:contents "d")
+    end)
+  end
+
+  it("computes again a part that was saved in half, or damaged", function()
+    local desk <close> = studies.desk()
+    desk:recipe(LONG:format(6, "quenched { x = 0.3, samples = 300 }", 16))
+    local whole = bytes_computed(desk:expect(0, RUN .. "whole"))
+    for _, damage in ipairs {
+      function(journal) return journal:sub(1, -10) end,
+      function(journal) return journal:sub(1, -10) .. ("\1"):rep(9) end,
+    } do
+      local killed = desk:expect(137, "rm -rf d && PARTS=2 " .. RUN .. "d --threads 1")
+      desk:write("d/.firn/journal", damage(desk:read "d/.firn/journal"))
+      assert.equal(whole - killed.stdout:match "%d+", bytes_computed(desk:expect(0, RUN .. "d")))
+      assert.equal(desk:contents "whole", desk:contents "d")
+    end
+  end)
+
+  it("keeps no part for another engine", function()
+    local desk <close> = studies.desk()
+    desk:recipe("if os.getenv 'PARTS' then require 'firn.core'.fingerprint = 'earlier' end "
+      .. LONG:format(6, "quenched { x = 0.3, samples = 300 }", 16))
+    local whole = bytes_computed(desk:expect(0, RUN .. "whole"))
+    desk:expect(137, "PARTS=1 " .. RUN .. "d")
+    assert.equal(whole, bytes_computed(desk:expect(0, RUN .. "d")))
+  end)
+end)
+
 describe("firn-mpi run", function()
   local program = shell.build .. "/firn-mpi"
   if os.getenv "FIRN_SANITIZED" or not io.open(program) then return pending "needs a plain build with MPI" end
