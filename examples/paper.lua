@@ -8,6 +8,7 @@ return firn.recipe {
   description = "The figures of Fortin's paper, by its replica scheme or from the true quenched average",
   params = {
     method = "replica", -- or "quenched"
+    weights = "binomial", -- of the replica scheme; or "gaussian", the paper's shortcut above level 4
     level = 6,
     figures = { 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11 },
     samples = 32, -- lattices for each x of the quenched average; its errors fall like the square root
@@ -15,7 +16,7 @@ return firn.recipe {
   },
   run = function(p, study)
     local dilutions = {
-      replica = firn.dilution.replica {},
+      replica = firn.dilution.replica { weights = p.weights },
       quenched = firn.dilution.quenched { samples = p.samples },
     }
     local model = {

@@ -2,8 +2,11 @@
 return function(model, study)
   local levels = {}
   for level = 1, model.lattice.level do levels[level] = level end
+  -- Small lattices are noisy and one temperature is cheap, so a sampled average takes more samples here.
+  local samples = model.dilution.samples
   local data = firn.sweep {
-    lattice = model.lattice, level = levels, dilution = model.dilution,
+    lattice = model.lattice, level = levels,
+    dilution = samples and firn.dilution.quenched { samples = 16 * samples } or model.dilution,
     x = firn.linspace(0, 1, 101), T = 0, observables = { "S" },
   }:with { Pauling = function(row) return firn.pauling(row.x) end }
 

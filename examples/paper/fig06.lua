@@ -8,7 +8,7 @@ return function(model, study)
       lattice = model.lattice, dilution = model.dilution, x = x, T = T, observables = { "Cv" },
     }
   end
-  local data = heat_capacity({ 0, 0.1, 0.3, 0.5, 0.7, 0.95 }, firn.linspace(0, 2, 201))
+  local data = heat_capacity({ 0, 0.1, 0.3, 0.5, 0.7, 0.95 }, firn.linspace(0, 2, 401))
 
   local around_peak = heat_capacity(firn.linspace(0, 0.95, 39), firn.linspace(0.6, 1.1, 26))
   local peaks = firn.peaks { data = around_peak, y = "Cv", vs = "T", by = "x" }

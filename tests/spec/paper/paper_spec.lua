@@ -136,6 +136,13 @@ describe("the paper", function()
     assert.equal(1, #firn.peaks { data = data, y = "Cv", vs = "T" })
   end)
 
+  it("takes the paper's Gaussian weights", function()
+    desk:expect(0, RUN .. " --out gaussian --set weights=gaussian --set figures=6")
+    local data = firn.read(desk.path .. "/gaussian/fig06.csv")
+    expect.close(one_row(data, { x = 0.3, T = 0.5 }).Cv, 0.12060502, 0, 1e-8)
+    expect.close(one_row(read "fig06", { x = 0.3, T = 0.5 }).Cv, 0.12058716, 0, 1e-8)
+  end)
+
   it("refuses a method or a figure that it does not have", function()
     desk:expect(1, RUN .. " --out bad --set method=guess", "replica or quenched")
     desk:expect(1, RUN .. " --out bad --set figures=12", "1 to 11")
