@@ -62,6 +62,10 @@ static bool is_one_of(Span span, const char *const *words) {
 }
 
 static bool drop_last_space(Span *span) {
+    if (span->end[-1] == '\0') { /* the padding of a field of fixed width */
+        span->end--;
+        return true;
+    }
     for (int length = 1; length <= 3 && length <= span->end - span->start; length++)
         if (is_one_of((Span){span->end - length, span->end}, SPACES)) {
             span->end -= length;

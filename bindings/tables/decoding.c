@@ -51,17 +51,19 @@ typedef struct {
     iconv_t fallback; /* for single bytes that the main one refuses */
     bool has_fallback;
     size_t unit; /* bytes in a code unit */
+    size_t lost; /* code units that neither explains */
 } Converters;
 
 /* Steps over what the main converter has refused, and writes what the fallback makes of it, or
    else U+FFFD. Returns the end of that. */
-static char *replace(const Converters *converters, char **in, size_t *in_left, char *out) {
+static char *replace(Converters *converters, char **in, size_t *in_left, char *out) {
     size_t one = 1, room = ROOM_FOR_ONE;
     if (converters->has_fallback && iconv(converters->fallback, in, &one, &out, &room) != FAILED) {
         --*in_left;
         return out;
     }
     size_t skipped = converters->unit < *in_left ? converters->unit : *in_left;
+    converters->lost++;
     *in += skipped;
     *in_left -= skipped;
     return mempcpy(out, REPLACEMENT, sizeof REPLACEMENT - 1);
@@ -69,7 +71,7 @@ static char *replace(const Converters *converters, char **in, size_t *in_left, c
 
 /* Returns 0 or an errno. The last call has no input: it makes the converter give up a letter that
    it holds back in case an accent follows, as that of Windows-1258 does. */
-static int convert(const Converters *converters, Text *text) {
+static int convert(Converters *converters, Text *text) {
     char *in = text->contents.bytes;
     size_t in_left = text->contents.size;
     Bytes *decoded = &text->decoded;
@@ -90,7 +92,8 @@ static int convert(const Converters *converters, Text *text) {
 }
 
 /* Returns 0 or an errno. Nothing in here raises, so no converter can leak. */
-static int decode(Text *text, const char *encoding, size_t unit, const char *fallback) {
+static int decode(Text *text, const char *encoding, size_t unit, const char *fallback,
+                  size_t *lost) {
     Converters converters = {.main = iconv_open("UTF-8", encoding), .unit = unit};
     if ((intptr_t)converters.main == -1)
         return errno;
@@ -99,20 +102,22 @@ static int decode(Text *text, const char *encoding, size_t unit, const char *fal
         converters.has_fallback = (intptr_t)converters.fallback != -1;
     }
     int problem = convert(&converters, text);
+    *lost = converters.lost;
     (void)iconv_close(converters.main);
     if (converters.has_fallback)
         (void)iconv_close(converters.fallback);
     return problem;
 }
 
-/* text_decode(text, encoding, bytes in its code unit[, encoding of stray bytes]): true, or nil and
-   the reason. */
+/* text_decode(text, encoding, bytes in its code unit[, encoding of stray bytes]): the number of
+   code units that became U+FFFD, or nil and the reason. */
 static int text_decode(lua_State *L) {
     Text *text = text_check(L, 1);
     const char *encoding = luaL_checkstring(L, 2);
     lua_Integer unit = luaL_checkinteger(L, 3);
     luaL_argcheck(L, unit >= 1, 3, "out of range");
-    int problem = decode(text, encoding, (size_t)unit, luaL_optstring(L, 4, NULL));
+    size_t lost = 0;
+    int problem = decode(text, encoding, (size_t)unit, luaL_optstring(L, 4, NULL), &lost);
     if (problem) {
         bytes_free(&text->decoded);
         interrupt_check(L);
@@ -126,7 +131,7 @@ static int text_decode(lua_State *L) {
     bytes_free(&text->contents);
     text->contents = text->decoded;
     text->decoded = (Bytes){0};
-    lua_pushboolean(L, 1);
+    lua_pushinteger(L, (lua_Integer)lost);
     return 1;
 }
 

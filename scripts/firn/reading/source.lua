@@ -8,6 +8,8 @@ local BYTE_ORDER_MARKS = {
   { "\xFF\xFE", "UTF-16LE" }, { "\xFE\xFF", "UTF-16BE" },
 }
 
+local WIDE_CODE_UNITS = { UTF16 = 2, UCS2 = 2, UTF32 = 4, UCS4 = 4 } -- in bytes
+
 -- A code page that is not Western shows in how it spells the word for temperature.
 local CODE_PAGES = {
   { "\xCE\xC2\xB6\xC8", "GB18030" }, { "\xB7\xC5\xAB\xD7", "BIG5" }, { "\x89\xB7\x93\x78", "CP932" },
@@ -74,6 +76,13 @@ local function is_binary(start)
   return zeros > #start / 2 or zeros > 0 and controls > #start / 50
 end
 
+---@param encoding string
+---@return integer bytes
+local function code_unit(encoding)
+  local name = encoding:upper():gsub("[-_]", "")
+  return WIDE_CODE_UNITS[name:match "^%u+%d+"] or 1
+end
+
 ---@param text userdata
 local function crop(text)
   core.text_crop(text, core.text_slice(text, 1, 4) == "\u{FEFF}" and 3 or 0)
@@ -95,9 +104,13 @@ local function decode(text, encoding, report)
     encoding, fallback = narrow_encoding(text, start, report)
   end
   if encoding then
-    local unit = encoding:find "^[Uu].*32" and 4 or encoding:find "^[Uu].*16" and 2 or 1
-    local decoded, reason = core.text_decode(text, encoding, unit, fallback)
-    if not decoded then report:refuse("%s", reason) end
+    local lost, reason = core.text_decode(text, encoding, code_unit(encoding), fallback)
+    if not lost then report:refuse("%s", reason) end
+    if lost > 0 and not report.hint then
+      report.hint = ("%d of its characters could not be read as %s, and became \u{FFFD}; option 'encoding' "
+        .. "names another"):format(lost, encoding)
+      report:warn("%s", report.hint)
+    end
     crop(text)
   end
   if is_binary(core.text_slice(text, 1, SAMPLE_BYTES)) then report:refuse "it is binary, not text" end

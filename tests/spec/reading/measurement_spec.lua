@@ -136,6 +136,43 @@ cases("more columns", {
   { "a cell that cannot be read", "T,C\n2,10\n3,2O\n4,30\n", TC, warns = "(line 3: '2O')" },
 })
 
+local function third_column(rows, summary, titles)
+  local list = {}
+  for title in titles:gmatch "[^|\n]+" do
+    list[#list + 1] = { title, "T\tCp\t" .. title:match "^ *(.*)" .. rows, summary }
+  end
+  return list
+end
+
+cases("an error called", third_column("\n2\t10\t1\n4\t30\t2\n", TC .. " C_err=1,2", [[
+  dC|dCp|dC_p|d_Cp|dHC|dCp (J/K)|eCp|sCp|s(Cp)|u_Cp|U(Cp)|Cp_u|DeltaC|sigmaC|errC|stdC|Cperror|cerr|hcerr
+  Standard deviation|S.D.|s.e.|Standardabweichung|Écart-type|C(yEr±)|błąd|ошибка]]))
+
+cases("a field called", third_column("\n2\t10\t0\n4\t30\t0\n3\t20\t3\n", TWO_FIELDS, [[
+  FieldT|µ0*H|Bz|Happl|Hdc|H_dc (T)|DC field|H//c (T)|H ⊥ c|Field (set)|H (10^4 Oe)]]))
+
+cases("a field in other units called", third_column("\n2\t10\t0\n4\t30\t0\n3\t20\t30\n", TWO_FIELDS, [[
+  B (kilogauss)|Field (kilo-oersted)|FieldkOe|H (10^3 Oe)|H (кЭ)]]))
+
+cases("something in doubt:", {
+  { "a unit of T", "T (Rankine),C" .. ROWS, TC, warns = "unknown unit 'Rankine'; it is read in K" },
+  { "a unit of T in a row", "T,C\n<b>mK</b>,J/K" .. ROWS, TC, warns = "unknown unit" },
+  { "no unit of T, but a remark", "T (sample),C" .. ROWS, TC },
+  { "a unit of field", "T,C,Field (Ørsted)\n2,10,0\n4,30,0\n3,20,30000\n", TWO_FIELDS,
+    warns = "unknown unit 'Ørsted'; it is read as oersted" },
+  { "a field that is not magnetic", "T,C,Field (V/m)\n2,10,0\n4,30,5\n", TC },
+  { "a time, and no error", "T,C,sec\n2,10,1\n4,30,2\n", TC },
+  { "Origin's short names", "A(X),B(Y),C(yEr±)\n2,10,1\n4,30,2\n", TC .. " C_err=1,2" },
+  { "dCp alone", "T,dCp" .. ROWS, TC },
+  { "C over T in words", "T,Heat capacity over temperature\n2,5\n4,7.5\n", TC },
+  { "a column that tells curves apart", "T,C,q\n1,1,0\n2,1,0\n3,1,0\n4,1,0\n1,2,5\n2,2,5\n3,2,5\n4,2,5\n",
+    "T=1,2,3,4,1,2,3,4 C=1,1,1,1,2,2,2,2", warns = "column 3 'q' seems to tell several apart" },
+  { "a column that tells ranges apart", "T,C,q\n1,1,0\n2,1,0\n3,1,0\n4,1,0\n5,2,5\n6,2,5\n7,2,5\n8,2,5\n",
+    "T=1,2,3,4,5,6,7,8 C=1,1,1,1,2,2,2,2" },
+  { "a damaged first row under fields", "\t0 T\t\t3 T\nabout 1.5\t5\t3\t20\n2\t10\t\t\n4\t30\t\t\n",
+    TWO_FIELDS, warns = "'about 1.5'" },
+})
+
 cases("no names", {
   { "two columns", ROWS, TC },
   { "a title", "Heat capacity data" .. ROWS, TC },

@@ -16,6 +16,13 @@ end
 cases("encodings", {
   { "UTF-8", "T,C (µJ/K)\n1.5,−2.5\n", MICRO },
   { "a byte-order mark", "\u{FEFF}T,C (µJ/K)\n1.5,-2.5\n", MICRO },
+  { "bytes that the encoding lacks", "a,b\n1,x\xB5\n", "a=1 b='x\u{FFFD}'", options = { encoding = "UTF-8" },
+    warns = "1 of its characters could not be read as UTF-8" },
+  { "UTF-16 that is cut inside a character", reading.utf16("a,b\n1,xy", "<"):sub(1, -2), "a=1 b='x\u{FFFD}'",
+    warns = "could not be read as UTF-16LE" },
+  { "UCS-2 with half a pair", reading.utf16("a,b\n1,", "<") .. "\0\xD8" .. reading.utf16("x\n", "<"),
+    "a=1 b='\u{FFFD}x'", options = { encoding = "UCS-2LE" }, warns = "1 of its characters" },
+  { "cells padded with zero bytes", "a,b\n1\0\0,x\0\n2,y\n", "a=1,2 b='x','y'" },
   { "Latin-1", "T,C (\xB5J/K)\n1.5,-2.5\n", MICRO },
   { "Windows-1252", "T,C (\xB5J/K)\n1.5,\x962.5\n", MICRO },
   { "UTF-8 with a byte of Latin-1", "T,C (\xB5J/K)\n1.5,−2.5\n", MICRO },
@@ -35,7 +42,7 @@ cases("encodings", {
   { "CR line ends", "T,C\r1.5,10.25\r2.5,20\r", TC },
   { "mixed line ends", "T,C\r\n1.5,10.25\r\r\n2.5,20", TC },
   { "padding after the last line", "T,C\r\n1.5,10.25\r\n2.5,20\r\n\26\0\0", TC },
-  { "a zero byte in a cell of text", "name,C\nsome text\0,1\nother,2\n", "name='some text\0','other' C=1,2" },
+  { "a zero byte in a cell of text", "name,C\nsome\0text,1\nother,2\n", "name='some\0text','other' C=1,2" },
 })
 
 cases("delimiters", {
@@ -174,6 +181,8 @@ cases("rows out of the ordinary", {
   { "a setting or a damaged row", "Run,7\n1.5,10.25\n2.5,20\n", BARE, warns = "(line 1: 'Run,7')" },
   { "dashes for units", "T,C\n-,-\n1.5,10.25\n2.5,20\n", TC },
   { "a first row of Origin's dashes", "T,C\n--,--\n1,2\n", "T=NaN,1 C=NaN,2" },
+  { "the header again in other spelling", "# T (K) C (J/K)\n1.5 10.25\n# T/K C [J K^-1]\n2.5 20\n",
+    "T (K)=1.5,2.5 C (J/K)=10.25,20" },
   { "the header again", "T,C\nK,J/K\n1.5,10.25\n\u{FEFF}T,C\nK,J/K\n2.5,20\n", TC,
     warns = "2 rows left out: the header" },
   { "a last row that is cut short", "T,C\n1.5,10.25\n2.5,20\n3.5", "T=1.5,2.5,3.5 C=10.25,20,NaN",
@@ -223,6 +232,8 @@ describe("firn.read", function()
       "option 'decimal'" },
     { "commas inside and between numbers", "T,C\n1,5,2,25\n2,5,3,75\n", "inside and between" },
     { "a second table", "T,C\n1,2\n3,4\nC,T\n5,6\n", "second table", "line 4" },
+    { "a second row of other units", "T,C\nK,J/K\n1,2\nT,C\nmK,J/K\n3,4\n", "second table", "line 5" },
+    { "other units in a comment", "# T (K) C (J/K)\n1 2\n# T (mK) C (J/K)\n3 4\n", "second table", "line 3" },
     { "a line of too many cells", "1,2\n" .. (","):rep(20000) .. "\n", "limit of 16384" },
     { "a file that would blow up", ("1\n"):rep(3000) .. ("1\t"):rep(9000), "nearly all empty" },
     { "broken JSON", '{"a": [1, 2\n,}', "not valid JSON" },

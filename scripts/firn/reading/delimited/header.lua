@@ -46,7 +46,8 @@ local function candidates(body)
       if not best or rivals and merit(line) > merit(best) then best = line end
     elseif record.shape and sample.line(body.text, record):find "[%w\x80-\xFF]" then
       if best and not best.is_comment then break end
-      distant = distant or record.classes:find "^e*w" ~= nil
+      local is_damaged_row = #record.classes == #body.kinds and record.numbers > record.words
+      distant = distant or record.classes:find "^e*w" ~= nil and not is_damaged_row
     end
   end
   return lines, best

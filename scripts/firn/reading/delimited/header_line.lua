@@ -45,6 +45,13 @@ local function census(cells)
   return found
 end
 
+---Numbers that serve as names are round, and the name before them is no number with a blemish.
+---@param cells string[]
+---@return boolean
+local function is_damaged_row(cells)
+  return cells[1]:find "%d[.,]%d" ~= nil or table.concat(cells, " "):find "[.,]%d%d%d%d" ~= nil
+end
+
 ---Whether cells can head the columns. A title has one cell, and a setting has a number or a colon.
 ---@param cells string[]
 ---@param kinds string
@@ -59,7 +66,8 @@ local function heads(cells, kinds, exactly)
   if found.filled == 0 or cells[1]:find "[:=]$" or cells[1]:find "^@" then return nil end
   if found.last == 1 and width > 1 and found.units + found.fields == 0 then return nil end
   local numbered = exactly and found.filled == width and core.cell_shape(cells[1]) == "w"
-    and kinds:find "^n" and (width > 2 or cells[1] == "T")
+    and kinds:find "^n"
+    and (cells[1] == "T" or width > 2 and (found.familiar > 0 or not is_damaged_row(cells)))
   local has_notes_beside = found.familiar > 1 and table.concat(cells, "\n"):find "^[^\n]+\n[^\n].-\n\n"
   if found.numbers > 0 and not (numbered or has_notes_beside) then return nil end
   local convincing = found.familiar > 0 or found.spaced == 0 and #cells <= width + 1

@@ -3,6 +3,7 @@ local alignment = require "firn.reading.delimited.alignment"
 local core = require "firn.core"
 local errors = require "firn.errors"
 local field_labels = require "firn.reading.names.field_labels"
+local other_header = require "firn.reading.delimited.other_header"
 local sample = require "firn.reading.delimited.sample"
 local splitting = require "firn.reading.delimited.splitting"
 local summary = require "firn.reading.delimited.summary"
@@ -98,19 +99,6 @@ function Judge:reason_by_words(shape)
     or #shape <= 2 and field_labels.is_label(line) and MESSAGE or nil
 end
 
----Whether a line names the header's columns in another order, or some of them with others.
----@param line string
----@return boolean
-function Judge:is_other_header(line)
-  local delimiter = self.layout.dialect.delimiter
-  local cells, known, shared, differs = splitting.cells(line, delimiter), {}, false, false
-  for _, name in ipairs(self.names) do known[name] = name ~= "" end
-  for i, cell in ipairs(cells) do
-    shared, differs = shared or known[cell], differs or cell ~= "" and cell ~= self.names[i]
-  end
-  return shared and differs and #cells > 1 and (delimiter ~= "" or #cells == #self.names)
-end
-
 ---A comment that has the cells of a row may be one, with a label such as #2.
 ---@param line string
 ---@return string? reason
@@ -126,13 +114,14 @@ end
 function Judge:leave_out(reason, rows)
   local line = sample.line(self.text, self.record)
   if #self.remarks < MOST_REMARKS then self.remarks[#self.remarks + 1] = { rows = rows, text = line } end
-  reason = reason or self:reason_for_comment(line)
-  if not reason or not line:find "[%w\x80-\xFF]" then return false end
+  if not line:find "[%w\x80-\xFF]" then return false end
   local repeats = self.header_lines[core.trim(line)]
-  if not (repeats or self.other_header or line:find "^%s*%d") and self:is_other_header(line) then
+  local is_examined = not (repeats or self.other_header) and (reason or #self.remarks < MOST_REMARKS)
+  if is_examined and other_header(self.layout, line, not reason) then
     self.other_header = { rows = rows, place = self.place() }
   end
-  self.report:leave_out(repeats and "the header again" or reason, self.place)
+  reason = reason or self:reason_for_comment(line)
+  if reason then self.report:leave_out(repeats and "the header again" or reason, self.place) end
   return false
 end
 

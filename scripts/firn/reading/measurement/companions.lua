@@ -1,6 +1,7 @@
 -- Finds the columns that go with a curve's T and C: the error, the field and the series.
 local candidates = require "firn.reading.measurement.candidates"
 local column = require "firn.tables.column"
+local overlaps = require "firn.reading.measurement.overlaps"
 local quantities = require "firn.reading.names.quantities"
 
 local filter, has, listed = candidates.filter, quantities.has, candidates.listed
@@ -9,7 +10,7 @@ local FEWEST_ROWS_OF_A_SWEEP = 8
 
 -- Words that the name of C's error may have beside C's own.
 local NEUTRAL = {}
-for word in ("c cp hc y standard dev deviation bar bars abs absolute rel relative of in on 1"):gmatch "%S+" do
+for word in ("c cp hc y standard dev type bar bars abs absolute rel relative of in on 1"):gmatch "%S+" do
   NEUTRAL[word] = true
 end
 
@@ -144,5 +145,9 @@ return function(all, curves, options, report)
         warn_of_errors(curve, near, report)
       end
     end
+  end
+  local is_divided = curves[2] or curves[1].B or curves[1].series
+  if not is_divided and options.B == nil and options.series == nil then
+    overlaps.warn(curves[1].T, free, report)
   end
 end

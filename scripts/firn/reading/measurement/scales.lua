@@ -1,10 +1,21 @@
 -- Settles the unit of each column of a curve, and how its numbers become K, tesla and C's own unit.
 local errors = require "firn.errors"
+local parts = require "firn.reading.names.parts"
+local quantities = require "firn.reading.names.quantities"
 local units = require "firn.reading.names.units"
 
 local scales = {}
 
 local USUAL_MAGNET, STRONGEST_MAGNET = 20, 100 -- tesla
+
+---Whether what stands in a unit's place is none, as in "T (sample)" and Origin's "A(X)".
+---@param text string
+---@return boolean
+local function is_qualifier(text)
+  local words = parts.words(text)
+  return #words <= 1 and (not words[1] or quantities.has(words, "own") or quantities.has(words, "secondary")
+    or quantities.has(words, "summary") or quantities.has(words, "placeholder"))
+end
 
 ---@param T firn.Candidate
 ---@param given? string
@@ -16,6 +27,9 @@ function scales.temperature(T, given, report)
   local unit = units.temperature(text == "C" and "°C" or text)
   if not unit and (text:find "^[%d.^ -]*%a?%a?K" or text:find "^m?eV$" or text == "F") then
     report:refuse("column %s has the unknown unit %s; option 'T_unit' settles it",
+      errors.describe(T.source.name), errors.describe(text))
+  elseif not unit and not is_qualifier(text) then
+    report:warn("column %s has the unknown unit %s; it is read in K, and option 'T_unit' settles it",
       errors.describe(T.source.name), errors.describe(text))
   end
   unit = unit or units.temperature "K"
@@ -35,7 +49,10 @@ function scales.field(B, given, report)
     if type(value) == "number" and math.abs(value) > largest then largest = math.abs(value) end
   end
   local unit = largest > STRONGEST_MAGNET and "oersted" or "tesla"
-  if largest > USUAL_MAGNET then
+  if B.unit_text and not is_qualifier(B.unit_text) then
+    report:warn("column %s has the unknown unit %s; it is read as %s, and option 'B_unit' settles it",
+      errors.describe(B.source.name), errors.describe(B.unit_text), unit)
+  elseif largest > USUAL_MAGNET then
     report:warn("column %s has no unit and reaches %g; it is read as %s, and option 'B_unit' settles it",
       errors.describe(B.source.name), largest, unit)
   end

@@ -7,7 +7,7 @@ local parts = {}
 
 local DIVISORS = {
   "/ ?[Tt][Ee][Mm][Pp]%a*", "/ ?[Tt]", "[ _]?[Oo][Vv][Ee][Rr][ _]?[Tt]", "[ _]?[Bb]y[ _]?T", "_?div_?T",
-  "[ _]per[ _]T", " ?%*? ?T^?%-%f[%d]",
+  "[ _]over[ _][Tt]emp%a*", "[ _]by[ _][Tt]emp%a*", "[ _]per[ _]T", " ?%*? ?T^?%-%f[%d]",
 }
 
 ---@param text string
@@ -43,19 +43,59 @@ local function split_off_unit(text)
       return name:gsub("[ _]in[ _]$", ""):gsub("/ *$", ""), unit
     end
   end
-  local stem, joined = text:match "^([Tt]%a-)(m?K)$" -- as in TmK
-  if stem and vocabulary.temperature(stem:lower()) then return stem, joined end
+  for from in text:match "^%a*":gmatch ".()" do -- as in TmK and FieldOe
+    local stem, joined = text:sub(1, from - 1), text:sub(from)
+    if vocabulary.temperature(stem:lower()) and joined:find "%u" and units.temperature(joined)
+      or #stem > 1 and vocabulary.field(stem:lower()) and joined:find "%u" and units.field(joined) then
+      return stem, joined
+    end
+  end
   if unknown then return unknown[1], unknown[2] end
   return text
 end
+
+---Spells out the letter that marks an error, as in dCp, u_C and Cp_u.
+---@param name string
+---@return string
+local function spell_error(name)
+  local letter, symbol, rest = name:match "^ *([desu])[ _]?([CH]%a*)(.*)"
+  if not letter then symbol, letter, rest = name:match "^ *([CH]%a*)_(u)( *)$" end
+  if not (letter and vocabulary.heat(symbol:lower())) then return name end
+  return (letter == "d" and "Δ " or "err ") .. symbol .. rest
+end
+
+---Parts the symbol of C from a word for its error, as in sigmaC and cperr.
+---@param word string
+---@return string
+---@return string?
+local function split_compound(word)
+  for _, symbol in ipairs { "cp", "cv", "hc", "c" } do
+    local other = word:match("^" .. symbol .. "(%a%a%a+)$") or word:match("^(%a%a%a+)" .. symbol .. "$")
+    if other and vocabulary.error(other) and not vocabulary.error(word) then return other, symbol end
+  end
+  return word
+end
+
+-- In this order. The c of a direction (H//c) and the dc of a steady field say nothing of C.
+local WORD_BREAKS = {
+  { "// ?c%f[%W]", " " }, { "|| ?c%f[%W]", " " }, { "∥ ?c%f[%W]", " " }, { "⊥ ?c%f[%W]", " " },
+  { "%f[%a]([BH])[ _][Dd][Cc]%f[%W]", "%1" }, { "%f[%a][Dd][Cc][ _]([Ff]ield)", "%1" },
+  { "%f[%a]([Ss])%. ?([DEde])%f[%A]", "%1%2" }, { "%f[%a]([Cc])_([PpVv])%f[%A]", "%1%2" }, { "yEr", "yer" },
+  { "(%l)(%u%l)", "%1 %2" }, { "HC(%u%l)", "HC %1" }, { "(%l)HC", "%1 HC" },
+  { "%+/?%-", "±" }, { "±", " ± " }, { "_0", "0" },
+}
 
 ---@param name string
 ---@return string[]
 function parts.words(name)
   local words = {}
-  name = name:gsub("(%l)(%u%l)", "%1 %2"):gsub("HC(%u%l)", "HC %1"):gsub("(%l)HC", "%1 HC")
-    :gsub("%+/?%-", "±"):gsub("±", " ± "):gsub("_0", "0")
-  for word in spelling.folded(name):gmatch "[%w\x80-\xFF]+" do words[#words + 1] = word end
+  name = spell_error(name)
+  for _, entry in ipairs(WORD_BREAKS) do name = name:gsub(entry[1], entry[2]) end
+  for word in spelling.folded(name):gmatch "[%w\x80-\xFF]+" do
+    local first, second = split_compound(word)
+    words[#words + 1] = first
+    words[#words + 1] = second
+  end
   return words
 end
 
@@ -65,8 +105,9 @@ end
 function parts.unit(text)
   if not text:find "^%W*[TtR]%W*$" and parts.is_known_unit(text) then return "", text end
   text = text:gsub("^%(([^()]*/[^()]*)%)", "%1"):gsub("/ ?%(?R ?T%f[%A]%)?", "/T (R)")
+  text = text:gsub("^%u?%(yEr[^)]*%)$", "yEr") -- Origin's name for a column of error bars
   local word, argument, rest = text:match "^([^ (]+) ?%((C[%w_/]*)%)(.*)" -- as in err(C), or GUM's u(C)
-  if word and (word == "u" or vocabulary.error(spelling.folded(word))) then
+  if word and (word:find "^[suU]$" or vocabulary.error(spelling.folded(word))) then
     text = "err " .. argument .. rest
   end
   return split_off_unit(text)

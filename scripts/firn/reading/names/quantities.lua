@@ -57,7 +57,8 @@ local function named_role(meaning, name)
     return not is_time and not name:find "^ *%d+ ?/" and "T" or "none"
   end
   local is_field = has({ words[1] }, "field") or has(words, "field") and phrase:find "%a%a%a"
-  if is_field and (unit == "" or units.field(unit)) then return "B" end
+  local may_be_magnetic = unit == "" or units.field(unit) or phrase:find "%a%a%a" and not units.is_unit(unit)
+  if is_field and may_be_magnetic then return "B" end
   if has(words, "series") and unit == "" and #words <= 2 and not has(words, "remark") then return "series" end
 end
 

@@ -12,6 +12,16 @@ local function bare(text)
   return (text:find "^%b()$" or text:find "^%b[]$") and text:match "^. *(.-) *.$" or text
 end
 
+---@param text string
+---@return number factor
+---@return string rest
+local function take_factor(text)
+  local exponent, rest = text:match "^x? ?10 ?^?%(?(%-%d%d?)%)? ?(.*)"
+  if not exponent then exponent, rest = text:match "^x? ?10^%(?(%d%d?)%)? ?(.*)" end
+  if not exponent then exponent, rest = text:match "^1[eE](%-?%d%d?) ?(.*)" end
+  return exponent and tonumber("1e" .. exponent) or 1, rest or text
+end
+
 ---@class firn.TemperatureUnit
 ---@field divisor number
 ---@field offset number kelvin = value / divisor + offset
@@ -34,16 +44,17 @@ end
 
 local PER_TESLA = {
   t = 1, tesla = 1, teslas = 1, mt = 1000, millitesla = 1000, oe = 1e4, oersted = 1e4, oersteds = 1e4,
-  koe = 10, g = 1e4, gauss = 1e4, kg = 10, kgauss = 10,
+  koe = 10, g = 1e4, gauss = 1e4, kg = 10, kgauss = 10, kilogauss = 10, kilooersted = 10, gs = 1e4, kgs = 10,
+  ["µt"] = 1e6, ["Э"] = 1e4, ["кЭ"] = 10,
   ["a/m"] = 1e7 / (4 * math.pi), ["ka/m"] = 1e4 / (4 * math.pi),
 }
 
 ---@param text string
 ---@return number? per_tesla how many of the unit make a tesla
 function units.field(text)
-  text = bare(text):gsub("[._]+$", "")
-  if text == "g" or text == "kg" then return nil end
-  return PER_TESLA[text:lower()]
+  local factor, rest = take_factor((bare(text):gsub("[._]+$", "")))
+  local per_tesla = rest ~= "g" and rest ~= "kg" and PER_TESLA[rest:lower():gsub("^kilo[ -]", "kilo")]
+  return per_tesla and per_tesla / factor or nil
 end
 
 ---@class firn.HeatUnit
@@ -65,16 +76,6 @@ local ENERGIES = {
 }
 local AMOUNTS = { g = "g", gram = "g", gm = "g", kg = "kg", mg = "mg", cm = "cm^3", cc = "cm^3", m = "m^3" }
 local GAS_CONSTANT = 8.314462618
-
----@param text string
----@return number factor
----@return string rest
-local function take_factor(text)
-  local exponent, rest = text:match "^x? ?10 ?^?%(?(%-%d%d?)%)? ?(.*)"
-  if not exponent then exponent, rest = text:match "^x? ?10^%(?(%d%d?)%)? ?(.*)" end
-  if not exponent then exponent, rest = text:match "^1[eE](%-?%d%d?) ?(.*)" end
-  return exponent and tonumber("1e" .. exponent) or 1, rest or text
-end
 
 -- Sets the words of a denominator apart, and gives each one spelling.
 local DENOMINATORS = {

@@ -20,17 +20,20 @@ local function words(text)
 end
 
 return {
-  temperature = words [[t temp temps tmp tk ts tsample tsamp tavg tave tmean tempk *temperat* probentemp*
-    sampletemp lampotila teplota sicaklik homerseklet температур* *温度* *溫度* 온도 θερμοκρασία]],
-  heat = words [[c cp cv ch cs hc cm cmol cpm cpmol cmolar cmag cmagn cpmag cel ce c4f csch cexp cpexp ctot
-    ctotal cptot csample csamp samphc heatcap* specificheat specheat capacity capacit* capacidad* calor calore
-    chaleur warme* waerme* warmte* *warmekapaz* molwarme varme* cieplo pojemnosc kapacita *lampokapas*
-    теплоемкост* *比热* *比熱* *热容* *熱容* 비열]],
-  field = words [[b h field fields bfield hfield µ0h mu0h u0h muh µh b0 bext hext bapp happ feld magnetfeld
-    feldstarke champ campo veld pole поле 磁场* 磁場* magneticfield magfield]],
-  error = words [[err errs error errors errorbar* sigma sig σ δ ± delta std stdev stddev stderr sd se sem unc
-    uncert* incert* *fehler* *unsicherheit standardabw* erreur errore erro погрешность 误差 誤差 dc dcp dcv dy
-    cerr cperr hcerr yerr yer ec δc δcp σc σcp]],
+  temperature = words [[t temp temps tmp tk ts tsample tsamp tav tavg tave tmean tempk *temperat* temprat*
+    tempert* probentemp* sampletemp lampotila teplota sicaklik homerseklet температур* *温度* *溫度* 온도
+    *οκρασία]],
+  heat = words [[c cp cv ch cs hc cm cmol cpm cpmol cmolar cmag cmagn cpmag cel ce c4f csch cexp cpexp
+    cobs cpobs cmeas cpmeas cdata cvmag csp ctot ctotal cptot csample csamp samphc heatcap* specificheat
+    specheat capacity capacit* capacidad* calor calore chaleur warme* waerme* warmte* *warmekapaz*
+    molwarme varme* cieplo pojemnosc kapacita hokapacitas kapasitesi *lampokapas* теплоемкост* *比热* *比熱*
+    *热容* *熱容* 비열 열용량]],
+  field = words [[b h field fields bfield hfield µ0h mu0h u0h muh µh b0 bext hext bapp happ bappl happl bz
+    bdc hdc µ0 feld magnetfeld feldstarke flussdichte champ campo veld pole поле 磁场* 磁場* 자기장 magneticfield
+    magfield]],
+  error = words [[err errs error errors errorbar* sigma sig σ δ ± delta std stdev stddev stderr sd se sem
+    unc uncert* incert* *fehler* *unsicherheit erreur errore erro погрешность ошибка 误差 誤差 오차 deviation
+    *abweichung ecart fout onzekerheid blad niepewnosc dc dcp dcv dy ey yerr yer ec δc δcp σc σcp]],
   series = words [[series serie dataset set run sample samp specimen label name id curve group source probe
     messreihe compound material batch]],
   -- What a study varies from one curve to the next, besides the field.
