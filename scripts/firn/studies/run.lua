@@ -4,6 +4,7 @@ local Study = require "firn.studies.study"
 local check = require "firn.check"
 local core = require "firn.core"
 local errors = require "firn.errors"
+local host = require "firn.interpreter.host"
 local journal = require "firn.physics.journal"
 local manifest = require "firn.studies.manifest"
 local parameters = require "firn.studies.parameters"
@@ -98,6 +99,10 @@ end
 ---@param locate fun(name: string): string finds an input, or raises
 ---@return firn.Manifest
 local function run(program, params, path, locate)
+  if program.folder == host.real_path(path .. "/" .. manifest.SOURCE) then
+    -- It would remove the copies that it does not load this time, and they may be the last.
+    errors.raise("the recipe is the copy that '%s' keeps; choose another folder", path)
+  end
   local folder <close> = Folder.open(path, program.sources[1])
   local state = {
     folder = folder, program = program, locate = locate, inputs = {}, outputs = {}, claimed = {},

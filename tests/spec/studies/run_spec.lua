@@ -128,6 +128,17 @@ describe("firn run", function()
     desk:expect(1, "rm -r d && touch d && " .. RUN, "not a folder")
   end)
 
+  it("runs a study's own copy of the recipe only into another folder", function()
+    local desk <close> = studies.desk()
+    desk:write("part.lua", "return 1")
+    desk:recipe("if p.whole then require 'part' end", "whole = true")
+    desk:expect(0, RUN .. " && rm r.lua part.lua")
+    local before = desk:contents "d"
+    desk:expect(1, '"$firn" run d/source/r.lua --out ./d/ --set whole=false', "choose another folder")
+    desk:expect(0, '"$firn" run d/source/r.lua --out e')
+    assert.same({ before, before }, { desk:contents "d", desk:contents "e" })
+  end)
+
   it("refuses a folder that another run is using", function()
     local desk <close> = studies.desk()
     desk:recipe("os.execute(p.command)", "command = ''")
