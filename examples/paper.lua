@@ -15,6 +15,9 @@ return firn.recipe {
     realizations = 15000, -- of figure 4's random fields
   },
   run = function(p, study)
+    for _, name in ipairs { "level", "realizations" } do
+      if p[name] < 1 then error(("%s must be at least 1, got %s"):format(name, p[name])) end
+    end
     local dilutions = {
       replica = firn.dilution.replica { weights = p.weights },
       quenched = firn.dilution.quenched { samples = p.samples },

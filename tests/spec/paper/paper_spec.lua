@@ -136,11 +136,46 @@ describe("the paper", function()
     assert.equal(1, #firn.peaks { data = data, y = "Cv", vs = "T" })
   end)
 
+  it("keeps the true average's peaks at h = 1/3 and 1/2, where the scheme's drift away", function()
+    desk:expect(0, RUN .. " --out fields --set method=quenched --set figures=10")
+    local function peaks(folder)
+      local data = firn.read(desk.path .. "/" .. folder .. "/fig10.csv"):where { x = 0.3 }
+      return firn.peaks { data = data, y = "chi", vs = "h", prominence = 0.3 }.h
+    end
+    local truth, scheme = peaks "fields", peaks "paper"
+    assert.same({ 2, 1 }, { #truth, #scheme })
+    expect.close(truth[1], 1 / 3, 0, 0.02) -- the entropy shifts a peak by less than T/2
+    expect.close(truth[2], 1 / 2, 0, 0.02)
+    assert.is_true(scheme[1] > 1 / 3 + 0.02 and scheme[1] < 1 / 2 - 0.02)
+  end)
+
   it("takes the paper's Gaussian weights", function()
     desk:expect(0, RUN .. " --out gaussian --set weights=gaussian --set figures=6")
     local data = firn.read(desk.path .. "/gaussian/fig06.csv")
     expect.close(one_row(data, { x = 0.3, T = 0.5 }).Cv, 0.12060502, 0, 1e-8)
     expect.close(one_row(read "fig06", { x = 0.3, T = 0.5 }).Cv, 0.12058716, 0, 1e-8)
+  end)
+
+  it("has the paper's closed forms for one tetrahedron, but for its entropy at Jp = 0", function()
+    local x, y, log = 0.3, 0.7, math.log
+    local ground = firn.sweep {
+      lattice = firn.lattice.tetrahedral { level = 1 }, dilution = firn.dilution.replica { x = x },
+      Jp = { 0, 0.5, 1 }, T = 0,
+    }
+    for row in ground:rows() do
+      local Jp = row.Jp
+      expect.close(row.E, -y ^ 3 * (1 - Jp / 2) - x * y ^ 2 * (2 - Jp) - x ^ 2 * y * (1 + Jp / 2), 1e-12)
+    end
+    local twofold = (1 - x ^ 4) / (4 * y) * log(2)
+    expect.close(ground.S[1], twofold + x ^ 2 * y / 2 * log(2), 1e-12) -- two pairs fall apart
+    expect.close(ground.S[2], twofold, 1e-12)
+    expect.close(ground.S[3], (y ^ 3 / 4 + x * y ^ 2) * log(6) + (1.5 * x ^ 2 * y + x ^ 3) * log(2), 1e-12)
+  end)
+
+  it("refuses too few levels or realizations", function()
+    for _, name in ipairs { "level", "realizations" } do
+      desk:expect(1, RUN .. " --out bad --set " .. name .. "=0", name .. " must be at least 1")
+    end
   end)
 
   it("refuses a method or a figure that it does not have", function()
