@@ -49,7 +49,9 @@ static int rows_collect(lua_State *L) {
         for (int i = 0; i < width; i++) {
             Cell cell =
                 i < scan->count ? scan->cells[i] : (Cell){{scan->start, scan->start}, false};
-            if (numbers[i])
+            if (modes[i] == 'i') /* adding 0 turns -0, which no integer is, into 0 */
+                numbers[i][row] = cell_number(cell.span, 0) + 0.0;
+            else if (numbers[i])
                 numbers[i][row] = cell_number(cell.span, modes[i]);
             else if (modes[i] == 't')
                 store_text(L, cell, i, row);

@@ -21,7 +21,9 @@ static bool read_item(const char **at, double *value, bool *whole) {
         return true;
     }
     *value = length > 0 ? decimal_parse(start, end) : NAN;
-    *whole = *whole && strspn(start, "-0123456789") == length && fabs(*value) < LARGEST_INTEGER;
+    bool is_minus_zero = *value == 0 && signbit(*value);
+    *whole = *whole && strspn(start, "-0123456789") == length && fabs(*value) < LARGEST_INTEGER &&
+             !is_minus_zero;
     return !isnan(*value);
 }
 

@@ -87,6 +87,14 @@ describe("firn.read gives back what data:write wrote", function()
     end
   end)
 
+  it("where a file had -0 among whole numbers", function()
+    for _, original in ipairs { "a\n-0\n1\n", '{"a": [-0, 1]}' } do
+      local data = firn.read(shell.write("original", original))
+      data:write "a.csv"
+      assert.same(contents(data), contents(firn.read "a.csv"))
+    end
+  end)
+
   it("where rows far down look unlike the first", function()
     local numbers, texts = {}, {}
     for i = 1, 3000 do numbers[i], texts[i] = i < 3000 and 0 / 0 or 0.5, i < 2990 and "" or "Total\n1,2" end

@@ -31,6 +31,7 @@ local SHORT = "had fewer cells than the others, and the last count as missing"
 ---@field remarks firn.Remark[]
 ---@field record { position: integer, after: integer, line: integer } the one being judged
 ---@field place fun(): string describes it
+---@field is_other_header fun(line: string, is_comment: boolean): boolean
 ---@field other_header? { rows: integer, place: string }
 local Judge = {}
 Judge.__index = Judge
@@ -46,6 +47,7 @@ function Judge.new(text, layout, report)
     usual_shape = typical and typical.shape or "", header_lines = {}, reasons = {}, remarks = {},
     has_messages = (names[2] or ""):lower():find "^comment" and names[1]:lower():find "^time",
     spans = layout.dialect.delimiter == "" and alignment.spans(text, layout), record = layout.doubtful,
+    is_other_header = other_header(layout),
   }, Judge)
   function self.place()
     return ("line %d: %s"):format(self.record.line, errors.describe(sample.line(text, self.record)))
@@ -116,8 +118,7 @@ function Judge:leave_out(reason, rows)
   if #self.remarks < MOST_REMARKS then self.remarks[#self.remarks + 1] = { rows = rows, text = line } end
   if not line:find "[%w\x80-\xFF]" then return false end
   local repeats = self.header_lines[core.trim(line)]
-  local is_examined = not (repeats or self.other_header) and (reason or #self.remarks < MOST_REMARKS)
-  if is_examined and other_header(self.layout, line, not reason) then
+  if not (repeats or self.other_header) and self.is_other_header(line, not reason) then
     self.other_header = { rows = rows, place = self.place() }
   end
   reason = reason or self:reason_for_comment(line)

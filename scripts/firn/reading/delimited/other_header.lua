@@ -3,6 +3,8 @@ local quantities = require "firn.reading.names.quantities"
 local splitting = require "firn.reading.delimited.splitting"
 local units = require "firn.reading.names.units"
 
+local MOST_EXAMINED = 2000 -- lines searched for units, which is slow
+
 ---Whether a line names the header's columns in another order, or some of them with others.
 ---@param names string[]
 ---@param line string
@@ -47,16 +49,17 @@ local function has_other_units(header, cells)
 end
 
 ---@param layout firn.Layout
----@param line string
----@param is_comment boolean
----@return boolean
-return function(layout, line, is_comment)
-  local header, delimiter = layout.header, layout.dialect.delimiter
-  if not header or line:find "^%s*%d" then return false end
-  if not is_comment and has_other_names(header.names, line, delimiter) then return true end
-  if not line:find "[KJ]" then return false end -- messages may be many, and the rest is slow
-  for _, cells in ipairs((splitting.ways(is_comment and splitting.uncomment(line) or line, delimiter))) do
-    if has_other_units(header, cells) then return true end
+---@return fun(line: string, is_comment: boolean): boolean
+return function(layout)
+  local header, delimiter, examined = layout.header, layout.dialect.delimiter, 0
+  return function(line, is_comment)
+    if not header or line:find "^%s*%d" then return false end
+    if not is_comment and has_other_names(header.names, line, delimiter) then return true end
+    if examined == MOST_EXAMINED or not line:find "[KJ]" then return false end
+    examined = examined + 1
+    for _, cells in ipairs((splitting.ways(is_comment and splitting.uncomment(line) or line, delimiter))) do
+      if has_other_units(header, cells) then return true end
+    end
+    return false
   end
-  return false
 end
