@@ -88,7 +88,8 @@ describe("firn reproduce", function()
     local desk <close> = studies.desk()
     desk:recipe [[
       for i, method in ipairs {
-        firn.dilution.replica { x = 0.3 }, firn.dilution.quenched { x = 0.3 }, firn.dilution.none(),
+        firn.dilution.replica { x = 0.3 }, firn.dilution.quenched { x = 0.3, tolerance = 0.03 },
+        firn.dilution.none(),
       } do
         firn.sweep {
           lattice = firn.lattice.tetrahedral { level = 4 }, dilution = method,

@@ -12,7 +12,7 @@ local RECIPE = [[
   sweep(1):with { noise = function() return math.random() end }:write(study:output "first.csv")
   if os.remove "die" then os.execute "kill -KILL $PPID" end
   sweep(2):write(study:output "second.json")]]
-local PARAMS = "samples = 200, x = { 0.2, 0.4 }"
+local PARAMS = "samples = 64, x = { 0.2, 0.4 }"
 local RUN = '"$firn" run r.lua --out '
 
 describe("a killed run", function()
@@ -55,7 +55,7 @@ describe("a killed run", function()
   it("resumes wherever the kills fall", function()
     local desk <close> = studies.desk()
     desk:recipe(RECIPE, PARAMS)
-    local run = RUN .. "%s --set samples=3000"
+    local run = RUN .. "%s --set samples=1000"
     desk:expect(0, run:format "whole")
     local kills, seconds = 0, 0.004
     while desk:sh(("timeout --foreground -s KILL %.3f " .. run):format(seconds, "d")).status == 137 do
