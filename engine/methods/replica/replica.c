@@ -2,6 +2,7 @@
  * lane. Only the last sum depends on x. */
 #include <string.h>
 
+#include "methods/classes.h"
 #include "methods/methods.h"
 #include "methods/replica/stages.h"
 #include "support/arithmetic.h"
@@ -205,11 +206,22 @@ static void work(const Plan *plan, Conditions *conditions, void *desk, const Tas
     }
 }
 
-/* The scheme's mean block is exact only while the copies have no sites of their own. */
+/* A mean block is exact only where all the patterns that it stands for give the same block. */
+static bool is_exact(Plan *plan) {
+    int inner_sites = cell_inner_sites(plan->cell);
+    if (plan->level != 1)
+        return plan->level == 0 || inner_sites == 0;
+    Interner terms = {.scope = &plan->scope};
+    Catalogue *classes = catalogue_new(&plan->scope, &terms, plan->cell);
+    return classes_reach(classes, 1) && catalogue_count(classes, 1) == inner_sites + 1;
+}
+
 static void drive(Plan *plan) {
+    bool is_diluted = false;
     for (size_t x = 0; x < plan->part.x_count; x++)
-        if (plan->level > 1 && plan->x[x] > 0 && plan->x[x] < 1)
-            plan->job->results->accuracy = FIRN_APPROXIMATION;
+        is_diluted |= plan->x[x] > 0 && plan->x[x] < 1;
+    if (is_diluted && !is_exact(plan))
+        plan->job->results->accuracy = FIRN_APPROXIMATION;
     drive_points(plan);
 }
 
