@@ -25,6 +25,11 @@ void ensemble_set_chances(Ensemble *ensemble, double x) {
     ensemble->drawn_chance = is_apart ? -expm1(log_plain) : 1;
 }
 
+double ensemble_rare_pairs(const Ensemble *ensemble) {
+    double rare_sites = (double)ensemble->sites * (ensemble->rare_chance / ensemble->drawn_chance);
+    return rare_sites * ensemble->rare_chance;
+}
+
 /* Geometric, given that there is one. */
 static int64_t first_rare_site(const Ensemble *ensemble, uint64_t sample) {
     uint64_t bits = random_bits(ensemble->seed, sample, FIRST_RARE_SITE, 0).v[0];

@@ -28,6 +28,9 @@ typedef struct {
 /* Sets the last three fields. */
 void ensemble_set_chances(Ensemble *ensemble, double x);
 
+/* Roughly how often a drawn lattice has two rare sites side by side. */
+double ensemble_rare_pairs(const Ensemble *ensemble);
+
 enum { WORDS_PER_CALL = 8 };
 
 typedef struct {

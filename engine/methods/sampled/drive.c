@@ -13,7 +13,7 @@ static const double LEAST_CHUNK_COST = 2e4, MOST_CHUNK_COST = 5e5;
 
 /* The first batch must be large enough for its own error to be trusted. */
 enum { FEWEST_SAMPLES = 32 };
-static const double FEWEST_CELLS = 8192, MOST_FIRST_CELLS = 1 << 19, FEWEST_RARE_PAIRS = 32;
+static const double FEWEST_CELLS = 8192, MOST_FIRST_CELLS = 1 << 19, FEWEST_RARE_PAIRS = 128;
 
 /* A batch aims a little past the samples that seem to be needed, but trusts that only so far. */
 static const double MARGIN = 1.02, MOST_GROWTH = 8;
@@ -73,9 +73,7 @@ static void take_samples(Series *series, double wanted, uint64_t most) {
 
 /* The telescoped sum leaves little but the effect of two rare sites close together. */
 static double first_batch(const Sampler *sampler) {
-    const Ensemble *ensemble = &sampler->ensemble;
-    double rare_sites = (double)ensemble->sites * (ensemble->rare_chance / ensemble->drawn_chance);
-    double for_pairs = FEWEST_RARE_PAIRS / (rare_sites * ensemble->rare_chance);
+    double for_pairs = FEWEST_RARE_PAIRS / ensemble_rare_pairs(&sampler->ensemble);
     return fmax(fmax(FEWEST_SAMPLES, FEWEST_CELLS / sampler->cells),
                 fmin(for_pairs, MOST_FIRST_CELLS / sampler->cells));
 }

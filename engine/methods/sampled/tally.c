@@ -28,6 +28,8 @@ static const int PAIRED[PAIRS][2] = {
 /* Fewer samples in a half say too little to choose a proportion. */
 enum { FEWEST_TO_FIT = 8 };
 
+enum { MANY_RARE_PAIRS = 1000 };
+
 size_t tally_size(bool with_jackknife) {
     return sizeof(Tally) / sizeof(double) + (with_jackknife ? JACKKNIFE_GROUPS * READINGS : 0);
 }
@@ -111,6 +113,15 @@ static double proportion_from(const Half *half, size_t q) {
     return fmax(0, fmin(1, -2 * products[CROSS] / products[CORRECTION_SQUARE]));
 }
 
+/* Until many pairs of rare sites have been seen, the whole correction can leave nothing, and the
+ * error looks like 0. So a part of the plain scatter stays: about what one unseen pattern would
+ * add, which acts only through a site that is averaged over. */
+static double largest_proportion(const Tally *tally, const Ensemble *ensemble) {
+    double count = total_count(tally);
+    bool has_seen_many = count * ensemble_rare_pairs(ensemble) >= MANY_RARE_PAIRS;
+    return has_seen_many ? 1 : 1 - ensemble->rare_chance / sqrt(count);
+}
+
 static double corrected(const double readings[READINGS], const double *proportions, int q) {
     return readings[q] + proportions[q] * readings[CORRECTION(q)];
 }
@@ -192,7 +203,8 @@ Estimate tally_estimate(const Tally *tally, const Ensemble *ensemble, const Row 
     Estimate estimate;
     for (int parity = 0; parity < 2; parity++)
         for (int q = 0; q < QUANTITIES; q++)
-            estimate.proportions[parity][q] = proportion_from(&tally->halves[!parity], q);
+            estimate.proportions[parity][q] = fmin(proportion_from(&tally->halves[!parity], q),
+                                                   largest_proportion(tally, ensemble));
     double means[QUANTITIES];
     mean_quantities(tally, ensemble, row, &estimate, -1, means);
     /* A correction that takes a variance or the entropy below 0 is all noise. */

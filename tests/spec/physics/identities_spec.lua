@@ -15,7 +15,7 @@ local DILUTIONS = {
   none = function() return firn.dilution.none() end,
   fixed = function(lattice) return firn.dilution.fixed { vacant = cells.vacancies(lattice, 0.3) } end,
   replica = function() return firn.dilution.replica { x = math.random() } end,
-  -- So few samples get the whole correction, which is then the same function of T and h at every point.
+  -- With so few samples the correction's proportion is not fitted, and so is the same at every point.
   quenched = function() return firn.dilution.quenched { x = math.random(), samples = 14 } end,
 }
 
@@ -52,8 +52,8 @@ for _, method in ipairs { "none", "fixed", "replica", "quenched" } do
         local intervals, lowest, highest = 400, 0.2 + math.random(), 1e6
         local data, sum = sweep(firn.logspace(lowest, highest, intervals + 1), math.random()), 0
         for i, Cv in ipairs(data.Cv) do sum = sum + Cv * ((i == 1 or i == #data) and 1 or i % 2 == 0 and 4 or 2) end
-        expect.close(data.S[#data], math.log(2), 0, 1e-9, context)
-        expect.close(data.S[1], math.log(2) - sum * math.log(highest / lowest) / intervals / 3, 0, 1e-6, context)
+        expect.close(data.S[#data], math.log(2), 0, 1e-9 + (data.S_err and 5 * data.S_err[#data] or 0), context)
+        expect.close(data.S[1], data.S[#data] - sum * math.log(highest / lowest) / intervals / 3, 0, 1e-6, context)
       end)
     end)
 

@@ -1,0 +1,21 @@
+-- Prints sweeps under every method, to the last bit, for comparing runs.
+local firn = require "firn"
+
+local lattice, T = firn.lattice.tetrahedral { level = 5 }, firn.linspace(0, 2, 37)
+local own = firn.observable { name = "own", value = function(p) return p.S * p.DeltaF end }
+local vacant = {}
+for site = 2, lattice.sites, 7 do table.insert(vacant, site) end
+
+for _, options in ipairs {
+  { h = firn.linspace(0, 3, 150), Jp = { 1, 0.5 }, observables = { "Cv", "M" } },
+  { h = { 0, 0.3, 1, 2 }, dilution = firn.dilution.fixed { vacant = vacant } },
+  { h = { 0, 0.3 }, x = { 0.1, 0.5, 1 }, level = { 1, 5 }, dilution = firn.dilution.replica {} },
+  { x = { 0, 0.3 }, level = { 2, 4 }, dilution = firn.dilution.quenched { tolerance = 0.01 }, observables = { "S", own } },
+  { T = 0.5, h = 0.3, dilution = firn.dilution.quenched { x = 0.3, tolerance = 2e-5 }, observables = "Cv" },
+  { T = 0.5, dilution = firn.dilution.quenched { x = 0.001, samples = 4099, seed = -7 } },
+} do
+  options.lattice, options.T = lattice, options.T or T
+  local data = firn.sweep(options)
+  print(data.meta.kernel, data.meta.accuracy, data.meta.samples)
+  for _, name in ipairs(data:columns()) do print(name, (("%a "):rep(#data)):format(table.unpack(data[name]))) end
+end
