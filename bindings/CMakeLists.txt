@@ -24,6 +24,6 @@ endif()
 add_subdirectory(interpreter)
 
 find_package(MPI QUIET COMPONENTS C)
-if(MPI_C_FOUND AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/cluster/CMakeLists.txt)
+if(MPI_C_FOUND)
   add_subdirectory(cluster)
 endif()

@@ -6,7 +6,7 @@
 #include "sweep/sharing.h"
 
 typedef struct {
-    int threads; /* of all processes */
+    int (*threads)(void); /* of all processes */
     /* Each sweep has a serial number of its own. `job` is this process's. */
     FirnStatus (*compute)(const Request *request, uint64_t serial, Job *job, const Round *round);
 } Cluster;

@@ -161,7 +161,7 @@ int physics_sweep(lua_State *L) {
 
     FirnStatus status = sweep_with_delegate(
         &sweep, &results, &(FirnWatch){on_progress, physics_interrupted, &call},
-        &(Delegate){compute, &call, cluster_in_use ? cluster_in_use->threads : 0});
+        &(Delegate){compute, &call, cluster_in_use ? cluster_in_use->threads() : 0});
     if (call.has_failed && !interrupt_pending())
         return lua_error(L);
     physics_check(L, status, results.problem);

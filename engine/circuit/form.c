@@ -1,10 +1,12 @@
 #include "circuit/form.h"
 
 Form form_begin(Scope *scope, const Circuit *circuit, const Interner *terms) {
-    return (Form){.register_count = circuit->registers,
-                  .term_count = terms->count,
-                  .registers = NEW(scope, circuit->registers, Share),
-                  .terms = NEW(scope, terms->count, Share)};
+    Form form = {.register_count = circuit->registers,
+                 .registers = NEW(scope, circuit->registers, Share),
+                 .terms = NEW(scope, terms->count, Share)};
+    for (int i = 0; i < form.register_count; i++)
+        form.registers[i].index = i;
+    return form;
 }
 
 void form_add_operand(Form *form, int32_t operand, double weight) {
@@ -13,8 +15,18 @@ void form_add_operand(Form *form, int32_t operand, double weight) {
     share->moment_weight += operand_is_reversed(operand) ? -weight : weight;
 }
 
+/* Terms stay in the order of their coming. Their numbers depend on what else a process has planned,
+ * and the order of a sum must not. */
+static Share *share_of_term(Form *form, int term) {
+    for (int i = 0; i < form->term_count; i++)
+        if (form->terms[i].index == term)
+            return &form->terms[i];
+    form->terms[form->term_count].index = term;
+    return &form->terms[form->term_count++];
+}
+
 void form_add_sum(Form *form, const Sum *sum, double weight) {
-    form->terms[sum->term].weight += weight;
+    share_of_term(form, sum->term)->weight += weight;
     for (int i = 0; i < sum->count; i++)
         form_add_operand(form, sum->operands[i], weight);
 }
@@ -23,7 +35,7 @@ static Share *drop_zeros(Scope *scope, Share *shares, int *count) {
     int kept = 0;
     for (int i = 0; i < *count; i++)
         if (shares[i].weight != 0 || shares[i].moment_weight != 0)
-            shares[kept++] = (Share){i, shares[i].weight, shares[i].moment_weight};
+            shares[kept++] = shares[i];
     *count = kept;
     return scope_grow(scope, shares, kept, kept, sizeof(Share));
 }

@@ -52,7 +52,8 @@ void kernel_lower_to(int rank) {
 }
 
 const Kernel *kernel_in_use(void) {
-    return kernel_problem() ? NULL : KERNELS[kernel_rank()];
+    int rank = kernel_rank();
+    return rank == UNKNOWN || kernel_problem() ? NULL : KERNELS[rank];
 }
 
 const char *firn_kernel(void) {

@@ -102,6 +102,11 @@ static void plan_anew(void *context) {
     job_plan(job, job->plan.part);
 }
 
+static int threads_for(const Plan *plan, const Round *round) {
+    bool is_small = round->count < 2 || (double)round->count * plan->task_cost < COST_WORTH_THREADS;
+    return is_small ? 1 : threads_to_be_had(plan->threads);
+}
+
 FirnStatus job_compute(Job *job, const Round *round) {
     Plan *plan = &job->plan;
     if (!plan->workspaces || memcmp(&plan->part, &round->part, sizeof(Part)) != 0) {
@@ -110,9 +115,7 @@ FirnStatus job_compute(Job *job, const Round *round) {
         if (status != FIRN_OK)
             return status;
     }
-    bool is_small = round->count < 2 || (double)round->count * plan->task_cost < COST_WORTH_THREADS;
-    int threads = is_small ? 1 : threads_to_be_had(plan->threads);
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
+#pragma omp parallel for schedule(dynamic) num_threads(threads_for(plan, round))
     for (size_t i = 0; i < round->count; i++)
         if (!plan_is_interrupted(plan))
             work_without_denormals(plan, &round->tasks[i], round->results + i * round->stride);

@@ -10,7 +10,8 @@ for _, options in ipairs {
   { h = firn.linspace(0, 3, 150), Jp = { 1, 0.5 }, observables = { "Cv", "M" } },
   { h = { 0, 0.3, 1, 2 }, dilution = firn.dilution.fixed { vacant = vacant } },
   { h = { 0, 0.3 }, x = { 0.1, 0.5, 1 }, level = { 1, 5 }, dilution = firn.dilution.replica {} },
-  { x = { 0, 0.3 }, level = { 2, 4 }, dilution = firn.dilution.quenched { tolerance = 0.01 }, observables = { "S", own } },
+  { x = { 0, 0.3 }, level = { 2, 4 }, dilution = firn.dilution.quenched { tolerance = 0.01 },
+    observables = { "S", own } },
   { T = 0.5, h = 0.3, dilution = firn.dilution.quenched { x = 0.3, tolerance = 2e-5 }, observables = "Cv" },
   { T = 0.5, dilution = firn.dilution.quenched { x = 0.001, samples = 4099, seed = -7 } },
 } do

@@ -1,4 +1,6 @@
 -- One replica curve and its fit.
+local firn = require "firn"
+
 local data = firn.sweep {
   lattice = firn.lattice.tetrahedral { level = 6 },
   dilution = firn.dilution.replica { x = 0.95 },

@@ -1,4 +1,6 @@
 -- The largest lattice that a dilution takes. Arguments: the dilution, and the level.
+local firn = require "firn"
+
 firn.sweep {
   lattice = firn.lattice.tetrahedral { level = tonumber(arg[2]) },
   dilution = firn.dilution[arg[1]] {},

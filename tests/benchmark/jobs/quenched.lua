@@ -1,4 +1,6 @@
 -- The true Cv at one point. Arguments: the lattice, and a factor on the number of samples.
+local firn = require "firn"
+
 local tolerance = 3e-6 / math.sqrt(tonumber(arg[2]) or 1)
 local point = firn.evaluate {
   lattice = firn.lattice[arg[1] or "tetrahedral"] { level = 6 },

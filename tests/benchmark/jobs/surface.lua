@@ -1,4 +1,6 @@
 -- The replica surface. Arguments: the lattice, and a factor on the number of temperatures.
+local firn = require "firn"
+
 firn.sweep {
   lattice = firn.lattice[arg[1] or "tetrahedral"] { level = 6 },
   dilution = firn.dilution.replica {},

@@ -43,7 +43,8 @@ describe("the sum over every state of a random cell's lattice agrees with", func
   it("fixed", function()
     for seed = 1, 80 do
       math.randomseed(seed)
-      local lattice, list, set = cells.lattice(seed % 3 + 1, 4, 24)
+      local lattice = cells.lattice(seed % 3 + 1, 4, 24)
+      local list, set
       repeat
         list, set = cells.vacancies(lattice, math.random())
       until #list < lattice.sites and lattice.sites - #list <= 10

@@ -10,7 +10,10 @@ local function with(defaults, options)
 end
 
 local function sweep(options) return firn.sweep, with({ lattice = lattice, T = 1 }, options) end
-local function cell(options) return firn.lattice.cell, with({ level = 1, sites = 3, copies = { { 1, 3 } } }, options) end
+
+local function cell(options)
+  return firn.lattice.cell, with({ level = 1, sites = 3, copies = { { 1, 3 } } }, options)
+end
 
 local function refuses(what, fragments, action, argument)
   it("refuses " .. what, function()
@@ -56,7 +59,8 @@ describe("a sweep", function()
   refuses("an unknown observable", { "'cv'", "did you mean 'Cv'?" }, sweep { observables = { "cv" } })
   refuses("a vacant site that does not exist", { "vacant site 13", "1 to 12" },
     sweep { dilution = dilution.fixed { vacant = { 13 } } })
-  refuses("replica at level 9", { "50000 sites", "level 8" }, sweep { dilution = dilution.replica { x = 0 }, level = 9 })
+  refuses("replica at level 9", { "50000 sites", "level 8" },
+    sweep { dilution = dilution.replica { x = 0 }, level = 9 })
   refuses("quenched at level 13", { "2e7 sites", "level 12" },
     sweep { dilution = dilution.quenched { x = 0.3 }, level = 13 })
   refuses("too many rows", { "rows", "1e7" }, sweep { T = firn.linspace(1, 2, 4000), h = firn.linspace(0, 1, 4000) })

@@ -19,7 +19,8 @@ local function slot(first, second) return 3 * first + second + 4 end
 local function hypergeometric_mean(sites, part, vacancies, block_of)
   local mean, total = { [0] = 0, 0, 0, 0, 0, 0, 0, 0, 0 }, 0
   for j = math.max(0, vacancies - sites + part), math.min(part, vacancies) do
-    local weight = math.exp(log_choose(part, j) + log_choose(sites - part, vacancies - j) - log_choose(sites, vacancies))
+    local ways = log_choose(part, j) + log_choose(sites - part, vacancies - j)
+    local weight = math.exp(ways - log_choose(sites, vacancies))
     local block = block_of(j)
     for i = 0, 8 do mean[i] = mean[i] + weight * block[i] end
     total = total + weight
@@ -72,7 +73,8 @@ local function blocks_by_count(lattice, T, h)
   for _ = 1, lattice.level do
     local in_copies, means, below = sites * #cell.copies, {}, blocks
     for k = 0, in_copies do
-      means[k] = cell_means(cell, couplings, hypergeometric_mean(in_copies, sites, k, function(j) return below[j] end), T, h)
+      local copy = hypergeometric_mean(in_copies, sites, k, function(j) return below[j] end)
+      means[k] = cell_means(cell, couplings, copy, T, h)
     end
     sites, blocks = in_copies + cell.sites - 2, {}
     for k = 0, sites do

@@ -13,6 +13,15 @@ local function sample(lattice, settings, options)
   return firn.sweep(options)
 end
 
+local function sample_plainly(lattice, x, count, options)
+  local runs = {}
+  for i = 1, count do
+    options.lattice, options.dilution = lattice, firn.dilution.fixed { vacant = cells.vacancies(lattice, x) }
+    runs[i] = firn.sweep(options)
+  end
+  return runs
+end
+
 local function mean_and_deviation(values)
   local mean, squares = 0, 0
   for _, value in ipairs(values) do mean = mean + value / #values end
@@ -37,7 +46,8 @@ describe("the scatter over 100 seeds is within 25 % of the reported error", func
     it(("on the %s, at x = %g"):format(case[1], case[2]), function()
       local runs = {}
       for seed = 1, 100 do
-        runs[seed] = sample(case[1], { x = case[2], seed = seed, samples = case[3], tolerance = not case[3] and 0.03 or nil },
+        local settings = { x = case[2], seed = seed, samples = case[3], tolerance = not case[3] and 0.03 or nil }
+        runs[seed] = sample(case[1], settings,
           { T = 0.5, h = { 0, 0.6 }, observables = { "F", "S", "Cv", "chi", ratio } })
       end
       for row = 1, 2 do
@@ -60,7 +70,8 @@ describe("sampling has no bias", function()
       for distance = 1, N - 1 do DeltaF = DeltaF + 2 * (N - distance) / N * (t * (1 - x)) ^ distance end
       local data = sample(chain, { x = x, samples = 20000 }, { T = T })
       assert.equal("sampled", data.meta.accuracy)
-      for name, value in pairs { E = -pairs_per_spin * t, Cv = pairs_per_spin * (1 - t * t) / T ^ 2, DeltaF = DeltaF } do
+      local exact = { E = -pairs_per_spin * t, Cv = pairs_per_spin * (1 - t * t) / T ^ 2, DeltaF = DeltaF }
+      for name, value in pairs(exact) do
         expect.close(data[name][1], value, 0, 4 * data[name .. "_err"][1] + 1e-12, name)
         assert.is_true(data[name .. "_err"][1] < 1e-3 * math.abs(value))
       end
@@ -71,11 +82,8 @@ describe("sampling has no bias", function()
     local sampled = 0
     for seed = 1, 12 do
       math.randomseed(seed)
-      local lattice, x, runs = cells.lattice(4, 60, 300), 0.1 + 0.6 * math.random(), {}
-      for i = 1, 150 do
-        runs[i] = firn.sweep { lattice = lattice, dilution = firn.dilution.fixed { vacant = cells.vacancies(lattice, x) },
-          T = 0.6, h = { 0, 0.7 }, per = "site" }
-      end
+      local lattice, x = cells.lattice(4, 60, 300), 0.1 + 0.6 * math.random()
+      local runs = sample_plainly(lattice, x, 150, { T = 0.6, h = { 0, 0.7 }, per = "site" })
       local data = sample(lattice, { x = x, samples = 1000 }, { T = 0.6, h = { 0, 0.7 }, per = "site" })
       if data.meta.accuracy == "sampled" then sampled = sampled + 1 end
       for row = 1, 2 do
@@ -138,12 +146,9 @@ describe("a quenched average", function()
   end)
 
   it("scatters far less than plain sampling", function()
-    local lattice, runs = tetrahedral(5), {}
     math.randomseed(1)
-    for i = 1, 100 do
-      runs[i] = firn.sweep { lattice = lattice, dilution = firn.dilution.fixed { vacant = cells.vacancies(lattice, 0.3) },
-        T = 0.5, per = "site" }
-    end
+    local lattice = tetrahedral(5)
+    local runs = sample_plainly(lattice, 0.3, 100, { T = 0.5, per = "site" })
     local _, plain = mean_and_deviation(gather(runs, "Cv", 1))
     local reduced = sample(lattice, { x = 0.3, samples = 1000 }, { T = 0.5, per = "site" }).Cv_err[1] * math.sqrt(1000)
     assert.is_true((plain / reduced) ^ 2 > 20)

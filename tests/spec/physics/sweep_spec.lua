@@ -42,7 +42,8 @@ describe("firn.sweep", function()
 
   it("takes a cell's own coupling as an axis", function()
     local cell = firn.lattice.cell {
-      level = 2, sites = 4, couplings = { K = 3 }, copies = lattice.cell.copies, bonds = { { 3, 4, "K" }, { 1, 2, "K" } },
+      level = 2, sites = 4, couplings = { K = 3 },
+      copies = lattice.cell.copies, bonds = { { 3, 4, "K" }, { 1, 2, "K" } },
     }
     local data = firn.sweep { lattice = cell, K = { 0.5, 1 }, T = 1 }
     assert.equal(firn.evaluate { lattice = lattice, Jp = 0.5, T = 1 }.Cv, data:where { K = 0.5 }.Cv[1])
@@ -50,7 +51,9 @@ describe("firn.sweep", function()
 
   it("divides by spins, by sites, or not at all", function()
     for dilution, spins in pairs { [replica] = 12 * 0.7, [firn.dilution.fixed { vacant = { 3, 7, 3 } }] = 10 } do
-      local function entropy(per) return firn.evaluate { lattice = lattice, dilution = dilution, T = 1, per = per }.S end
+      local function entropy(per)
+        return firn.evaluate { lattice = lattice, dilution = dilution, T = 1, per = per }.S
+      end
       expect.close(entropy "lattice", spins * entropy "spin", 1e-14)
       expect.close(entropy "lattice", 12 * entropy "site", 1e-14)
     end
@@ -64,7 +67,8 @@ describe("firn.sweep", function()
 
   it("says what made the table", function()
     local data = firn.sweep { lattice = lattice, dilution = replica, T = 1 }
-    assert.same({ "replica", "approximation", firn.version }, { data.meta.method, data.meta.accuracy, data.meta.version })
+    assert.same({ "replica", "approximation", firn.version },
+      { data.meta.method, data.meta.accuracy, data.meta.version })
     assert.matches("tetrahedral lattice, level 2 .*replica, x = 0.3.*approximation", tostring(data))
   end)
 
