@@ -6,3 +6,10 @@ foreach(source IN LISTS programs)
   target_link_libraries(test_${name} PRIVATE firn_engine)
   add_test(NAME ${name} COMMAND test_${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
+
+# A spec preloads this in place of malloc.
+add_library(scarcity MODULE support/scarcity.c)
+target_include_directories(scarcity SYSTEM PRIVATE ${LUA_INCLUDE_DIRS})
+target_compile_definitions(scarcity PRIVATE _GNU_SOURCE)
+target_compile_options(scarcity PRIVATE -fno-builtin)
+set_target_properties(scarcity PROPERTIES PREFIX "")

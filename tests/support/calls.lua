@@ -48,9 +48,14 @@ calls.functions = {
     return { { lattice = lattice(), T = { 1, 2 }, h = { 0 }, level = { 1 }, Jp = { 1 } } },
       { { lattice = lattice(), T = 1, observables = { "S" } } },
       { { lattice = lattice(2), dilution = firn.dilution.replica {}, T = { 1 }, x = { 0.5 } } },
-      { { lattice = lattice(3), dilution = firn.dilution.quenched { samples = 64 }, T = { 1 }, x = { 0.5 } } }
+      { { lattice = lattice(2), dilution = firn.dilution.quenched {}, T = { 1 }, x = { 0.5 } } },
+      { { lattice = lattice(3), dilution = firn.dilution.quenched { samples = 64 }, T = { 1 }, x = { 0.5 },
+        observables = { firn.observable { name = "twice", value = function(p) return 2 * p.S end } } } }
   end,
-  ["firn.steps"] = function() return { { lattice = lattice() } } end,
+  ["firn.steps"] = function()
+    return { { lattice = lattice() } },
+      { { lattice = lattice(2), dilution = firn.dilution.fixed { vacant = { 3 } } } }
+  end,
   ["firn.pauling"] = function() return { 0.5 } end,
   ["firn.linspace"] = function() return { 1, 2, 3 } end,
   ["firn.logspace"] = function() return { 1, 2, 3 } end,

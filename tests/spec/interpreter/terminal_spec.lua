@@ -81,6 +81,19 @@ describe("the progress bar", function()
     screen:wait_for "^status 0$"
   end)
 
+  it("follows a sweep at the prompt, which Ctrl-C ends, and the next one works", function()
+    local dir <close> = shell.scratch()
+    local screen <close> = terminal(shell.firn, dir.path)
+    screen:wait_for "\n>$"
+    screen:enter "l, d = firn.lattice.tetrahedral { level = 8 }, firn.dilution.replica { x = 0.5 }"
+    screen:enter "firn.sweep { lattice = l, dilution = d, T = firn.linspace(0.1, 2, 1e6) }"
+    screen:wait_for "\nsweep %[[#-]+%] +%d+%%, about [^\n]* left$"
+    screen:press "C-c"
+    assert.not_matches("left", screen:wait_for "interrupted\n>$")
+    screen:enter "firn.evaluate { lattice = l, dilution = d, T = 1 }.S > 0"
+    screen:wait_for "\ntrue\n>$"
+  end)
+
   it("stays out of files and pipes", function()
     local dir <close> = shell.scratch()
     shell.write(dir.path .. "/enough", "")

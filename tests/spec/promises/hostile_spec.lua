@@ -37,6 +37,20 @@ describe("hostile values get clear errors from", function()
     survives(debug.getmetatable(firn.models.cubic).__add, { firn.models.cubic, firn.models.linear })
   end)
 
+  -- The engine calls back for an observable's error while it holds its memory.
+  it("a user's observable in the midst of sampling", function()
+    local function call(options)
+      return tostring(firn.sweep(options))
+    end
+    local function sweep(value)
+      value = type(value) == "function" and value or function() error "no function" end
+      return call { lattice = firn.lattice.tetrahedral { level = 3 }, T = 1,
+        dilution = firn.dilution.quenched { x = 0.3, samples = 64 },
+        observables = { firn.observable { name = "own", value = value } } }
+    end
+    assert.same({}, (hostile.attack(sweep, { function() return 1 end }, call)))
+  end)
+
   it("a study's methods", function()
     shell.write("input.txt", "")
     shell.write("recipe.lua", [[

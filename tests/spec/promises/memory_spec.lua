@@ -50,6 +50,10 @@ describe("running out of memory is an error that pcall catches in", function()
   for _, case in ipairs {
     { "Lua", "local list = {} while true do list[#list + 1] = ('x'):rep(1e6) .. #list end" },
     { "a sweep", "firn.sweep { lattice = tetrahedral(1), T = ones(1e4), h = ones(1e3) }" },
+    { "a replica sweep", [[firn.sweep { lattice = tetrahedral(8), T = ones(1e4), x = ones(1e3),
+      dilution = firn.dilution.replica {} }]] },
+    { "a quenched sweep", [[firn.sweep { lattice = tetrahedral(6), T = ones(1e6), observables = { "S" },
+      dilution = firn.dilution.quenched { x = 0.3 } }]] },
     { "a list of edges", "local kept = {} for i = 1, 9 do kept[i] = tetrahedral(10):edges() end" },
     { "a read", "firn.read '/dev/zero'" },
     { "a fit", [[local T = firn.table { T = firn.linspace(1, 2, 2e6) }.T
@@ -60,6 +64,19 @@ describe("running out of memory is an error that pcall catches in", function()
       assert.matches("memory", error_under_cap(256, case[2]))
     end)
   end
+end)
+
+describe("wherever in a call memory runs out,", function()
+  unless_sanitized("the error says so, and no block, descriptor or file is left behind", function()
+    local dir <close> = shell.scratch()
+    local result = shell.run(([[cd %s && cp %s . && tests=%s &&
+      LD_PRELOAD=./scarcity.so LUA_PATH="$tests/?.lua;;" %s "$tests/support/starve.lua" ./scarcity.so]])
+      :format(shell.quote(dir.path), shell.quote(shell.build .. "/tests/scarcity.so"),
+        shell.quote(shell.root .. "/tests"), shell.firn))
+    assert.equal(0, result.status, result.stderr)
+    assert.matches("^%d+\n$", result.stdout)
+    assert.is_true(tonumber(result.stdout) > 5000)
+  end)
 end)
 
 describe("threads that the system would refuse", function()

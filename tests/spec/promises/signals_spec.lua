@@ -30,6 +30,17 @@ describe("Ctrl-C ends a script with status 130", function()
     ["in a quenched sweep"] = [[soon() pcall(firn.sweep, { lattice = lattice(12),
       T = firn.linspace(0.1, 2, 1e3), dilution = firn.dilution.quenched { x = 0.5, samples = 1e6 } })
       print 'caught']],
+    ["in a pure sweep"] = [[local T = firn.linspace(0.1, 2, 1e6)
+      soon() while true do pcall(firn.sweep, { lattice = lattice(30), T = T }) end]],
+    ["in a sweep of one pattern"] = [[local vacant = {}
+      for i = 1, 2e5 do vacant[i] = i * 7919 % 699052 + 1 end
+      local options = { lattice = lattice(10), T = firn.linspace(0.1, 2, 1e6), observables = { "S" },
+        dilution = firn.dilution.fixed { vacant = vacant } }
+      soon() pcall(firn.sweep, options) print 'caught']],
+    ["in the search for steps"] = "soon() while true do pcall(firn.steps, { lattice = lattice(30) }) end",
+    ["in an observable that the engine calls"] = [[soon() pcall(firn.sweep, { lattice = lattice(3), T = 1,
+      dilution = firn.dilution.quenched { x = 0.5, samples = 64 },
+      observables = { firn.observable { name = "own", value = spin } } }) print 'caught']],
     ["in a fit"] = [[soon() pcall(firn.fit, { data = firn.table { T = { 1, 2, 3 }, C = { 1, 2, 3 } }, y = "C",
       vs = "T", start = { a = 1 }, model = firn.model { params = { "a" }, value = spin } }) print 'caught']],
   } do
