@@ -51,7 +51,9 @@ local function finish_callback(what, ok, ...)
   if ok then return ... end
   local cause = ...
   if type(cause) ~= "string" or core.interrupted() then error(cause, 0) end
-  errors.raise("%s failed: %s", what, cause)
+  -- A runaway recursion would repeat the opening at each level.
+  local opening = ("%s%s failed: "):format(core.caller_position(), what)
+  error(cause:sub(1, #opening) == opening and cause or opening .. cause, 0)
 end
 
 ---Calls code that runs a user's function. A message that it raises comes out at the user's call of firn,

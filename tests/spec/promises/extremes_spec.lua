@@ -1,7 +1,7 @@
 -- Input that is allowed, but that nobody would choose: odd cells, at the ends of every range.
 local firn = require "firn"
 
-local SEEDS = tonumber(os.getenv "FIRN_EXTREME_SEEDS") or 300
+local SEEDS = 300
 local LARGEST = 1.7976931348623157e308
 local TEMPERATURES = { 0, 5e-324, 1e-300, 1e-9, 0.3, 1, 1e9, 1e300, LARGEST }
 local ENERGIES = { 0, 5e-324, 1e-300, 1e-9, 0.1, 1, 1, 3, 1e9, 1e300, LARGEST }
@@ -51,12 +51,13 @@ describe("odd cells at extreme values give", function()
     replica = function() return firn.dilution.replica { weights = pick { "binomial", "gaussian" } } end,
     quenched = function() return firn.dilution.quenched { samples = pick { 2, 9, 100 } } end,
   } do
-    it("numbers, and no NaN, under the dilution " .. method, for_each_lattice(function(lattice)
-      local data = firn.sweep { lattice = lattice, dilution = dilute(lattice), T = several(pick, TEMPERATURES),
-        h = several(energy), x = (method == "replica" or method == "quenched") and several(pick, DILUTIONS) or nil }
+    it("numbers, and no NaN, under " .. method, for_each_lattice(function(lattice)
+      local x = (method == "replica" or method == "quenched") and several(pick, DILUTIONS) or nil
+      local data = firn.sweep { lattice = lattice, dilution = dilute(lattice),
+        T = several(pick, TEMPERATURES), h = several(energy), x = x }
       for row in data:rows() do
         for name, value in pairs(row) do
-          if value ~= value then error(("%s is NaN at T = %g, h = %g, x = %g"):format(name, row.T, row.h, row.x)) end
+          assert(value == value, ("%s is NaN at T = %g, h = %g, x = %g"):format(name, row.T, row.h, row.x))
         end
       end
     end))

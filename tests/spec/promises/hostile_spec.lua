@@ -149,3 +149,27 @@ describe("a callback may collect garbage and call firn again in", function()
     assert.equal(2 * data.S[2], data.twice[2])
   end)
 end)
+
+describe("a callback that calls itself through firn without end gets one short error, in", function()
+  local function overflows(recurse)
+    local message = expect.refusal(recurse, "stack overflow")
+    assert.equal(1, select(2, message:gsub(" failed: ", "")), message)
+  end
+
+  it("a fit", function()
+    local data = firn.table { T = { 1, 2, 3 }, C = { 2, 4, 6 } }
+    local function recurse()
+      firn.fit { data = data, y = "C", vs = "T", model = firn.model { params = { "a" }, value = recurse } }
+    end
+    overflows(recurse)
+  end)
+
+  it("a sweep", function()
+    local lattice, dilution = firn.lattice.tetrahedral { level = 3 }, firn.dilution.quenched { samples = 8 }
+    local function recurse()
+      local own = firn.observable { name = "own", value = recurse }
+      firn.sweep { lattice = lattice, dilution = dilution, T = 1, x = 0.3, observables = { own } }
+    end
+    overflows(recurse)
+  end)
+end)
