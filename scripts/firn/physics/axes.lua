@@ -45,6 +45,19 @@ function axes.whole(low, high)
   end
 end
 
+---Refuses too many rows from the lengths alone, before any axis is copied.
+---@param given table a sweep's options, not yet checked
+function axes.require_room(given)
+  local rows = 1.0
+  for name, value in next, given do
+    local is_axis = name ~= "observables" and (core.column_kind(value) or check.is_plain_table(value))
+    local length = not is_axis and 1 or core.column_kind(value) and #value or rawlen(value)
+    limits.require_count(length, core.limits.rows, "values in option " .. errors.describe(name))
+    rows = rows * math.max(length, 1)
+  end
+  limits.require_count(rows, core.limits.rows, "rows in a sweep")
+end
+
 ---Narrows an axis's kind to one value.
 ---@param kind firn.Kind
 ---@return firn.Kind

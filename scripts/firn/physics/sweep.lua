@@ -42,6 +42,7 @@ local function read_options(given, narrow)
   local lattice = check.item(check.table(given == nil and {} or given, "the options"), "lattice", "option 'lattice'")
   lattice = lattice ~= nil and Lattice.kind(lattice, "option 'lattice'")
   for name in pairs(lattice and lattice.couplings or { J = 1, Jp = 1 }) do kinds[name] = narrow(axes.energy) end
+  axes.require_room(given or {})
   local options = check.options(given, kinds, { "lattice", "T" })
   options.lattice = lattice or options.lattice -- the one whose couplings were allowed
   options.dilution, options.per = options.dilution or { method = "none" }, options.per or "spin"

@@ -46,6 +46,13 @@ describe("under a cap of 2 GB, firn names the limit on", function()
   end
 end)
 
+describe("too many rows", function()
+  unless_sanitized("are refused before the axes are copied", function()
+    local sweep = "local T = ones(8e6) firn.sweep { lattice = tetrahedral(1), T = T, h = T, J = T, Jp = T }"
+    assert.matches("too many rows", error_under_cap(320, sweep))
+  end)
+end)
+
 describe("running out of memory is an error that pcall catches in", function()
   for _, case in ipairs {
     { "Lua", "local list = {} while true do list[#list + 1] = ('x'):rep(1e6) .. #list end" },
