@@ -13,3 +13,8 @@ target_include_directories(scarcity SYSTEM PRIVATE ${LUA_INCLUDE_DIRS})
 target_compile_definitions(scarcity PRIVATE _GNU_SOURCE)
 target_compile_options(scarcity PRIVATE -fno-builtin)
 set_target_properties(scarcity PROPERTIES PREFIX "")
+
+# Only scripts/benchmark builds this, for the processor that it runs on.
+add_executable(benchmark_arithmetic EXCLUDE_FROM_ALL benchmark/arithmetic.c)
+target_link_libraries(benchmark_arithmetic PRIVATE firn_engine)
+target_compile_options(benchmark_arithmetic PRIVATE -march=native -ffp-contract=fast)

@@ -1,0 +1,104 @@
+/* Prints the processor's peak rate of arithmetic, on all threads, and how many operations the
+ * kernel does for the replica surface. A fused multiply-add counts as two. */
+#include <omp.h>
+#include <stdio.h>
+
+#include "kernel/vector.h"
+#include "sweep/job.h"
+
+enum { CHAINS = 12, REPEATS = 20, PASSES = 10000000 };
+
+/* Counted in mixes.h and choice.h, without the sums. */
+enum { OPERATIONS_IN_A_MIX = 92 };
+
+static volatile double unknown = 0.5;
+
+static void multiply_and_add(void) {
+    Vector sums[CHAINS], factor = broadcast(unknown);
+    UNROLLED for (int i = 0; i < CHAINS; i++) {
+        sums[i] = broadcast(unknown);
+    }
+    for (int pass = 0; pass < PASSES; pass++) {
+        UNROLLED for (int i = 0; i < CHAINS; i++) {
+            sums[i] = sums[i] * factor + factor;
+        }
+    }
+    UNROLLED for (int i = 0; i < CHAINS; i++) {
+        volatile Vector used = sums[i];
+        (void)used;
+    }
+}
+
+static double peak_rate(void) {
+    double best = 0;
+    for (int repeat = 0; repeat < REPEATS; repeat++) {
+        double start = omp_get_wtime();
+#pragma omp parallel
+        multiply_and_add();
+        double operations = 2.0 * CHAINS * WIDTH * PASSES * omp_get_max_threads();
+        double rate = operations / (omp_get_wtime() - start);
+        best = MAX(best, rate);
+    }
+    return best;
+}
+
+/* A kernel that counts its work, and does none. */
+static double operations;
+
+static void count_run(const Circuit *circuit, const Conditions *conditions, int level,
+                      Entry *registers) {
+    (void)conditions, (void)level, (void)registers;
+    for (const Mix *mix = circuit->mixes; mix < circuit->mixes + circuit->mix_count; mix++)
+        operations +=
+            LANES * (OPERATIONS_IN_A_MIX + QUANTITIES * (mix->first.count + mix->second.count));
+}
+
+static void count_weigh(const Form *forms, int count, const Conditions *conditions,
+                        const Entry *registers, Planes entries) {
+    (void)conditions, (void)registers, (void)entries;
+    for (int i = 0; i < count; i++)
+        operations += 2 * LANES * (QUANTITIES * forms[i].register_count + 2 * forms[i].term_count);
+}
+
+static void count_multiply(const Tile *tile, int slots, Planes source, const Planes targets[2]) {
+    (void)source, (void)targets;
+    for (int row = 0; row < TILE; row++)
+        operations += 2 * slots * QUANTITIES * (tile->spans[row].last - tile->spans[row].first + 1);
+}
+
+static void count_convolve(const Lanes *weights, int shifts, int count, Planes source,
+                           Planes target) {
+    (void)weights, (void)source, (void)target;
+    operations += 2 * LANES * shifts * count;
+}
+
+static FirnStatus count_round(void *counter, Job *job, const Round *round) {
+    job->kernel = counter;
+    return job_compute(job, round);
+}
+
+static double operations_of_surface(void) {
+    enum { TEMPERATURES = 512, DILUTIONS = 50 };
+    const double one = 1, h = 0.3, level = 6;
+    double x[DILUTIONS];
+    for (int i = 0; i < DILUTIONS; i++)
+        x[i] = 0.02 * i;
+    FirnSweep at_one_T = {.cell = firn_tetrahedral,
+                          .dilution = {.method = FIRN_REPLICA},
+                          .T = {1, &one},
+                          .h = {1, &h},
+                          .x = {DILUTIONS, x},
+                          .couplings = {{1, &one}},
+                          .level = {1, &level}};
+    Kernel counter = *kernel_in_use();
+    counter.run = count_run;
+    counter.weigh = count_weigh;
+    counter.multiply = count_multiply;
+    counter.convolve = count_convolve;
+    sweep_with_delegate(&at_one_T, &(FirnResults){0}, NULL, &(Delegate){count_round, &counter, 0});
+    return TEMPERATURES * operations;
+}
+
+int main(void) {
+    printf("%g %g\n", peak_rate(), operations_of_surface());
+}
