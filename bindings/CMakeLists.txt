@@ -14,6 +14,9 @@ add_library(firn_module MODULE)
 target_link_libraries(firn_module PRIVATE firn_bindings)
 # Unloading the module would pull OpenMP's code from under its idle threads.
 target_link_options(firn_module PRIVATE -Wl,-z,nodelete)
+# Only the entry is exported, or a host program's function could stand in for one of the same name.
+file(CONFIGURE OUTPUT exports.map CONTENT "{ global: luaopen_firn_core; local: *; };\n")
+target_link_options(firn_module PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_BINARY_DIR}/exports.map")
 set_target_properties(firn_module PROPERTIES PREFIX "" OUTPUT_NAME core
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lua/5.4/firn)
 

@@ -11,6 +11,10 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 # dpkg-shlibdeps finds the linked libraries; these are loaded or run later.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "lua-filesystem, lua-argparse, lua-dkjson, libedit2, gnuplot-nox | gnuplot")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "lua5.4, libgsl-dev, openmpi-bin")
+if(TARGET firn-mpi)
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", openmpi-bin")
+endif()
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS fonts-liberation)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "lua5.4, libgsl-dev")
 
 include(CPack)

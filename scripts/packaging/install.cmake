@@ -27,10 +27,14 @@ install(DIRECTORY examples DESTINATION share/firn)
 install(DIRECTORY docs DESTINATION share/doc/firn PATTERN firn.1 EXCLUDE)
 install(FILES README.md DESTINATION share/doc/firn)
 
-set_target_properties(firn_engine PROPERTIES OUTPUT_NAME firn)
-install(TARGETS firn_engine ARCHIVE DESTINATION lib)
-file(GLOB public_headers engine/firn*.h)
-install(FILES ${public_headers} DESTINATION include)
+# The C library is the engine as one object, in which only the public names can clash with a program's.
+add_custom_command(OUTPUT libfirn.a BYPRODUCTS libfirn.o DEPENDS firn_engine VERBATIM
+  COMMAND ${CMAKE_LINKER} -r --whole-archive $<TARGET_FILE:firn_engine> -o libfirn.o
+  COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=firn_* libfirn.o
+  COMMAND ${CMAKE_AR} rcs libfirn.a libfirn.o)
+add_custom_target(firn_library ALL DEPENDS libfirn.a)
+install(FILES ${PROJECT_BINARY_DIR}/libfirn.a DESTINATION lib)
+install(FILES engine/firn.h DESTINATION include)
 list(JOIN sanitizers " " sanitizer_flags)
 configure_file(scripts/packaging/firn.pc.in firn.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/firn.pc DESTINATION lib/pkgconfig)

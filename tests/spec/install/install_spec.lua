@@ -61,6 +61,17 @@ describe("an installed tree, moved to a path with spaces,", function()
     assert.matches(MAIN_RESULT, plain_lua(prefix, "dofile 'share/firn/examples/schottky.lua'"))
   end)
 
+  unless_sanitized("exports only its public names to C", function()
+    local function exported(arguments)
+      return succeed(prefix, "nm --defined-only --format just-symbols %s", arguments)
+    end
+    assert.equal("luaopen_firn_core\n", exported "--dynamic lib/lua/5.4/firn/core.so")
+    local header = shell.read(prefix .. "/include/firn.h")
+    for name in exported("--extern-only lib/libfirn.a"):gmatch "%S+" do
+      assert.matches("%f[%w_]" .. name .. "[(;]", header)
+    end
+  end)
+
   it("links the C example through pkg-config", function()
     local flags = succeed(dir.path, "PKG_CONFIG_PATH=%s pkg-config --cflags --libs firn",
       q(prefix .. "/lib/pkgconfig")):gsub("\n", "")
@@ -78,6 +89,7 @@ describe("the Debian package", function()
     for _, name in ipairs { "libc6", "libgomp1", "libgsl", "lua-filesystem", "lua-dkjson", "gnuplot" } do
       assert.matches(name, depends, 1, true)
     end
+    assert.equal(lfs.attributes(shell.build .. "/firn-mpi") ~= nil, depends:find "openmpi%-bin" ~= nil)
     assert.matches(MAIN_RESULT,
       succeed(dir.path, "contents/usr/bin/firn contents/usr/share/firn/examples/schottky.lua"))
   end)

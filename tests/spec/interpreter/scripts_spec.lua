@@ -70,6 +70,13 @@ describe("scripts/run", function()
     assert.matches(" update\n.* install %S+ two\n$", shell.read(root .. "/tools/asked"))
   end))
 
+  it("lists the packages on a system without apt, and builds all the same", in_project(function(_, run)
+    local result = run [[mkdir bin && ln -s /usr/bin/* bin && rm -f bin/apt-get bin/dpkg-query &&
+      echo x | PATH=$PWD/bin */scripts/run 'a b']]
+    assert.equal("first a b x\n", result.stdout, result.stderr)
+    assert.matches("^firn: this is not Debian;[^\n]*: one two\n", result.stderr)
+  end))
+
   it("gives the command to run where it cannot install them", in_project(function(root, run)
     shell.write(root .. "/tools/absent", "one\n")
     shell.write(root .. "/tools/broken", "")
