@@ -149,7 +149,7 @@ typedef struct {
 
 /* Either function may be NULL. */
 typedef struct {
-    /* Called on the caller's thread, some ten times a second. Returning false stops the work. */
+    /* Called on the caller's thread, now and then. Returning false stops the work. */
     bool (*progress)(void *context, double fraction);
     /* Called often, from any thread. Returning true stops the work. */
     bool (*interrupted)(void *context);

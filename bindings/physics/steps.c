@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "interrupt.h"
 #include "physics/physics.h"
 #include "physics/request.h"
 #include "tables/column.h"
@@ -16,8 +17,17 @@ static int push_columns(lua_State *L) {
     return 3;
 }
 
+/* An error must not jump through the engine, so it waits on top of the stack. */
+static bool on_progress(void *L, double fraction) {
+    lua_pushvalue(L, 2);
+    lua_pushnumber(L, fraction);
+    return lua_pcall(L, 1, 0, 0) == LUA_OK;
+}
+
+/* (description, progress) -> three columns */
 int physics_steps(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checktype(L, 2, LUA_TFUNCTION);
     FirnSweep sweep = request_sweep(request_push(L, 1));
     double couplings[FIRN_MAX_COUPLINGS];
     for (int c = 0; c < sweep.cell.coupling_count; c++)
@@ -26,7 +36,9 @@ int physics_steps(lua_State *L) {
     FirnSteps found;
     FirnStatus status =
         firn_steps(&sweep.cell, (int)*sweep.level.values, couplings, &sweep.dilution, &found,
-                   &(FirnWatch){.interrupted = physics_interrupted});
+                   &(FirnWatch){on_progress, physics_interrupted, L});
+    if (status == FIRN_STOPPED && !interrupt_pending())
+        return lua_error(L);
     if (status != FIRN_OK)
         physics_check(L, status, found.problem);
     lua_pushcfunction(L, push_columns); /* protected, so that the steps are freed */

@@ -31,7 +31,7 @@ static inline void entry_add_multiple(Entry *total, double factor, const Entry *
 /* What a circuit needs to know of each lane's point. */
 typedef struct {
     Lanes unit; /* of energy: 1, unless sums of energies could leave the range of a double */
-    Lanes beta;
+    Lanes beta, field;
     Lanes *ties; /* [level]: energies this close differ only by rounding */
     Lanes *term_energies;
     double *term_moments;

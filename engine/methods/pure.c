@@ -26,6 +26,18 @@ static void *make_workspace(Plan *plan) {
     return NEW(&plan->scope, MAX(circuits->step.registers, circuits->closing.registers), Entry);
 }
 
+/* Without a field, reversing both terminals only reverses M. Rounding would act as a field, which
+ * an ordered lattice multiplies by its size. A slot's reverse is as far from the other end. */
+static void restore_symmetry(Entry *block, int slots, int lane) {
+    for (Entry *entry = block, *reverse = block + slots - 1; entry <= reverse; entry++, reverse--) {
+        double moment = (entry->of[MOMENT].lane[lane] - reverse->of[MOMENT].lane[lane]) / 2;
+        for (int q = 0; q < QUANTITIES; q++)
+            reverse->of[q].lane[lane] = entry->of[q].lane[lane];
+        reverse->of[MOMENT].lane[lane] = -moment;
+        entry->of[MOMENT].lane[lane] = moment;
+    }
+}
+
 /* Takes out of a block what its entries have in common, so that their differences keep their
  * digits at high levels. The first slot has both terminals up, and the last both down. */
 static void move_to_offset(const Entry *block, int slots, int copies, Entry *restrict rest,
@@ -56,6 +68,9 @@ static Entry solve(const Plan *plan, const Conditions *conditions, Entry *regist
     for (int level = 1; level <= plan->level; level++) {
         kernel->run(&circuits->step, conditions, level, registers);
         kernel->emit(&circuits->step, conditions, registers, 0, block);
+        for (int lane = 0; lane < LANES; lane++)
+            if (conditions->field.lane[lane] == 0)
+                restore_symmetry(block, circuits->step.slots, lane);
         move_to_offset(block, circuits->step.slots, plan->cell->copy_count, registers, &offset);
     }
     kernel->run(&circuits->closing, conditions, plan->level, registers);

@@ -13,6 +13,8 @@
 /* Energies are whole multiples of 2^-62 of the strongest coupling, so their sums are exact. */
 enum { ENERGY_BITS = 62 };
 
+static const double LEAST_SHARE_REPORTED = 1e-3;
+
 typedef struct {
     __int128 energy;
     int64_t moment;
@@ -38,6 +40,7 @@ typedef struct {
     Envelope *registers[FIRN_MAX_LEVEL + 1];
     Envelope (*kept[FIRN_MAX_LEVEL + 1])[MAX_SLOTS];
     Envelope first, second, spare;
+    double done; /* the fraction of the lattice */
 } Search;
 
 static double crossing(Line below, Line above) {
@@ -117,6 +120,16 @@ static void run(Search *search, const Circuit *circuit, Envelope *registers) {
     }
 }
 
+/* A block of the level is finished, which was begun when `before` was done. */
+static void note_progress(Search *search, int level, double before) {
+    const FirnWatch *watch = search->escape.watch;
+    double share = pow(search->cell->copy_count, level - search->level);
+    search->done = before + share;
+    if (share >= LEAST_SHARE_REPORTED && watch && watch->progress &&
+        !watch->progress(watch->context, search->done))
+        abandon(&search->escape, FIRN_STOPPED);
+}
+
 static void find_block(Search *search, int level, int block, Envelope *entries);
 
 static void compute_block(Search *search, int level, int block, Envelope *entries) {
@@ -125,8 +138,11 @@ static void compute_block(Search *search, int level, int block, Envelope *entrie
     const Circuit *circuit = catalogue_circuit(catalogue, level, block);
     Envelope *registers = search->registers[level];
     abandon_if_interrupted(&search->escape);
-    for (int input = 0; input < circuit->inputs; input += MAX_SLOTS)
+    for (int input = 0; input < circuit->inputs; input += MAX_SLOTS) {
+        double before = search->done;
         find_block(search, level - 1, words[BLOCK_COPIES + input / MAX_SLOTS], registers + input);
+        note_progress(search, level - 1, before);
+    }
     run(search, circuit, registers);
     for (int slot = 0; slot < MAX_SLOTS; slot++)
         add_up(search, &circuit->outputs[slot], registers, &entries[slot]);

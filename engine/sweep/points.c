@@ -38,7 +38,7 @@ Conditions conditions_new(Plan *plan) {
 
 /* The lanes' points, in their units of energy. */
 typedef struct {
-    Lanes field, couplings[FIRN_MAX_COUPLINGS];
+    Lanes couplings[FIRN_MAX_COUPLINGS];
     Lanes strongest;  /* coupling */
     Lanes widest_tie; /* whatever the size of the lattice */
 } Energies;
@@ -72,7 +72,7 @@ static void set_lane(const FirnSweep *sweep, Place place, int lane, Conditions *
     }
     for (int c = 0; c < sweep->cell.coupling_count; c++)
         energies->couplings[c].lane[lane] = couplings[c] * per_unit;
-    energies->field.lane[lane] = field * per_unit;
+    conditions->field.lane[lane] = field * per_unit;
     energies->strongest.lane[lane] = strongest * per_unit;
     /* Near T = 0 rounding must not pass for a gap. When warm, no gap that matters may be lost. */
     energies->widest_tie.lane[lane] = (T < 1e-4 * scale ? 1e-3 * scale : 1e-11 * T) * per_unit;
@@ -86,7 +86,7 @@ static void set_terms(const Plan *plan, const Energies *energies, Conditions *co
         const int32_t *words = interned(terms, term);
         Lanes energy;
         for (int i = 0; i < LANES; i++)
-            energy.lane[i] = -words[TERM_MOMENT] * energies->field.lane[i];
+            energy.lane[i] = -words[TERM_MOMENT] * conditions->field.lane[i];
         for (int c = 0; c < plan->cell->coupling_count; c++)
             for (int i = 0; i < LANES; i++)
                 energy.lane[i] += words[TERM_COUPLINGS + c] * energies->couplings[c].lane[i];
@@ -109,7 +109,8 @@ void conditions_set(const Plan *plan, Conditions *conditions, size_t first_point
         double sites = ROUNDING * (double)plan->sizes[level].sites;
         Lanes ties;
         for (int i = 0; i < LANES; i++) {
-            double rounding = bonds * energies.strongest.lane[i] + sites * energies.field.lane[i];
+            double rounding =
+                bonds * energies.strongest.lane[i] + sites * conditions->field.lane[i];
             ties.lane[i] = MIN(rounding, energies.widest_tie.lane[i]);
         }
         conditions->ties[level] = ties;

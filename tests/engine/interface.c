@@ -67,6 +67,9 @@ static void stops_when_told(void) {
     CHECK(run(endless, &(FirnWatch){.progress = gives_up, .context = &fraction}) == FIRN_STOPPED);
     CHECK(fraction > 0 && fraction < 1e-6);
     CHECK(run(endless, &(FirnWatch){.interrupted = always}) == FIRN_STOPPED);
+    CHECK(firn_steps(&firn_tetrahedral, 2, (double[]){1, 1}, &(FirnDilution){0}, &(FirnSteps){0},
+                     &(FirnWatch){.progress = gives_up, .context = &fraction}) == FIRN_STOPPED);
+    CHECK(fraction == 1.0 / 16);
 }
 
 static void leaves_the_floating_point_mode(void) {

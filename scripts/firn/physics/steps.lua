@@ -7,6 +7,7 @@ local from_columns = require "firn.tables.table".from_columns
 local Lattice = require "firn.physics.lattice".Lattice
 local new_meta = require "firn.physics.meta"
 local new_request = require "firn.physics.request"
+local progress = require "firn.progress"
 
 ---@class firn.StepsOptions
 ---@field lattice firn.Lattice
@@ -22,7 +23,9 @@ local function steps(given)
   end
   local meta = new_meta(options.lattice, dilution, {})
   meta.labels = { h = meta.labels.h, M_below = "M below the step", M_above = "M above the step" }
-  local columns = { core.steps(new_request(options.lattice, dilution, {}).description) }
+  local request = new_request(options.lattice, dilution, {})
+  local bar <close> = progress.start "steps"
+  local columns = { core.steps(request.description, function(fraction) bar:update(fraction) end) }
   return from_columns({ "h", "M_below", "M_above" }, columns, meta)
 end
 

@@ -36,8 +36,8 @@ end
 ---@param fits any[]
 ---@return string? name of the column of errors
 local function error_column(given, data, y, fits)
-  if given.errors == true then return y .. "_err" end
-  if given.errors ~= nil then return given.errors or nil end
+  if given.sigma == true then return y .. "_err" end
+  if given.sigma ~= nil then return given.sigma or nil end
   local present = curves.positions(data)
   local sigma = fits[1] and fits[1].y == y and fits[1].sigma
   return present[sigma] and sigma or present[y .. "_err"] and y .. "_err" or nil
@@ -77,7 +77,7 @@ local function make_layer(given, source, y, second, first)
   local fits = first and source.fits or {}
   return {
     data = data, vs = vs, y = y, second = second, by = given.by or curves.natural_groups(data, vs, shown),
-    errors = error_column((first or type(given.errors) ~= "string") and given or {}, data, y, fits),
+    errors = error_column((first or type(given.sigma) ~= "string") and given or {}, data, y, fits),
     style = given.style, color = given.color, fits = fits, components = given.components,
   }
 end

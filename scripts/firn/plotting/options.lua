@@ -88,7 +88,7 @@ local LAYER = {
   y = one_or_more(check.string),
   y2 = one_or_more(check.string),
   by = curves.names,
-  errors = check.kind("a column's name, true or false", function(value)
+  sigma = check.kind("a column's name, true or false", function(value)
     return type(value) == "string" or type(value) == "boolean"
   end),
   style = check.one_of { "lines", "dashed", "dotted", "points", "linespoints" },

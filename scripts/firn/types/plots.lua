@@ -11,7 +11,7 @@
 ---@field y2? string|string[] on a second y axis
 ---@field by? string|string[]|false one curve for each value
 ---@field style? firn.Style "map" and "surface" go with `z`
----@field errors? string|boolean the column of standard errors
+---@field sigma? string|boolean the column of standard errors
 ---@field label? string|string[]|false the name in the legend
 ---@field color? string "#RRGGBB", or a name such as "blue"
 ---@field fit? firn.Fit|firn.Fit[]|firn.Fits

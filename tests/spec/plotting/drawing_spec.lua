@@ -41,7 +41,7 @@ describe("a plot of curves", function()
     local bars = draw { data = measured, y = "C", vs = "T" }
     assert.truthy(bars.script:find "yerrorbars")
     assert.same({ { 1, 3, 2.5, 3.5 }, { 2, 4, 3.75, 4.25 } }, pictures.blocks(bars)[1])
-    assert.falsy(draw { data = measured, y = "C", vs = "T", errors = false }.script:find "yerrorbars")
+    assert.falsy(draw { data = measured, y = "C", vs = "T", sigma = false }.script:find "yerrorbars")
     local band = draw { data = sweep(0.3, firn.dilution.quenched { samples = 64 }), y = "Cv" }
     assert.truthy(band.svg:find "fill%-opacity")
   end)

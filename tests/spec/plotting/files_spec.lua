@@ -187,7 +187,7 @@ describe("firn.plot", function()
     refuses({ data = data:with { C = 0 / 0 }, y = "C" }, "nothing to draw")
     refuses({ data = data:with { C = -1 }, y = "C", ylog = true }, "logarithmic")
     refuses({ data = data:with { C = "a" }, y = "C" }, "'C'", "text")
-    refuses({ data = data:with { e = { 1, -1, 1 } }, y = "C", errors = "e" }, "row 2", "-1")
+    refuses({ data = data:with { e = { 1, -1, 1 } }, y = "C", sigma = "e" }, "row 2", "-1")
   end)
 
   it("draws, or refuses at the caller's line, whatever an option holds", function()
@@ -200,7 +200,7 @@ describe("firn.plot", function()
       { -1e308, 1e308 },
       setmetatable({}, { __index = raise, __len = raise, __tostring = raise, __eq = raise }),
     }
-    local names = "data vs y y2 z by errors style label color fit components layers title xlabel "
+    local names = "data vs y y2 z by sigma style label color fit components layers title xlabel "
       .. "xrange yrange y2range xlog legend residuals inset lattice dilution "
       .. "view panels columns size keep markup"
     for name in names:gmatch "%S+" do
