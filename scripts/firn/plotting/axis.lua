@@ -185,7 +185,11 @@ function Axis:ticks(length, across, plain)
   local fitting = length / (Axis.label_width(ticks, 1) + 1)
   if across and fitting < most then ticks = choose(self, math.max(2, fitting), plain) end
   if count_labels(ticks) >= 3 then return ticks end
-  local finer = choose(self, 2.5 * math.max(2, across and math.min(most, fitting) or most), plain)
+  local finer
+  for _, factor in ipairs { 1.5, 2, 2.5 } do -- one leap would pass from a single label to a crowd
+    finer = choose(self, factor * math.max(2, across and math.min(most, fitting) or most), plain)
+    if count_labels(finer) >= 3 then break end
+  end
   local room = length / (across and Axis.label_width(finer, 1) + 0.7 or 1.4)
   return (count_labels(ticks) < 2 or count_labels(finer) <= room) and finer or ticks
 end

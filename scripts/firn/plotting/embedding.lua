@@ -10,6 +10,10 @@ local embedding = {}
 -- Half a diamond's width over its length. It halves with each further level, or neighbours would meet.
 local TOP_WIDTH, SECOND_WIDTH = 0.5, 0.2
 
+local NEAREST_TERMINAL = 0.1 -- where a site hangs from one terminal alone, and so has its voltage
+local SIDESTEP = 0.7 -- in half widths, from a place that is taken, as those of parallel copies are
+local MOST_SIDESTEPS = 64
+
 ---How far each site of the cell lies between the terminals: its voltage, if the copies were resistors.
 ---@param cell table
 ---@return number[]
@@ -29,12 +33,28 @@ local function voltages(cell)
   return voltage
 end
 
----Spreads the inner sites of equal voltage sideways, none on the line where a bond may join the terminals.
+---Whether a bond or a copy may run along the terminals' line past a point of it.
+---@param cell table
+---@param along number[]
+---@param point number
+---@return boolean
+local function is_passed(cell, along, point)
+  for _, copy in ipairs(cell.copies) do
+    local first, second = along[copy[1]], along[copy[2]]
+    if math.min(first, second) < point - 1e-3 and math.max(first, second) > point + 1e-3 then return true end
+  end
+  return #cell.bonds > 0
+end
+
+---Spreads the inner sites of equal voltage sideways, none on the terminals' line where that is in use.
 ---@param cell table
 ---@return number[] along from 0 to 1
 ---@return number[] aside from -1 to 1
 local function cell_shape(cell)
   local along, aside = voltages(cell), {}
+  for site = 3, cell.sites do
+    along[site] = math.max(NEAREST_TERMINAL, math.min(1 - NEAREST_TERMINAL, along[site]))
+  end
   for site = 3, cell.sites do
     local rank, count = 0, 0
     for other = 3, cell.sites do
@@ -42,7 +62,7 @@ local function cell_shape(cell)
         rank, count = rank + (other < site and 1 or 0), count + 1
       end
     end
-    local places = count + (#cell.bonds > 0 and count % 2 or 0)
+    local places = count + (is_passed(cell, along, along[site]) and count % 2 or 0)
     aside[site] = places > 1 and 2 * rank / (places - 1) - 1 or 0
   end
   return along, aside
@@ -55,6 +75,16 @@ function embedding.of(lattice)
   local cell = lattice.cell
   local along, aside = cell_shape(cell)
   local x, y, depth, bonds = { 0, 0 }, { 1, 0 }, { 0, 0 }, {}
+  local taken = {}
+
+  ---@param site integer
+  ---@return boolean is_free
+  local function claim_place(site)
+    local key = ("%d %d"):format(math.floor(x[site] * 1e9 + 0.5), math.floor(y[site] * 1e9 + 0.5))
+    local is_free = not taken[key]
+    taken[key] = true
+    return is_free
+  end
 
   ---@param a integer
   ---@param b integer
@@ -65,8 +95,11 @@ function embedding.of(lattice)
     local width = level == lattice.level and TOP_WIDTH or SECOND_WIDTH / 2 ^ (lattice.level - level - 1)
     for inner = 3, cell.sites do
       local site = #x + 1
-      x[site] = x[a] + along[inner] * dx - aside[inner] * width * dy
-      y[site] = y[a] + along[inner] * dy + aside[inner] * width * dx
+      for steps = 0, MOST_SIDESTEPS do
+        local offset = (aside[inner] + steps * SIDESTEP) * width
+        x[site], y[site] = x[a] + along[inner] * dx - offset * dy, y[a] + along[inner] * dy + offset * dx
+        if claim_place(site) then break end
+      end
       depth[site], sites[inner] = lattice.level - level + 1, site
     end
     for _, bond in ipairs(cell.bonds) do table.insert(bonds, { sites[bond[1]], sites[bond[2]], bond[3] }) end

@@ -142,6 +142,14 @@ describe("a plot of fits", function()
     assert.equal(fit:residuals().residual[1], blocks[#blocks][1][2])
   end)
 
+  it("has from three to five labels beside the residuals, whatever their size", function()
+    local Axis = require "firn.plotting.axis"
+    for _, size in ipairs(firn.logspace(0.01, 0.1, 60)) do
+      local count = #Axis.new(nil, false, { -size, size }):settle(0):ticks(8, false, false)
+      assert.is_true(count >= 3 and count <= 5, ("%d labels for %g"):format(count, size))
+    end
+  end)
+
   it("shows a list of fits by group, with or without their table", function()
     local data = sweep { 0.8, 0.9 }
     local fits = firn.fit_groups { data = data, y = "Cv", vs = "T", by = "x", model = firn.models.schottky }
@@ -185,6 +193,9 @@ describe("a drawing of a lattice", function()
     for _, lattice in ipairs {
       firn.lattice.tetrahedral { level = 3, Jp = 2 }, firn.lattice.wheatstone { level = 2 },
       firn.lattice.diamond { level = 2, branches = 3 }, lopsided,
+      firn.lattice.cell { level = 3, sites = 3, copies = { { 1, 3 }, { 3, 2 }, { 1, 2 } } }, -- a triangle
+      firn.lattice.cell { level = 3, sites = 3, copies = { { 1, 3 }, { 1, 3 }, { 3, 2 } } }, -- parallel copies
+      firn.lattice.cell { level = 3, sites = 4, copies = { { 1, 2 }, { 1, 3 }, { 4, 2 } } }, -- dangling sites
     } do
       local shape, drawn, wanted, places = embedding.of(lattice), {}, {}, {}
       local function key(a, b, value) return ("%d %d %g"):format(math.min(a, b), math.max(a, b), value) end
