@@ -1,6 +1,7 @@
 -- The fields of a fit, by name. Tables are made afresh, so a change to one does not reach the fit.
 local diagnosis = require "firn.fitting.diagnosis"
 local points = require "firn.fitting.points"
+local record = require "firn.record"
 
 ---@param state firn.FitState
 ---@param value fun(position: integer): any
@@ -8,7 +9,7 @@ local points = require "firn.fitting.points"
 local function by_name(state, value)
   local named = {}
   for position, name in ipairs(state.model.params) do named[name] = value(position) end
-  return named
+  return record(named)
 end
 
 ---@param state firn.FitState

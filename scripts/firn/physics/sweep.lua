@@ -141,7 +141,7 @@ end
 local function evaluate(given)
   local data, row = tabulate(read_options(given, axes.single)), {}
   for _, name in ipairs(data:columns()) do row[name] = data:column(name)[1] end
-  return row
+  return require "firn.record"(row)
 end
 
 return { sweep = sweep, evaluate = evaluate }

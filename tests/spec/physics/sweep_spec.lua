@@ -26,6 +26,15 @@ describe("firn.sweep", function()
     end
   end)
 
+  it("prints the row of firn.evaluate, and a fit's values by name", function()
+    local row = firn.evaluate { lattice = firn.lattice.tetrahedral { level = 1 }, T = 0, observables = { "E" } }
+    assert.equal("{ E = -0.5, T = 0.0, h = 0.0, x = 0.0 }", tostring(row))
+    local data = firn.table { T = { 1, 2 }, C = { 2, 16 } }
+    local fit = firn.fit { data = data, y = "C", vs = "T", model = firn.models.cubic, fixed = { beta = 2.5 } }
+    assert.equal("{ beta = 2.5 }", tostring(fit.params))
+    assert.equal("{ beta = { beta = 1.0 } }", tostring(fit.correlation))
+  end)
+
   it("gives all seven observables at h = 0 unless told otherwise", function()
     local data = firn.sweep { lattice = lattice, T = 1 }
     assert.same({ "x", "h", "T", "F", "E", "S", "Cv", "M", "chi", "DeltaF" }, data:columns())
