@@ -12,7 +12,7 @@ enum { BATCH = MOST_CHOICES / 4 };
 
 /* What the first stage leaves for the last. */
 typedef struct {
-    Vector energy, rise; /* the first's, and from there to the second's */
+    Vector energy, rise; /* the likelier's, and from the first's to the second's */
     Vector gap;          /* the rise over T, or 0 for a tie */
     Vector entropies[2];
 } Comparison;
@@ -26,15 +26,17 @@ INLINED void compare(const Mix *mix, const Conditions *conditions, int level,
         Vector rise = second[ENERGY] - first[ENERGY];
         Mask is_gap = magnitude(rise) > slice(&conditions->ties[level], s);
         Vector gap = or_zero(is_gap, rise * slice(&conditions->beta, s));
-        comparisons[s] = (Comparison){first[ENERGY], rise, gap, {first[ENTROPY], second[ENTROPY]}};
         leads[s] = second[ENTROPY] - first[ENTROPY] - gap;
+        Vector energy = choose(leads[s] > 0, second[ENERGY], first[ENERGY]);
+        comparisons[s] = (Comparison){energy, rise, gap, {first[ENTROPY], second[ENTROPY]}};
     }
 }
 
-/* E and M that are equal in both stay exactly so. The rest are sums of terms of one sign, so that
- * a Cv of 1e-20 keeps its digits. */
+/* E and M start from the likelier's, so that a huge unlikely one costs no digits, and equal ones
+ * stay exactly so. The rest are sums of terms of one sign, so that a Cv of 1e-20 keeps its digits.
+ */
 INLINED void blend(const Mix *mix, const Conditions *conditions, Entry *registers,
-                   const Comparison *comparisons, const Choice *choices) {
+                   const Comparison *comparisons, const Vector *leads, const Choice *choices) {
     Held firsts = add_up(&mix->first, conditions, registers), mixed;
     Held seconds = add_up(&mix->second, conditions, registers);
     EACH_SLICE(s) {
@@ -42,8 +44,9 @@ INLINED void blend(const Mix *mix, const Conditions *conditions, Entry *register
         const Comparison *known = &comparisons[s];
         Vector a = choices[s].first, b = choices[s].second, turn = second[MOMENT] - first[MOMENT];
         Vector *of = mixed.of[s];
-        of[ENERGY] = known->energy + b * known->rise;
-        of[MOMENT] = first[MOMENT] + b * turn;
+        Vector shift = choose(leads[s] > 0, -a, b);
+        of[ENERGY] = known->energy + shift * known->rise;
+        of[MOMENT] = choose(leads[s] > 0, second[MOMENT], first[MOMENT]) + shift * turn;
         of[ENTROPY] = choices[s].entropy + a * known->entropies[0] + b * known->entropies[1];
         of[HEAT] = a * b * known->gap * known->gap + a * first[HEAT] + b * second[HEAT];
         of[MOMENT_VARIANCE] =
@@ -64,7 +67,8 @@ static void run(const Circuit *circuit, const Conditions *conditions, int level,
                     &leads[count * SLICES]);
         make_choices((int)count * SLICES, leads, choices);
         for (size_t i = 0; i < count; i++)
-            blend(&mixes[i], conditions, registers, &comparisons[i * SLICES], &choices[i * SLICES]);
+            blend(&mixes[i], conditions, registers, &comparisons[i * SLICES], &leads[i * SLICES],
+                  &choices[i * SLICES]);
     }
 }
 

@@ -76,7 +76,7 @@ Span gaussian_weights(int sites, double x, double *weights) {
     double centre = x * sites + x - 0.5, variance = x * (1 - x) * sites;
     double reach = GAUSSIAN_CUT * sqrt(variance);
     Span span = {(int)MAX(0, ceil(centre - reach)), (int)MIN(sites, floor(centre + reach))};
-    if (variance == 0 || span.first > span.last) /* so narrow that it misses every count */
+    if (variance < 1) /* narrower than the step between counts, which it may miss altogether */
         return binomial_weights(sites, x, weights);
     for (int k = span.first; k <= span.last; k++)
         weights[k] = exp(-(k - centre) * (k - centre) / (2 * variance));

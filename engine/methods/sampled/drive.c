@@ -8,8 +8,9 @@
 #include "support/arithmetic.h"
 #include "sweep/rounds.h"
 
-/* A chunk outweighs the leaves that each task computes, and is short enough to share out. */
-static const double LEAST_CHUNK_COST = 2e4, MOST_CHUNK_COST = 5e5;
+/* A chunk outweighs the leaves that each task computes, and is short enough to share out. In a very
+ * long series chunks grow further, since a study keeps the result of each. */
+static const double LEAST_CHUNK_COST = 2e4, USUAL_CHUNK_COST = 5e5, MOST_CHUNK_COST = 1e7;
 
 /* The first batch must be large enough for its own error to be trusted. */
 enum { FEWEST_SAMPLES = 32 };
@@ -47,9 +48,9 @@ static void absorb(void *context, const Task *task, const double *result) {
 }
 
 static uint64_t chunk_at(const Sampler *sampler, uint64_t first_sample) {
-    double groups = (double)first_sample / LANES / 16;
-    groups = fmin(groups, MOST_CHUNK_COST / sampler->group_cost);
-    return LANES * (uint64_t)ceil(fmax(groups, LEAST_CHUNK_COST / sampler->group_cost));
+    double spent = (double)first_sample / LANES * sampler->group_cost;
+    double cost = fmax(fmin(spent / 16, USUAL_CHUNK_COST), fmin(spent / 512, MOST_CHUNK_COST));
+    return LANES * (uint64_t)ceil(fmax(cost, LEAST_CHUNK_COST) / sampler->group_cost);
 }
 
 static double cost_of(const Series *series, size_t points, double samples) {

@@ -142,7 +142,8 @@ static void read_plain_lattice(Run *run, Tally *tally) {
 
 static void read_samples(Run *run, const Task *task, Tally *tally) {
     Gatherer gatherer = {0};
-    for (uint64_t done = 0; done < task->samples; done += LANES) {
+    for (uint64_t done = 0; done < task->samples && !plan_is_interrupted(run->plan);
+         done += LANES) {
         uint64_t first = task->first_sample + done;
         int count = (int)MIN(LANES, task->samples - done);
         Lanes readings[READINGS];

@@ -118,6 +118,17 @@ describe("without vacancies", function()
   end)
 end)
 
+it("a weak field is not lost beside a huge coupling", function()
+  local pair = firn.lattice.cell {
+    level = 37, sites = 2, copies = { { 1, 2 }, { 2, 1 }, { 1, 2 } }, couplings = { J = -0.7 },
+  }
+  local y = 2 * 0.37 / 0.9
+  local M = 1 - 2 / (math.exp(2 * y) + 1)
+  local point = firn.evaluate { lattice = pair, T = 0.9, h = 0.37 }
+  expect.close(point.M, M, 1e-14)
+  expect.close(point.S, (math.log(math.exp(y) + math.exp(-y)) - y * M) / 2, 1e-14)
+end)
+
 describe("at x = 1 values are those of a free spin, and near it they approach them", function()
   for _, method in ipairs { "replica", "quenched" } do
     it("under " .. method, function()

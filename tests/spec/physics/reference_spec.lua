@@ -105,6 +105,11 @@ describe("the replica scheme at level 6", function()
     expect.close(evaluate(0.3, 0.5, "binomial").Cv[1], 0.12058716, 0, 5e-9)
   end)
 
+  it("takes the binomial where the Gaussian is narrower than a site", function()
+    for _, x in ipairs { 0, 1e-4, 0.9999 } do assert.equal(evaluate(x, 1).S[1], evaluate(x, 1, "gaussian").S[1]) end
+    expect.close(evaluate(0.95, 1, "gaussian").S[1] / evaluate(0.95, 1).S[1], 0.996, 0, 0.001)
+  end)
+
   it("gives the known Schottky fit", function()
     local fit = firn.fit {
       data = evaluate(0.95, firn.linspace(0.05, 2, 40)), y = "Cv", vs = "T", model = firn.models.schottky,
