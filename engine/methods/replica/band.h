@@ -18,4 +18,7 @@ typedef Span (*RowWriter)(const void *context, int row, double *weights);
 /* The given rows of a matrix. Those added to fill the tiles repeat the nearest. */
 Band band_new(Scope *scope, Span rows, int columns, RowWriter write, const void *context);
 
+/* outer times inner, which has every row that outer reads. */
+Band band_product(Scope *scope, const Band *outer, const Band *inner);
+
 #endif

@@ -11,9 +11,8 @@ enum { NEIGHBOURS_KEPT = 3 };
 
 static const double GAUSSIAN_CUT = 4; /* standard deviations */
 
-/* With these, the interpolation's error stays near rounding: see docs/method.md. */
+/* With this and STENCIL, the interpolation's error stays near rounding: see docs/method.md. */
 static const double NODES_PER_DEVIATION = 5;
-enum { STENCIL = 16 };
 
 static Span normalised(Span span, double *weights) {
     double total = 0;
@@ -83,14 +82,16 @@ Span gaussian_weights(int sites, double x, double *weights) {
     return normalised(span, weights);
 }
 
-Nodes nodes_new(Scope *scope, int sites, int copies) {
-    Nodes nodes = {.at = NEW(scope, sites + 1, int)};
+Nodes nodes_new(Scope *scope, int sites, int copies, int beyond) {
+    Nodes nodes = {.at = NEW(scope, sites + beyond + 1, int)};
     for (int k = 0; k < sites;) {
         nodes.at[nodes.count++] = k;
         double deviation = sqrt(k * (1 - (double)k / sites) * (copies - 1));
         k += MAX(1, (int)(deviation / NODES_PER_DEVIATION));
     }
-    nodes.at[nodes.count++] = sites;
+    for (int i = 0; i <= beyond; i++)
+        nodes.at[nodes.count + i] = sites + i;
+    nodes.count++;
     nodes.barycentric = NEW(scope, (size_t)nodes.count * STENCIL, double);
     return nodes;
 }
@@ -115,7 +116,8 @@ Span interpolation_weights(const Nodes *nodes, int vacancies, double *weights) {
         int middle = (below + above) / 2;
         *(nodes->at[middle] <= vacancies ? &below : &above) = middle;
     }
-    if (nodes->at[below] == vacancies) {
+    if (nodes->at[below] == vacancies || below == nodes->count - 1) {
+        below += vacancies - nodes->at[below];
         weights[below] = 1;
         return (Span){below, below};
     }
@@ -125,4 +127,16 @@ Span interpolation_weights(const Nodes *nodes, int vacancies, double *weights) {
     for (int i = stencil.first; i <= stencil.last; i++)
         weights[i] = barycentric[i - first] / (vacancies - nodes->at[i]);
     return normalised(stencil, weights);
+}
+
+Span roughness_weights(const Nodes *nodes, int first, double *weights) {
+    Span run = {first, first + STENCIL - 1};
+    const double *differences = barycentric_weights(nodes, run);
+    double total = 0;
+    for (int i = 0; i < STENCIL; i++)
+        total += fabs(differences[i]);
+    bool has_gaps = nodes->at[run.last] - nodes->at[run.first] >= STENCIL;
+    for (int i = 0; i < STENCIL; i++)
+        weights[first + i] = has_gaps ? differences[i] / total : 0;
+    return run;
 }

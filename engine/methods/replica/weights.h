@@ -23,9 +23,17 @@ typedef struct {
     double *barycentric; /* [first node of a stencil][node in it] */
 } Nodes;
 
-Nodes nodes_new(Scope *scope, int sites, int copies);
+enum { STENCIL = 16 };
+
+/* The counts up to `beyond` past `sites` follow the nodes in `at`, but join in no interpolation. */
+Nodes nodes_new(Scope *scope, int sites, int copies, int beyond);
 
 /* Writes the weights at the nodes' numbers. */
 Span interpolation_weights(const Nodes *nodes, int vacancies, double *weights);
+
+/* The highest divided difference of STENCIL nodes from `first` on, scaled to weights of total
+ * size 1. It bounds the error of interpolating between them, and is 0 where no count lies between.
+ */
+Span roughness_weights(const Nodes *nodes, int first, double *weights);
 
 #endif
