@@ -37,6 +37,7 @@ void drive_points(Plan *plan) {
     Queue queue = {.plan = plan,
                    .absorb = record_points,
                    .context = plan,
+                   .in_any_order = true,
                    .cost_left = plan->task_cost * (double)divide_up(points, plan->task_points)};
     for (size_t first = 0; first < points; first += plan->task_points) {
         Task task = {.first_point = first, .points = MIN(plan->task_points, points - first)};

@@ -13,7 +13,7 @@
 #include "sweep/points.h"
 
 /* Less than this is done before another thread would have started. */
-static const double COST_WORTH_THREADS = 4e4;
+static const double COST_WORTH_THREADS = 2e5;
 
 Job *job_open(const FirnSweep *sweep, bool with_jackknife, const FirnWatch *watch) {
     static const double ZERO = 0;
@@ -102,7 +102,7 @@ static void plan_anew(void *context) {
     job_plan(job, job->plan.part);
 }
 
-static int threads_for(const Plan *plan, const Round *round) {
+int plan_threads_for(const Plan *plan, const Round *round) {
     bool is_small = round->count < 2 || (double)round->count * plan->task_cost < COST_WORTH_THREADS;
     return is_small ? 1 : threads_to_be_had(plan->threads);
 }
@@ -115,7 +115,7 @@ FirnStatus job_compute(Job *job, const Round *round) {
         if (status != FIRN_OK)
             return status;
     }
-#pragma omp parallel for schedule(dynamic) num_threads(threads_for(plan, round))
+#pragma omp parallel for schedule(dynamic) num_threads(plan_threads_for(plan, round))
     for (size_t i = 0; i < round->count; i++)
         if (!plan_is_interrupted(plan))
             work_without_denormals(plan, &round->tasks[i], round->results + i * round->stride);

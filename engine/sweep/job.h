@@ -74,6 +74,9 @@ const Method *job_method(Job *job, Part part);
 /* Makes `job->plan` the plan of a part. */
 void job_plan(Job *job, Part part);
 
+/* How many threads a round is worth. */
+int plan_threads_for(const Plan *plan, const Round *round);
+
 /* The mean number of spins in the lattice at one of the part's x. */
 double plan_spins(const Plan *plan, size_t x);
 

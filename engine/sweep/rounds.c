@@ -50,6 +50,7 @@ void queue_flush(Queue *queue) {
                                       : job_compute(job, &round);
     if (status != FIRN_OK)
         abandon(&job->escape, status);
+#pragma omp parallel for num_threads(queue->in_any_order ? plan_threads_for(plan, &round) : 1)
     for (size_t i = 0; i < round.count; i++)
         queue->absorb(queue->context, &round.tasks[i], round.results + i * round.stride);
     report_progress(queue);

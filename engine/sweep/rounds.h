@@ -6,9 +6,10 @@
 
 typedef struct {
     Plan *plan;
-    /* Gets every result on the caller's thread, in the order that the tasks were queued. */
+    /* Gets every result: on the caller's thread and in the tasks' order, unless `in_any_order`. */
     void (*absorb)(void *context, const Task *task, const double *result);
     void *context;
+    bool in_any_order;
     double cost_left; /* in the part, as far as can be told; the queue counts it down */
 
     size_t count, capacity;

@@ -42,12 +42,13 @@ static double peak_rate(void) {
     return best;
 }
 
-/* A kernel that counts its work, and does none. */
+/* A kernel that counts the work that it hands to the real one. */
+static const Kernel *real;
 static double operations;
 
 static void count_run(const Circuit *circuit, const Conditions *conditions, int level,
                       Entry *registers) {
-    (void)conditions, (void)level, (void)registers;
+    real->run(circuit, conditions, level, registers);
     for (const Mix *mix = circuit->mixes; mix < circuit->mixes + circuit->mix_count; mix++)
         operations +=
             LANES * (OPERATIONS_IN_A_MIX + QUANTITIES * (mix->first.count + mix->second.count));
@@ -55,20 +56,20 @@ static void count_run(const Circuit *circuit, const Conditions *conditions, int 
 
 static void count_weigh(const Form *forms, int count, const Conditions *conditions,
                         const Entry *registers, Planes entries) {
-    (void)conditions, (void)registers, (void)entries;
+    real->weigh(forms, count, conditions, registers, entries);
     for (int i = 0; i < count; i++)
         operations += 2 * LANES * (QUANTITIES * forms[i].register_count + 2 * forms[i].term_count);
 }
 
 static void count_multiply(const Tile *tile, int slots, Planes source, const Planes targets[2]) {
-    (void)source, (void)targets;
+    real->multiply(tile, slots, source, targets);
     for (int row = 0; row < TILE; row++)
         operations += 2 * slots * QUANTITIES * (tile->spans[row].last - tile->spans[row].first + 1);
 }
 
 static void count_convolve(const Lanes *weights, int shifts, int count, Planes source,
                            Planes target) {
-    (void)weights, (void)source, (void)target;
+    real->convolve(weights, shifts, count, source, target);
     operations += 2 * LANES * shifts * count;
 }
 
@@ -80,23 +81,27 @@ static FirnStatus count_round(void *counter, Job *job, const Round *round) {
 static double operations_of_surface(void) {
     enum { TEMPERATURES = 512, DILUTIONS = 50 };
     const double one = 1, h = 0.3, level = 6;
-    double x[DILUTIONS];
+    double T[TEMPERATURES], x[DILUTIONS];
+    for (int i = 0; i < TEMPERATURES; i++)
+        T[i] = 0.05 + 1.95 * i / (TEMPERATURES - 1);
     for (int i = 0; i < DILUTIONS; i++)
         x[i] = 0.02 * i;
-    FirnSweep at_one_T = {.cell = firn_tetrahedral,
-                          .dilution = {.method = FIRN_REPLICA},
-                          .T = {1, &one},
-                          .h = {1, &h},
-                          .x = {DILUTIONS, x},
-                          .couplings = {{1, &one}},
-                          .level = {1, &level}};
-    Kernel counter = *kernel_in_use();
+    FirnSweep surface = {.cell = firn_tetrahedral,
+                         .dilution = {.method = FIRN_REPLICA},
+                         .T = {TEMPERATURES, T},
+                         .h = {1, &h},
+                         .x = {DILUTIONS, x},
+                         .couplings = {{1, &one}},
+                         .level = {1, &level}};
+    firn_set_threads(1);
+    real = kernel_in_use();
+    Kernel counter = *real;
     counter.run = count_run;
     counter.weigh = count_weigh;
     counter.multiply = count_multiply;
     counter.convolve = count_convolve;
-    sweep_with_delegate(&at_one_T, &(FirnResults){0}, NULL, &(Delegate){count_round, &counter, 0});
-    return TEMPERATURES * operations;
+    sweep_with_delegate(&surface, &(FirnResults){0}, NULL, &(Delegate){count_round, &counter, 0});
+    return operations;
 }
 
 int main(void) {

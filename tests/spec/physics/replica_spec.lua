@@ -118,6 +118,7 @@ describe("the replica scheme equals its plain form", function()
 
   it("on lattices large enough for interpolation, cold and warm", function()
     compare(firn.lattice.tetrahedral { level = 5 }, 0.01, 0.3)
+    compare(firn.lattice.tetrahedral { level = 5 }, 0.8, 0.3)
     compare(firn.lattice.wheatstone { level = 4, J = -1 }, 1.5, 0)
     compare(firn.lattice.diamond { level = 9, branches = 1 }, 0.1, 0.7)
   end)
