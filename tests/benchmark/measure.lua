@@ -14,11 +14,11 @@ local function command_for(job)
   return shell.firn .. " " .. job:gsub("%w+%.lua", "tests/benchmark/jobs/%0")
 end
 
--- The median of at least three runs, and of as many as fit in three seconds.
+-- The median of at least five runs, and of as many as fit in three seconds.
 function measure.seconds(job, kernel)
   local dir <close> = shell.scratch()
   local report = dir.path .. "/times.json"
-  measure.output(("%s hyperfine --shell none --min-runs 3 --export-json %s %s")
+  measure.output(("%s hyperfine --shell none --min-runs 5 --export-json %s %s")
     :format(kernel and "FIRN_KERNEL=" .. kernel or "", shell.quote(report), shell.quote(command_for(job))))
   return json.decode(shell.read(report)).results[1].median
 end

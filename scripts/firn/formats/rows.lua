@@ -47,6 +47,12 @@ function rows.printer(columns, style)
   return function(first, last) return core.rows_text(printable, first, last, full_style) end
 end
 
+---Left to itself, the collector would let written text pile up to the size of the table.
+---@return number kilobytes at which to collect
+local function allowance()
+  return 1.1 * collectgarbage "count" + 8192
+end
+
 ---Writes the first `count` rows a few at a time. It stops at a failed write, which the file remembers.
 ---@param file file*
 ---@param printer fun(first: integer, last: integer): string
@@ -54,10 +60,14 @@ end
 ---@param width integer
 ---@param report fun(fraction: number)
 function rows.stream(file, printer, count, width, report)
-  local step = CELLS_AT_ONCE // width + 1
+  local step, most_kilobytes = CELLS_AT_ONCE // width + 1, allowance()
   for first = 1, count, step do
     if core.interrupted() then errors.raise "interrupted" end
     if not file:write(printer(first, math.min(first + step - 1, count))) then return end
+    if collectgarbage "count" > most_kilobytes then
+      collectgarbage()
+      most_kilobytes = allowance()
+    end
     report(first / count)
   end
 end

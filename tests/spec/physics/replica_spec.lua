@@ -124,6 +124,21 @@ describe("the replica scheme equals its plain form", function()
   end)
 end)
 
+-- From the scheme in NumPy, with every count.
+it("level crossings between the nodes are not smoothed over", function()
+  for _, known in ipairs {
+    { x = 0.2, Cv = 5.34928467372e-05, chi = 0.00848107235909 },
+    { x = 0.5, Cv = 0.000954557117415, chi = 0.0479639367175 },
+    { x = 0.7, Cv = 0.00522971318543, chi = 0.282856816942 },
+  } do
+    local point = firn.evaluate {
+      lattice = firn.lattice.tetrahedral { level = 6 }, dilution = firn.dilution.replica { x = known.x },
+      T = 0.01, h = 0.3,
+    }
+    for name, value in pairs(known) do expect.close(point[name], value, 1e-10, 0, name) end
+  end
+end)
+
 it("an x of a replica sweep gets the value that it has alone", function()
   local lattice, xs = firn.lattice.tetrahedral { level = 6 }, { 0.9, 0, 0.31, 1, 1e-9, 0.3, 0.31 }
   local data = firn.sweep { lattice = lattice, dilution = firn.dilution.replica {}, x = xs, T = 0.2, h = 0.3 }
