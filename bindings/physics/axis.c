@@ -1,5 +1,6 @@
 /* A sweep's axes as columns. They can be ten million long, which is slow work for Lua. */
 #include "physics/physics.h"
+#include "sweep/columns.h"
 #include "tables/column.h"
 
 /* False if the table holds anything but `count` numbers in a row. */
@@ -40,9 +41,7 @@ int axis_repeat(lua_State *L) {
     const Column *axis = column_check(L, 1);
     size_t each = luaL_checkinteger(L, 2), rows = luaL_checkinteger(L, 3);
     luaL_argcheck(L, axis->kind != COLUMN_TEXT && axis->count > 0 && each > 0, 1, "no axis");
-    double *values = column_push_kind(L, rows, axis->kind)->numbers;
-    for (size_t row = 0, i = 0; row < rows; i = i + 1 < axis->count ? i + 1 : 0)
-        for (size_t end = row + each; row < end && row < rows; row++)
-            values[row] = axis->numbers[i];
+    fill_axis_column((FirnAxis){axis->count, axis->numbers}, each, rows,
+                     column_push_kind(L, rows, axis->kind)->numbers);
     return 1;
 }

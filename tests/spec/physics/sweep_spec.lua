@@ -35,6 +35,16 @@ describe("firn.sweep", function()
     assert.equal("{ beta = { beta = 1.0 } }", tostring(fit.correlation))
   end)
 
+  it("keeps that order in a long table", function()
+    local T, h = firn.linspace(1, 2, 701), firn.linspace(0, 1, 799)
+    local data = firn.sweep { lattice = firn.lattice.diamond { level = 0 }, T = T, h = h, observables = "M" }
+    for row = 1, #data, 997 do
+      assert.same({ T[(row - 1) % #T + 1], h[(row - 1) // #T + 1] }, { data.T[row], data.h[row] })
+      local up, opposed = math.exp(2 * data.h[row] / data.T[row]), 2 * math.exp(2 / data.T[row])
+      expect.close(data.M[row], (up - 1 / up) / (up + 1 / up + opposed), 1e-12)
+    end
+  end)
+
   it("gives all seven observables at h = 0 unless told otherwise", function()
     local data = firn.sweep { lattice = lattice, T = 1 }
     assert.same({ "x", "h", "T", "F", "E", "S", "Cv", "M", "chi", "DeltaF" }, data:columns())
