@@ -118,8 +118,9 @@ static const Column **push_columns(lua_State *L, size_t width, lua_Integer last)
     return columns;
 }
 
-/* rows_text(columns, first, last, style): those rows as one string. Text goes in as it is. */
-static int rows_text(lua_State *L) {
+/* rows_write(columns, first, last, style, file): whether those rows were written. Text goes in as
+   it is. They never become Lua strings, whose garbage would pile up to the size of the table. */
+static int rows_write(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
     lua_Integer first = luaL_checkinteger(L, 2), last = luaL_checkinteger(L, 3);
     luaL_argcheck(L, first >= 1, 2, "no such row");
@@ -145,7 +146,10 @@ static int rows_text(lua_State *L) {
         }
         add_piece(&buffer, style.after);
     }
-    luaL_pushresult(&buffer);
+    const luaL_Stream *file = luaL_checkudata(L, 5, LUA_FILEHANDLE);
+    luaL_argcheck(L, file->closef, 5, "the file is closed");
+    size_t size = luaL_bufflen(&buffer);
+    lua_pushboolean(L, fwrite(luaL_buffaddr(&buffer), 1, size, file->f) == size);
     return 1;
 }
 
@@ -164,6 +168,6 @@ static int number_text(lua_State *L) {
 
 void open_printing(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"rows_text", rows_text}, {"number_text", number_text}, {NULL, NULL}};
+        {"rows_write", rows_write}, {"number_text", number_text}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -15,10 +15,13 @@ end
 ---@param cells firn.Column
 ---@param report fun(fraction: number)
 local function write_list(file, cells, report)
-  local printer, count = rows.printer({ cells }, style ", "), #cells
+  local own, count = style ", ", #cells
+  local printer = rows.printer(file, { cells }, own)
   file:write "["
-  rows.stream(file, printer, count - 1, 1, report)
-  file:write(count > 0 and printer(count, count):sub(1, -3) or "", "]")
+  rows.stream(printer, count - 1, 1, report)
+  own.after = ""
+  if count > 0 then printer(count, count) end
+  file:write "]"
 end
 
 ---@param data firn.Table

@@ -33,10 +33,13 @@ local function converted(cells, convert)
   return column.new(texts)
 end
 
+---@alias firn.RowPrinter fun(first: integer, last: integer): boolean
+
+---@param file file*
 ---@param columns firn.Column[]
----@param style firn.RowStyle
----@return fun(first: integer, last: integer): string
-function rows.printer(columns, style)
+---@param style firn.RowStyle read anew at each call
+---@return firn.RowPrinter
+function rows.printer(file, columns, style)
   local printable, full_style = {}, setmetatable({}, {
     __index = function(_, key) return style[key] or DEFAULTS[key] end,
   })
@@ -44,30 +47,19 @@ function rows.printer(columns, style)
     local convert = column.kind(cells) == "text" and style.text or style.number
     printable[i] = convert and converted(cells, convert) or cells
   end
-  return function(first, last) return core.rows_text(printable, first, last, full_style) end
-end
-
----Left to itself, the collector would let written text pile up to the size of the table.
----@return number kilobytes at which to collect
-local function allowance()
-  return 1.1 * collectgarbage "count" + 8192
+  return function(first, last) return core.rows_write(printable, first, last, full_style, file) end
 end
 
 ---Writes the first `count` rows a few at a time. It stops at a failed write, which the file remembers.
----@param file file*
----@param printer fun(first: integer, last: integer): string
+---@param printer firn.RowPrinter
 ---@param count integer
 ---@param width integer
 ---@param report fun(fraction: number)
-function rows.stream(file, printer, count, width, report)
-  local step, most_kilobytes = CELLS_AT_ONCE // width + 1, allowance()
+function rows.stream(printer, count, width, report)
+  local step = CELLS_AT_ONCE // width + 1
   for first = 1, count, step do
     if core.interrupted() then errors.raise "interrupted" end
-    if not file:write(printer(first, math.min(first + step - 1, count))) then return end
-    if collectgarbage "count" > most_kilobytes then
-      collectgarbage()
-      most_kilobytes = allowance()
-    end
+    if not printer(first, math.min(first + step - 1, count)) then return end
     report(first / count)
   end
 end
@@ -79,7 +71,7 @@ function rows.write(data, file, style)
   local columns = {}
   for i, name in ipairs(data:columns()) do columns[i] = data:column(name) end
   local bar <close> = progress.start "writing"
-  rows.stream(file, rows.printer(columns, style), #data, #columns, function(done) bar:update(done) end)
+  rows.stream(rows.printer(file, columns, style), #data, #columns, function(done) bar:update(done) end)
 end
 
 ---One string for each column, from its name and whether it holds text.
