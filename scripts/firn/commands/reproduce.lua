@@ -1,12 +1,7 @@
 -- firn reproduce DIR
-local SUMMARY = "Run a study's recipe again and compare the results."
+local counted = require "firn.counted"
 
----@param count integer
----@param noun string
----@return string
-local function counted(count, noun)
-  return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
-end
+local SUMMARY = "Run a study's recipe again and compare the results."
 
 ---@param verdict firn.Verdict
 ---@return string

@@ -1,5 +1,6 @@
 -- Judges a fit: did it converge, what do the data leave open, and does the model describe them?
 local core = require "firn.core"
+local counted = require "firn.counted"
 local curve = require "firn.fitting.curve"
 local digits = require "firn.fitting.digits"
 local points = require "firn.fitting.points"
@@ -12,9 +13,9 @@ local GROSS = 0.2 -- and above which they are one even without a trend, unless e
 local CURVE_KEYS = { "B", "series", "x", "h", "level" } -- of measurements and of sweeps
 
 local OUTCOMES = {
-  converged = "converged after %d iteration%s",
-  exhausted = "did not converge: the parameters were still drifting after %d iteration%s",
-  stalled = "did not converge: after %d iteration%s no step lowers χ², though this is no minimum",
+  converged = "converged after %s",
+  exhausted = "did not converge: the parameters were still drifting after %s",
+  stalled = "did not converge: after %s no step lowers χ², though this is no minimum",
 }
 
 ---@param state firn.FitState
@@ -55,8 +56,7 @@ end
 ---@param state firn.FitState
 ---@return string
 function diagnosis.outcome(state)
-  local iterations = state.solution.iterations
-  return OUTCOMES[state.solution.status]:format(iterations, iterations == 1 and "" or "s")
+  return OUTCOMES[state.solution.status]:format(counted(state.solution.iterations, "iteration"))
 end
 
 ---@param state firn.FitState

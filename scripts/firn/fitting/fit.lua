@@ -2,6 +2,7 @@
 local check = require "firn.check"
 local column = require "firn.tables.column"
 local constraints = require "firn.fitting.constraints"
+local counted = require "firn.counted"
 local curve = require "firn.fitting.curve"
 local errors = require "firn.errors"
 local find_start = require "firn.fitting.start"
@@ -169,8 +170,8 @@ local function require_points(count, free, options, where)
   if count >= math.max(free, 1) then return end
   local range = options.range and (" from %s = %g to %g"):format(options.vs, table.unpack(options.range))
     or ""
-  errors.raise("fewer points than parameters%s: %d usable point%s%s, and %d free parameter%s", where,
-    count, count == 1 and "" or "s", range, free, free == 1 and "" or "s")
+  errors.raise("fewer points than parameters%s: %s%s, and %s", where, counted(count, "usable point"), range,
+    counted(free, "free parameter"))
 end
 
 ---The fit of one of a solution's sets of points.

@@ -1,17 +1,11 @@
 -- The text that a fit prints.
+local counted = require "firn.counted"
 local diagnosis = require "firn.fitting.diagnosis"
 local digits = require "firn.fitting.digits"
 local fields = require "firn.fitting.fields"
 
 local STRONG_CORRELATION = 0.8
 local MOST_CORRELATIONS = 6
-
----@param count integer
----@param noun string
----@return string
-local function counted(count, noun)
-  return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
-end
 
 ---@param state firn.FitState
 ---@return boolean

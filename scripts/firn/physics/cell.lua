@@ -1,6 +1,7 @@
 -- Checks a user's cell.
 local check = require "firn.check"
 local core = require "firn.core"
+local counted = require "firn.counted"
 local errors = require "firn.errors"
 local limits = require "firn.physics.limits"
 local names = require "firn.physics.names"
@@ -19,8 +20,7 @@ local suggest = require "firn.suggest"
 local function link(value, what, sites, form)
   local length = check.length(value, what)
   if length ~= #form then
-    errors.raise("%s must be { %s }, but has %d item%s", what, table.concat(form, ", "), length,
-      length == 1 and "" or "s")
+    errors.raise("%s must be { %s }, but has %s", what, table.concat(form, ", "), counted(length, "item"))
   end
   local members = {}
   for i, member in ipairs(form) do

@@ -1,6 +1,7 @@
 -- Lattices: a cell, a level and the couplings' values.
 local check = require "firn.check"
 local core = require "firn.core"
+local counted = require "firn.counted"
 local limits = require "firn.physics.limits"
 local object = require "firn.object"
 
@@ -61,8 +62,7 @@ local function describe(lattice, axes)
   local parts, level = { lattice.title }, axes.level and #axes.level == 1 and math.tointeger(axes.level[1])
   if level or not axes.level then
     local size = limits.size(lattice.cell, level or lattice.level)
-    parts[2] = ("level %d (%d sites, %d bond%s)"):format(level or lattice.level, size.sites, size.bonds,
-      size.bonds == 1 and "" or "s")
+    parts[2] = ("level %d (%d sites, %s)"):format(level or lattice.level, size.sites, counted(size.bonds, "bond"))
   end
   for _, name in ipairs(check.sorted_keys(lattice.couplings)) do
     local axis = axes[name] or lattice.follows_J[name] and axes.J or { lattice.couplings[name] }

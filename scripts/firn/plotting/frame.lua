@@ -1,6 +1,7 @@
 -- A frame's contents: the series of all its layers, and axes that hold them.
 local Axis = require "firn.plotting.axis"
 local colors = require "firn.plotting.colors"
+local counted = require "firn.counted"
 local curves = require "firn.tables.curves"
 local errors = require "firn.errors"
 local fits = require "firn.plotting.fits"
@@ -82,7 +83,7 @@ local function settle(self, first)
       lost > 0 and " that a logarithmic axis can show" or "")
   end
   if lost > 0 then
-    errors.warn("a logarithmic axis leaves out %d point%s at or below 0", lost, lost == 1 and "" or "s")
+    errors.warn("a logarithmic axis leaves out %s at or below 0", counted(lost, "point"))
   end
   if self.x.low < NEAR_ZERO * self.x.high and not marked then self.x:include(math.min(0, self.x.low)) end
   self.x:settle(marked and 0.03 or 0)

@@ -1,4 +1,6 @@
 -- What `print` shows of a table: its size and origin, then its first and last rows.
+local counted = require "firn.counted"
+
 local ROWS_AT_EACH_END = 5
 local ROWS_SHOWN_WHOLE = 20
 local WIDEST_CELL = 32
@@ -25,13 +27,6 @@ local function show(cell)
   local text = cell:gsub("[\0-\31\127]", function(c) return "\\" .. c:byte() end)
   if width_of(text) <= WIDEST_CELL then return text end
   return text:sub(1, (utf8.len(text) and utf8.offset(text, WIDEST_CELL - 2) or WIDEST_CELL - 2) - 1) .. "..."
-end
-
----@param count integer
----@param noun string
----@return string
-local function counted(count, noun)
-  return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
 end
 
 ---Says what made the table and how far to trust it.
