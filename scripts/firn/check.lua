@@ -54,6 +54,9 @@ end)
 check.path = check.kind("a file name", function(value)
   return type(value) == "string" and value ~= "" and not value:find("\0", 1, true)
 end)
+check.cell = check.kind("a number or a string", function(value)
+  return type(value) == "number" or type(value) == "string"
+end)
 check.callback = check.kind("a function", function(value) return type(value) == "function" end)
 
 ---firn's own objects are tables too, but show their class in place of a metatable.

@@ -19,6 +19,7 @@ object.method_names = {}
 ---@field new fun(state: table): any wraps a state in a handle
 ---@field state fun(value: any): table? the state, or nil for anything but an instance
 ---@field kind firn.Kind accepts an instance and gives its state
+---@field accept firn.Kind accepts an instance and gives it back
 
 local GETS_STATE = { __tostring = true, __len = true, __call = true, __pairs = true }
 
@@ -36,6 +37,11 @@ function object.class(definition)
 
   function class.kind(value, what)
     return states[value] or check.refuse(what, "a " .. name, value)
+  end
+
+  ---@type firn.Kind
+  function class.accept(value, what)
+    return class.kind(value, what) and value
   end
 
   ---@param method_name string

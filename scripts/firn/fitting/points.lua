@@ -27,13 +27,7 @@ local points = {}
 ---@return firn.Column
 function points.numbers(data, name)
   local cells = data.handle:column(name)
-  if column.kind(cells) == "numbers" then return cells end
-  for position = 1, #cells do
-    if type(cells[position]) ~= "number" then
-      check.refuse(("row %d of column %s"):format(position, errors.describe(name)), "a number",
-        cells[position])
-    end
-  end
+  if type(cells[1]) == "string" then check.refuse("row 1 of column " .. errors.describe(name), "a number", cells[1]) end
   return cells
 end
 
@@ -125,10 +119,6 @@ function points.select(model, data, selection, among)
   return chosen
 end
 
-local cells = check.map(check.kind("a number or a string", function(value)
-  return type(value) == "number" or type(value) == "string"
-end))
-
 ---Points at the user's values of the variable, all with the same other cells.
 ---@param model firn.ModelState
 ---@param T any a number or a list
@@ -143,7 +133,7 @@ function points.at(model, T, row, defaults, vs)
   local listed = check.is_plain_table(T) or column.kind(T)
   at.T = listed and check.list(kind)(T, at.vs) or { kind(T, at.vs) }
   for i, value in ipairs(at.T) do at.T[i] = value + 0.0 end
-  row = row == nil and {} or cells(row, "the row")
+  row = row == nil and {} or check.map(check.cell)(row, "the row")
   for name, cell in pairs(defaults or {}) do row[name] = row[name] or cell end
   for _, name in ipairs(needs.columns) do
     if row[name] == nil then errors.raise("the model needs a row with %s, such as { %s = 1 }", name, name) end

@@ -16,15 +16,9 @@ local sweep = require "firn.physics.sweep".sweep
 local DILUTION_GUESSES = { 0.1, 0.3, 0.5, 0.7, 0.9 }
 local RATIO_GUESSES = { 0.5, 1, 1.5 }
 
----@param class firn.Class
----@return firn.Kind
-local function handle_of(class)
-  return function(value, what) return class.kind(value, what) and value end
-end
-
 local OPTIONS = {
-  lattice = handle_of(Lattice),
-  dilution = handle_of(Dilution),
+  lattice = Lattice.accept,
+  dilution = Dilution.accept,
   couplings = check.list(check.name),
 }
 

@@ -3,6 +3,7 @@ local check = require "firn.check"
 local colors = require "firn.plotting.colors"
 local curves = require "firn.tables.curves"
 local errors = require "firn.errors"
+local Table = require "firn.tables.table".Table
 
 local options = {}
 
@@ -12,7 +13,7 @@ options.CORNERS = {
   "bottom center",
 }
 
-local MOST_PANELS = 36
+options.MOST_PANELS = 36
 
 ---Accepts one item or a list of them, and gives a list.
 ---@param kind firn.Kind
@@ -52,16 +53,7 @@ end
 ---@param class string
 ---@return firn.Kind
 local function instance(module, class)
-  return function(value, what)
-    require(module)[class].kind(value, what)
-    return value
-  end
-end
-
----@type firn.Kind
-local function fits(value, what)
-  local fit = instance("firn.fitting.fit", "Fit")
-  return one_or_more(fit)(value, what)
+  return function(value, what) return require(module)[class].accept(value, what) end
 end
 
 ---@param ... table<string, firn.Kind>
@@ -83,7 +75,7 @@ end
 local range = numbers(2, "{ low, high } with low below high", function(low, high) return low < high end)
 
 local LAYER = {
-  data = one_or_more(curves.table),
+  data = one_or_more(Table.accept),
   vs = check.string,
   y = one_or_more(check.string),
   y2 = one_or_more(check.string),
@@ -94,7 +86,7 @@ local LAYER = {
   style = check.one_of { "lines", "dashed", "dotted", "points", "linespoints" },
   label = or_false(one_or_more(check.string)),
   color = colors.kind,
-  fit = fits,
+  fit = one_or_more(instance("firn.fitting.fit", "Fit")),
   components = check.boolean,
 }
 
@@ -126,7 +118,7 @@ local CHART = union(FRAME, {
 })
 
 local RELIEF = {
-  data = curves.table, vs = check.string, y = check.string, z = check.string,
+  data = Table.accept, vs = check.string, y = check.string, z = check.string,
   style = check.one_of { "map", "surface" },
   title = check.string, xlabel = check.string, ylabel = check.string, zlabel = check.string,
   xrange = range, yrange = range, zrange = range,
@@ -186,7 +178,7 @@ end
 
 local GRID = union(PICTURE, {
   panels = check.list(function(value, what) return read_panel(check.table(value, what), {}) end, 1),
-  columns = check.integer(1, MOST_PANELS),
+  columns = check.integer(1, options.MOST_PANELS),
 })
 
 ---Checks the options of firn.plot.
@@ -201,8 +193,8 @@ function options.read(given)
   end
   local picture = check.options(given, GRID, { "panels" })
   local count = #picture.panels
-  if count > MOST_PANELS then
-    errors.raise("option 'panels' must hold at most %d panels, got %d", MOST_PANELS, count)
+  if count > options.MOST_PANELS then
+    errors.raise("option 'panels' must hold at most %d panels, got %d", options.MOST_PANELS, count)
   end
   picture.columns = math.min(count, picture.columns or count <= 3 and count or math.ceil(math.sqrt(count)))
   return picture

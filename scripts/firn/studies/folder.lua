@@ -17,7 +17,7 @@ local write = require "firn.files.write"
 local Folder = {}
 Folder.__index = Folder
 
-local WORK = ".firn"
+local WORK = manifest.WORK
 
 ---Lets go of the lock.
 function Folder:__close()

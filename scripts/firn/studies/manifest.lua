@@ -7,7 +7,7 @@ local lfs = require "lfs"
 local parameters = require "firn.studies.parameters"
 local paths = require "firn.studies.paths"
 
-local manifest = { NAME = "manifest.json", FORMAT = 1, SOURCE = "source" }
+local manifest = { NAME = "manifest.json", FORMAT = 1, SOURCE = "source", WORK = ".firn" }
 
 ---@class firn.FileRecord
 ---@field path string in the study's folder
@@ -78,7 +78,7 @@ end
 ---@return boolean
 function manifest.reserves(name)
   local top = name:match "^[^/]*":lower() -- some file systems ignore case
-  return top == manifest.NAME or top == manifest.SOURCE or top == ".firn"
+  return top == manifest.NAME or top == manifest.SOURCE or top == manifest.WORK
 end
 
 ---@type firn.Kind

@@ -1,5 +1,4 @@
 -- Splits a table into curves of one column against another, for plots and peaks.
-local Table = require("firn.tables.table").Table
 local check = require "firn.check"
 local errors = require "firn.errors"
 
@@ -8,15 +7,6 @@ local curves = {}
 ---@class firn.CurveRows
 ---@field rows integer[] in the table's order
 ---@field values any[] what its rows hold in the columns that it was grouped by
-
----Accepts a firn table and gives it back.
----@param value any
----@param what string
----@return any
-function curves.table(value, what)
-  Table.kind(value, what)
-  return value
-end
 
 ---Accepts a column's name or a list of them, and gives a list. `false` is the empty list.
 ---@param value any

@@ -9,7 +9,7 @@ local tables = require "firn.tables.table"
 local ROUNDING = 1e-10
 
 local OPTIONS = {
-  data = curves.table, y = check.string, vs = check.string, by = curves.names, prominence = check.nonnegative,
+  data = tables.Table.accept, y = check.string, vs = check.string, by = curves.names, prominence = check.nonnegative,
 }
 
 ---A curve's points in rising order, without missing values; those at one position are averaged.

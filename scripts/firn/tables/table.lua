@@ -123,10 +123,6 @@ local function map_rows(state, callback, what)
   return results
 end
 
-local cell = check.kind("a number or a string", function(value)
-  return type(value) == "number" or type(value) == "string"
-end)
-
 ---@param state firn.TableState
 ---@param condition table<string, firn.Cell|firn.Cell[]>
 ---@return integer[]? positions nil if there is no condition
@@ -136,7 +132,7 @@ local function positions_matching(state, condition)
     local cells, wanted = methods.column(state, name), condition[name]
     local what = "the value wanted in " .. column_called(name)
     local listed = check.is_plain_table(wanted) or column.kind(wanted)
-    local values = listed and check.list(cell)(wanted, what) or { cell(wanted, what) }
+    local values = listed and check.list(check.cell)(wanted, what) or { check.cell(wanted, what) }
     for _, value in ipairs(column.kind(cells) == "numbers" and values or {}) do
       if type(value) ~= "number" then check.refuse(what, "a number", value) end
     end

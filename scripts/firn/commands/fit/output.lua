@@ -10,7 +10,6 @@ local report = require "firn.fitting.report"
 local output = {}
 
 local PANELS_IN_A_ROW = 3
-local MOST_PANELS = 36
 
 ---Why a curve has no answer: no fit, no minimum, or parameters that the data leave open.
 ---@param outcome firn.Outcome
@@ -150,14 +149,15 @@ end
 ---@param data firn.Table
 ---@param outcomes firn.Outcome[]
 function output.plot(request, data, outcomes)
+  local most = require "firn.plotting.options".MOST_PANELS
   local panels = {}
   for _, outcome in ipairs(outcomes) do
-    if #outcome.set.T > 0 and #panels < MOST_PANELS then
+    if #outcome.set.T > 0 and #panels < most then
       panels[#panels + 1] = panel(outcome, data.meta.unit)
     end
   end
   if #panels == 0 then errors.raise("there are no points to draw in %s", errors.describe(request.plot)) end
-  if #outcomes > MOST_PANELS then errors.warn("the plot shows the first %d curves only", MOST_PANELS) end
+  if #outcomes > most then errors.warn("the plot shows the first %d curves only", most) end
   require "firn.plotting.plot".plot { panels = panels, file = request.plot,
     columns = #panels == 4 and 2 or #panels <= 12 and PANELS_IN_A_ROW or nil }
 end
