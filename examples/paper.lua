@@ -4,6 +4,14 @@
 --   firn run examples/paper.lua --out paper
 --   firn run examples/paper.lua --out quenched --set method=quenched
 
+
+---What each figure's function gets.
+---@class PaperModel
+---@field lattice firn.Lattice
+---@field dilution firn.Dilution
+---@field realizations integer
+---@field title string
+
 return firn.recipe {
   description = "The figures of Fortin's paper, by its replica scheme or from the true quenched average",
   params = {

@@ -1,4 +1,6 @@
 -- Figure 1: the construction. Each level joins four copies of the last, and adds two bonds Jp.
+---@return firn.Table data
+---@return firn.PlotOptions picture
 return function()
   local bonds, panels = { level = {}, i = {}, j = {}, coupling = {} }, {}
   for level = 0, 2 do

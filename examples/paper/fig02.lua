@@ -1,5 +1,9 @@
 -- Figure 2: the susceptibility of one tetrahedron. Counted from the one at h = 0, the second peak is at
 -- h = 1, and it is the only one that dilution moves.
+---@param model PaperModel
+---@param study firn.Study
+---@return firn.Table data
+---@return firn.PlotOptions picture
 return function(model, study)
   ---@param x number[]
   ---@param h number[]

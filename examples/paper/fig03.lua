@@ -1,4 +1,8 @@
 -- Figure 3: the pure lattice in a field. Each step of M between plateaus is a peak of chi.
+---@param model PaperModel
+---@param study firn.Study
+---@return firn.Table data
+---@return firn.PlotOptions picture
 return function(model, study)
   local T = 0.05
   local steps = firn.steps { lattice = model.lattice }

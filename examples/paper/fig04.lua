@@ -38,6 +38,9 @@ local function relative_error(share, field, decay)
   return (mean + log(1 + math.exp(-2 * mean))) / (mean + rest / share.total) - 1
 end
 
+---@param model PaperModel
+---@return firn.Table data
+---@return firn.PlotOptions picture
 return function(model)
   local by_k, columns = {}, { K = {}, k = {}, g = {} }
   for k = 0, 2 * n do by_k[k] = shares(k) end -- g(4n - k) = g(k), as vacancies and spins can change places

@@ -1,4 +1,8 @@
 -- Figure 5: the residual entropy, beside Pauling's estimate for independent tetrahedra.
+---@param model PaperModel
+---@param study firn.Study
+---@return firn.Table data
+---@return firn.PlotOptions picture
 return function(model, study)
   local levels = {}
   for level = 1, model.lattice.level do levels[level] = level end

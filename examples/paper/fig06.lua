@@ -1,4 +1,8 @@
 -- Figure 6: the heat capacity, with the line of its main peaks and a two-level fit at high dilution.
+---@param model PaperModel
+---@param study firn.Study
+---@return firn.Table data
+---@return firn.PlotOptions picture
 return function(model, study)
   ---@param x number|number[]
   ---@param T number[]

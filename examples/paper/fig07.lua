@@ -4,6 +4,9 @@ local scaled = firn.observable {
   name = "CvT2", label = "C_v/T^2 per spin", value = function(p) return p.Cv / p.T ^ 2 end,
 }
 
+---@param model PaperModel
+---@return firn.Table data
+---@return firn.PlotOptions picture
 return function(model)
   local data = firn.sweep {
     lattice = model.lattice, dilution = model.dilution, observables = { "Cv", scaled },

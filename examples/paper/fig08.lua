@@ -1,4 +1,7 @@
 -- Figure 8: the heat capacity over temperature and dilution.
+---@param model PaperModel
+---@return firn.Table data
+---@return firn.PlotOptions picture
 return function(model)
   local data = firn.sweep {
     lattice = model.lattice, dilution = model.dilution,

@@ -1,6 +1,9 @@
 -- Figure 10: the susceptibility in low fields, one curve above the other. Free spins add a peak at h = 0.
 local DILUTIONS = { 0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0 }
 
+---@param model PaperModel
+---@return firn.Table data
+---@return firn.PlotOptions picture
 return function(model)
   local data = firn.sweep {
     lattice = model.lattice, dilution = model.dilution, observables = { "chi" },

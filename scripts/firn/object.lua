@@ -31,10 +31,13 @@ function object.class(definition)
   local states = setmetatable({}, { __mode = "k" })
   local class = {}
 
+  ---@param value any
+  ---@return table?
   function class.state(value)
     return states[value]
   end
 
+  ---@type firn.Kind
   function class.kind(value, what)
     return states[value] or check.refuse(what, "a " .. name, value)
   end
@@ -65,14 +68,20 @@ function object.class(definition)
   for event, handler in pairs(definition.metamethods) do
     metatable[event] = GETS_STATE[event] and bind(event, handler) or core.entry(handler)
   end
+  ---@param self table
+  ---@param key any
+  ---@return any
   function metatable.__index(self, key)
     if methods[key] or not definition.field then return methods[key] end
     return definition.field(states[self], key)
   end
+  ---@param key any
   function metatable.__newindex(_, key)
     errors.raise("a %s cannot be changed (tried to set %s)", name, errors.describe(key))
   end
 
+  ---@param state table
+  ---@return table handle
   function class.new(state)
     local handle = setmetatable({}, metatable)
     states[handle] = state

@@ -3,7 +3,7 @@ local units = require "firn.calorimetry.units"
 
 ---Reads a heat-capacity file into the columns T and C, with C_err, B and series where it has them.
 ---@param path string
----@param options? table
+---@param options? firn.CalorimetryReadOptions
 ---@return firn.Table
 local function read(path, options)
   local data = require "firn.reading.measurement.read".read(path, options)

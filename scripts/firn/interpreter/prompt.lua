@@ -55,6 +55,7 @@ local function converse(read_line)
   until result == false
 end
 
+---Runs the prompt until its input ends.
 return function()
   local read_line = open_input()
   -- Ctrl-C may also strike between two statements.

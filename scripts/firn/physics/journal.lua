@@ -70,6 +70,7 @@ function journal.open(path)
   read_records(current)
 end
 
+---From now on sweeps keep nothing.
 function journal.close()
   if current and io.type(current.file) == "file" then current.file:close() end
   current = nil

@@ -79,11 +79,14 @@ local function compute(request, options)
   local forecast = samples and require "firn.physics.forecast"(options.dilution)
   local bar <close> = progress.start "sweep"
   local hooks = { journal = journal.hook() }
+  ---@param fraction number
   function hooks.progress(fraction)
     if forecast then forecast(fraction) end
     bar:update(fraction)
   end
   for _, observable in ipairs(own) do own_errors[observable] = {} end
+  ---@param row number
+  ---@param left_out number[]
   function hooks.jackknife(row, left_out)
     for _, observable in ipairs(own) do
       own_errors[observable][row] = require "firn.physics.derived".error(observable, request, row, left_out)

@@ -15,7 +15,7 @@ local SIDESTEP = 0.7 -- in half widths, from a place that is taken, as those of 
 local MOST_SIDESTEPS = 64
 
 ---How far each site of the cell lies between the terminals: its voltage, if the copies were resistors.
----@param cell table
+---@param cell firn.CellShape
 ---@return number[]
 local function voltages(cell)
   local voltage = { 0, 1 }
@@ -34,7 +34,7 @@ local function voltages(cell)
 end
 
 ---Whether a bond or a copy may run along the terminals' line past a point of it.
----@param cell table
+---@param cell firn.CellShape
 ---@param along number[]
 ---@param point number
 ---@return boolean
@@ -47,7 +47,7 @@ local function is_passed(cell, along, point)
 end
 
 ---Spreads the inner sites of equal voltage sideways, none on the terminals' line where that is in use.
----@param cell table
+---@param cell firn.CellShape
 ---@return number[] along from 0 to 1
 ---@return number[] aside from -1 to 1
 local function cell_shape(cell)
@@ -69,7 +69,7 @@ local function cell_shape(cell)
 end
 
 ---Lays out a lattice, with its sites numbered as `:edges()` numbers them.
----@param lattice any
+---@param lattice firn.Lattice
 ---@return firn.Embedding
 function embedding.of(lattice)
   local cell = lattice.cell

@@ -44,7 +44,7 @@ function fits.window(layers, log)
 end
 
 ---The series that a fit was made to.
----@param fit any
+---@param fit firn.Fit
 ---@param measured firn.Series[] its layer's
 ---@return firn.Series[]
 local function fitted_series(fit, measured)
@@ -55,7 +55,7 @@ local function fitted_series(fit, measured)
   return list[1] and list or measured
 end
 
----@param fit any
+---@param fit firn.Fit
 ---@param curve firn.Series
 ---@param view firn.FitView
 ---@param list firn.Series[] gets the components, unless there is only one
@@ -71,7 +71,7 @@ local function add_components(fit, curve, view, list)
 end
 
 ---A fit's curves over the range that was fitted: one for each series, since a model may read the field.
----@param fit any
+---@param fit firn.Fit
 ---@param layer firn.Layer
 ---@param measured firn.Series[] the layer's series
 ---@param view firn.FitView

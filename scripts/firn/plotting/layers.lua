@@ -6,7 +6,7 @@ local text = require "firn.plotting.text"
 local layers = {}
 
 ---@class firn.Layer one column of one table
----@field data any
+---@field data firn.Table
 ---@field vs string
 ---@field y string
 ---@field by string[]
@@ -15,7 +15,7 @@ local layers = {}
 ---@field style? string
 ---@field color? string
 ---@field label? string|false
----@field fits any[]
+---@field fits firn.Fit[]
 ---@field components? boolean
 
 ---Fills in what an inset or a layer leaves to the panel around it.
@@ -31,9 +31,9 @@ function layers.inherit(inner, outer)
 end
 
 ---@param given table
----@param data any
+---@param data firn.Table
 ---@param y string
----@param fits any[]
+---@param fits firn.Fit[]
 ---@return string? name of the column of errors
 local function error_column(given, data, y, fits)
   if given.sigma == true then return y .. "_err" end
@@ -45,7 +45,7 @@ end
 
 ---The tables to draw, each with its fits. Fits that come without `data` bring their own.
 ---@param given table
----@return { data: any, fits: any[] }[]
+---@return { data: firn.Table, fits: firn.Fit[] }[]
 local function sources(given)
   local list, by_table = {}, {}
   for i, data in ipairs(given.data or {}) do
@@ -63,7 +63,7 @@ local function sources(given)
 end
 
 ---@param given table
----@param source { data: any, fits: any[] }
+---@param source { data: firn.Table, fits: firn.Fit[] }
 ---@param y string
 ---@param second boolean
 ---@param first boolean whether it is the layer's first column, to which its fits and errors belong

@@ -63,7 +63,7 @@ local function tidy(drawing)
 end
 
 ---Draws tables, fits or a lattice: to a PNG, SVG or PDF file, or as text when no file is named.
----@param given table the options, as docs/reference/plots.md lists them
+---@param given firn.PlotOptions
 ---@return true? drawn nil if gnuplot is not installed, which is no error, so that a script keeps its tables
 ---@return string? reason
 local function plot(given)

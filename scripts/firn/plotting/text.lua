@@ -53,7 +53,7 @@ end
 local MEASURED_UNITS = { T = "K", B = "T" }
 
 ---The label for a column: its observable's, or its name with the unit of a measurement.
----@param data any a firn table
+---@param data firn.Table
 ---@param name string
 ---@return string
 function text.column_label(data, name)
@@ -66,7 +66,7 @@ function text.column_label(data, name)
 end
 
 ---Names a group in a legend, such as "x = 0.3". Text stands for itself.
----@param data any a firn table
+---@param data firn.Table
 ---@param names string[] the columns grouped by
 ---@param values any[]
 ---@param format? string for the numbers

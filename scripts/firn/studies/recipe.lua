@@ -26,7 +26,7 @@ local Recipe = object.class {
 
 ---Makes a recipe, for its file to return to `firn run`.
 ---@param given firn.RecipeOptions
----@return any recipe
+---@return firn.Recipe
 local function recipe(given)
   local options = check.options(given, OPTIONS, { "run" })
   options.params = options.params or {}

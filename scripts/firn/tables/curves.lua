@@ -6,7 +6,7 @@ local curves = {}
 
 ---@class firn.CurveRows
 ---@field rows integer[] in the table's order
----@field values any[] what its rows hold in the columns that it was grouped by
+---@field values firn.Cell[] what its rows hold in the columns that it was grouped by
 
 ---Accepts a column's name or a list of them, and gives a list. `false` is the empty list.
 ---@param value any
@@ -20,7 +20,7 @@ function curves.names(value, what)
 end
 
 ---A column that must hold numbers.
----@param data any a firn table
+---@param data firn.Table
 ---@param name string
 ---@return number[]
 function curves.numbers(data, name)
@@ -31,7 +31,7 @@ function curves.numbers(data, name)
   return column
 end
 
----@param data any a firn table
+---@param data firn.Table
 ---@return table<string, integer> position of each column
 function curves.positions(data)
   local positions = {}
@@ -39,7 +39,7 @@ function curves.positions(data)
   return positions
 end
 
----@param column any[]
+---@param column firn.Column
 ---@return boolean
 local function varies(column)
   local first = column[1]
@@ -50,7 +50,7 @@ local function varies(column)
   return false
 end
 
----@param column any[]
+---@param column firn.Column
 ---@return boolean
 local function repeats(column)
   local seen = {}
@@ -63,7 +63,7 @@ local function repeats(column)
 end
 
 ---The columns that tell a table's curves apart: a sweep's other axes, or a measurement's field and series.
----@param data any a firn table
+---@param data firn.Table
 ---@param vs string
 ---@param ys string[]
 ---@return string[]
@@ -80,7 +80,7 @@ function curves.natural_groups(data, vs, ys)
 end
 
 ---@param curve firn.CurveRows
----@param column any[]
+---@param column firn.Column
 ---@param parts firn.CurveRows[] gets one curve for each value
 local function divide(curve, column, parts)
   local MISSING, by_value = {}, {}
@@ -98,7 +98,7 @@ local function divide(curve, column, parts)
 end
 
 ---One curve for each combination of values in the named columns, in order of appearance.
----@param data any a firn table
+---@param data firn.Table
 ---@param by string[]
 ---@return firn.CurveRows[]
 function curves.split(data, by)

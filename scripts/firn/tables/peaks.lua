@@ -154,10 +154,10 @@ local function result_names(options)
   return names
 end
 
----@param data any the table searched
+---@param data firn.Table the table searched
 ---@param names string[]
 ---@param lists any[][]
----@return any
+---@return firn.Table
 local function result_table(data, names, lists)
   local made, labels = {}, {}
   for i, name in ipairs(names) do
@@ -169,8 +169,8 @@ local function result_table(data, names, lists)
 end
 
 ---Finds the maxima of `y` along `vs`, one row a peak. The ends of a curve are no peaks.
----@param given { data: any, y: string, vs: string, by?: string|string[]|false, prominence?: number }
----@return any peaks a table with the columns `by`, `vs` and `y`
+---@param given firn.PeaksOptions
+---@return firn.Table peaks with the columns `by`, `vs` and `y`
 local function peaks(given)
   local options = check.options(given, OPTIONS, { "data", "y", "vs" })
   local data = options.data

@@ -49,6 +49,7 @@ function Judge.new(text, layout, report)
     spans = layout.dialect.delimiter == "" and alignment.spans(text, layout), record = layout.doubtful,
     is_other_header = other_header(layout),
   }, Judge)
+  ---@return string
   function self.place()
     return ("line %d: %s"):format(self.record.line, errors.describe(sample.line(text, self.record)))
   end
