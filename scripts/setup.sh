@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What scripts/run, scripts/test and .ci/run share: installing packages and building.
+# What the scripts beside this one and .ci/run share: installing packages and building.
 # All of it talks on standard error only, and leaves standard input to the user's script.
 
 root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")

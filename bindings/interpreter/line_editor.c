@@ -74,7 +74,7 @@ static int load_line_editor(lua_State *L) {
     return 1;
 }
 
-/* Returns the line, or nothing at the end of input and after Ctrl-C. */
+/* Returns the line, or nil at the end of input and after Ctrl-C. */
 static int edit_line(lua_State *L) {
     static char *line; /* freed by the next call, since pushing it may raise */
     const char *prompt = luaL_checkstring(L, 1);

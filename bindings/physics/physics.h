@@ -9,7 +9,7 @@
 /* (description, hooks) -> { values, errors, accuracy, samples } */
 int physics_sweep(lua_State *L);
 
-/* (description) -> the columns h, M_below and M_above */
+/* (description, progress) -> the columns h, M_below and M_above */
 int physics_steps(lua_State *L);
 
 /* (list or column, low, high) -> a column, or nil unless all are numbers in that range */

@@ -24,7 +24,6 @@ static bool on_progress(void *L, double fraction) {
     return lua_pcall(L, 1, 0, 0) == LUA_OK;
 }
 
-/* (description, progress) -> three columns */
 int physics_steps(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TFUNCTION);

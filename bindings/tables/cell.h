@@ -1,6 +1,6 @@
 /* What a cell of a text file holds: nothing, a word, or a number in one of its many spellings. */
-#ifndef FIRN_CELL_H
-#define FIRN_CELL_H
+#ifndef FIRN_TABLES_CELL_H
+#define FIRN_TABLES_CELL_H
 
 #include <stdbool.h>
 

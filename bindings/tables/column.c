@@ -167,7 +167,7 @@ static int column_integers(lua_State *L) {
     return 1;
 }
 
-/* column_kind(value): "numbers", "text", or nothing for what is no column. */
+/* column_kind(value): "numbers", "text", or nil for what is no column. */
 static int column_kind(lua_State *L) {
     const Column *column = luaL_testudata(L, 1, COLUMN);
     lua_pushstring(L, !column ? NULL : column->kind == COLUMN_TEXT ? "text" : "numbers");
