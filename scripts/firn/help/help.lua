@@ -27,6 +27,7 @@ local function complete_name(name, values)
   local short = name:gsub("^firn%.", "")
   if values[short] ~= nil then return "firn." .. short end
   local method, choices = short:match "[^:]*$", check.sorted_keys(values)
+  if reference.has_method(method) then return ":" .. method end
   for _, method_name in pairs(object.method_names) do
     if method_name == method then return ":" .. method end
   end

@@ -77,6 +77,13 @@ local function headed_by(sections, name)
   return found
 end
 
+---Whether a method heads a section. Its class need not be loaded.
+---@param method string such as "where"
+---@return boolean
+function reference.has_method(method)
+  return method:find "^[%w_]+$" ~= nil and headed_by(all_sections(), ":" .. method)[1] ~= nil
+end
+
 ---A namespace's section, without its subsections and without the other members' rows in its table.
 ---@param section firn.Section
 ---@param member string

@@ -84,13 +84,19 @@ describe("firn.help", function()
   it("shows a function's options, as plain text", function()
     local text = help "firn.sweep"
     assert.matches("^firn%.sweep.*\n  lattice .*\n  observables .*\n  per ", text)
-    assert.not_matches("[`#]", text:gsub("\n    [^\n]*", ""))
+    assert.not_matches("[`#]", (text:gsub("\n    [^\n]*", "")))
     assert.equal(text, help "'sweep'")
   end)
 
   it("takes methods and objects", function()
     assert.matches("^[^\n]*:where", help "firn.table { a = { 1 } }.where")
     assert.matches("^[^\n]*firn%.table", help "firn.table { a = { 1 } }")
+  end)
+
+  it("finds each method that heads a section, by its name", function()
+    local headings = shell.run("grep -hoE '^#+ [a-z]+:[a-z]+' docs/reference/*.md").stdout
+    assert.matches("study:output", headings)
+    for name in headings:gmatch "%a+:%a+" do assert.matches(name, help(("%q"):format(name)), 1, true) end
   end)
 
   it("shows a built-in model or observable without the others", function()
