@@ -22,21 +22,24 @@ local OPTIONS = {
   couplings = check.list(check.name),
 }
 
----A dilution whose sweeps are smooth in every parameter that is fitted, and whether it samples.
+---A dilution whose sweeps are smooth in every parameter that is fitted, and whether x must be held.
 ---@param lattice firn.Lattice
 ---@param dilution firn.Dilution
 ---@return firn.Dilution
----@return boolean sampled
+---@return boolean holds_x
 local function freeze(lattice, dilution)
   if dilution.method ~= "quenched" then return dilution, false end
   local J = math.abs(lattice.couplings.J)
-  local pilot = sweep { lattice = lattice, observables = { "Cv" }, x = dilution.x or 0.5,
-    T = shapes.ladder(0.2 * J, 5 * J, 1.5),
-    dilution = dilution.x and dilution or dilutions.quenched { samples = 64 } }
-  if pilot.meta.accuracy == "exact" then return dilution, false end
+  -- At x = 0 and 1 every lattice is exact, so the dilution's own x cannot tell.
+  local probe = sweep { lattice = lattice, dilution = dilutions.quenched { x = 0.5, samples = 64 }, T = J,
+    observables = { "Cv" } }
+  if probe.meta.accuracy == "exact" then return dilution, false end
   if not dilution.x then
     errors.raise "a sampled average is a step function of x, so x cannot be fitted; give the dilution its x"
   end
+  local pilot = sweep { lattice = lattice, dilution = dilution, T = shapes.ladder(0.2 * J, 5 * J, 1.5),
+    observables = { "Cv" } }
+  if pilot.meta.accuracy == "exact" then return dilution, true end
   return dilutions.quenched { x = dilution.x, seed = dilution.seed, samples = pilot.meta.samples }, true
 end
 
@@ -124,7 +127,7 @@ return function(given)
   if J == 0 then
     check.refuse("the lattice's J", "other than 0, since it sets the scale of temperature", J)
   end
-  local dilution, sampled = freeze(lattice, options.dilution or dilutions.none())
+  local dilution, holds_x = freeze(lattice, options.dilution or dilutions.none())
   local diluted = dilution.method == "replica" or dilution.method == "quenched"
   local term = {
     name = "lattice",
@@ -137,7 +140,7 @@ return function(given)
   }
   for _, name in ipairs(couplings) do term.units[name] = "gap" end
   if diluted then table.insert(term.params, "x") end
-  if sampled then
+  if holds_x then
     term.start, term.held = { x = dilution.x }, { x = "a sampled average is a step function of x" }
   end
   return term

@@ -68,6 +68,18 @@ describe("firn.models.lattice", function()
       "step function")
   end)
 
+  it("holds x at 0 and at 1 too, where every other x would be sampled", function()
+    for x = 0, 1 do
+      local model = models.lattice { lattice = tetrahedral { level = 3 }, dilution = dilution.quenched { x = x } }
+      local options = synthetic.options(synthetic.peak(), { model = model, start = { x = 0.5 } })
+      expect.refusal(function() firn.fit(options) end, "step function")
+    end
+    local model = models.lattice { lattice = tetrahedral { level = 3 }, dilution = dilution.quenched { x = 0 } }
+    local found = synthetic.fit(measure(tetrahedral { level = 3, J = 2 }, nil, 0), { model = model })
+    assert_recovers(found, { J = 2, x = 0, C0 = 8 }, 1e-7)
+    assert.equal(28, found.dof)
+  end)
+
   it("refuses what it cannot fit", function()
     expect.refusal(function() models.lattice { lattice = tetrahedral { level = 2, J = 0 } } end,
       "other than 0")
