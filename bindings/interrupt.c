@@ -41,14 +41,24 @@ void interrupt_stop(lua_State *L) {
     lua_sethook(L, hook, LUA_MASKCOUNT, 1);
 }
 
-void interrupt_unwind(lua_State *L) {
+static void unwind(lua_State *L) {
     lua_sethook(L, hook, LUA_MASKCOUNT | LUA_MASKRET, CLEANUP_INSTRUCTIONS);
+}
+
+void interrupt_pass_on(lua_State *L, bool cleaning_up) {
+    /* Setting the hook again would renew the allowance for cleanup, for ever in a loop. */
+    if (!interrupt_pending() || lua_gethook(L) == hook)
+        return;
+    if (cleaning_up)
+        unwind(L);
+    else
+        interrupt_stop(L);
 }
 
 void interrupt_check(lua_State *L) {
     if (!interrupt_pending())
         return;
-    interrupt_unwind(L);
+    unwind(L);
     raise_error(L, "interrupted");
 }
 

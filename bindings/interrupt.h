@@ -17,7 +17,8 @@ void interrupt_check(lua_State *L);
 /* Makes a Lua thread raise at its next instruction. Safe to call from a signal handler. */
 void interrupt_stop(lua_State *L);
 
-/* For a thread that the error is about to reach from a coroutine: keeps it from being caught. */
-void interrupt_unwind(lua_State *L);
+/* For a thread that is about to get control: hands it a pending Ctrl-C that it has not heard of.
+ * It then stops at once, or else gets a short time for cleaning up. */
+void interrupt_pass_on(lua_State *L, bool cleaning_up);
 
 #endif

@@ -1,5 +1,5 @@
 /* Signals. A hook stops one Lua thread only, so Ctrl-C must know which coroutine is running:
- * coroutine.resume and coroutine.wrap are replaced by versions that keep track. */
+ * coroutine.resume, .wrap and .close are replaced by versions that keep track. */
 #include <pthread.h>
 #include <signal.h>
 #include <time.h>
@@ -14,7 +14,7 @@ enum { PATIENCE_MILLISECONDS = 1500 };
 
 static lua_State *volatile running;
 static pthread_t lua_thread;
-static lua_CFunction standard_resume;
+static lua_CFunction standard_resume, standard_close;
 
 static long long milliseconds(void) {
     struct timespec now;
@@ -46,20 +46,30 @@ static void set_running(lua_State *L) {
     lua_rawsetp(L, LUA_REGISTRYINDEX, &lua_thread);
 }
 
-static int resume(lua_State *L) {
+/* Runs coroutine.resume or .close, whose first result says whether the coroutine did not fail. */
+static int switch_to_coroutine(lua_State *L, lua_CFunction standard) {
     luaL_checktype(L, 1, LUA_TTHREAD);
-    bool was_pending = interrupt_pending();
     lua_pushvalue(L, 1);
     set_running(L);
-    if (!was_pending && interrupt_pending())
-        interrupt_stop(running);
-    int results = standard_resume(L);
+    interrupt_pass_on(running, true);
+    int results = standard(L);
     luaL_checkstack(L, 1, "too many results to resume");
     lua_pushthread(L);
     set_running(L);
-    if (interrupt_pending())
-        interrupt_unwind(L);
+    interrupt_pass_on(L, !lua_toboolean(L, -results));
     return results;
+}
+
+static int resume(lua_State *L) {
+    return switch_to_coroutine(L, standard_resume);
+}
+
+static int close_coroutine(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTHREAD);
+    lua_State *coroutine = lua_tothread(L, 1);
+    /* For any other there is nothing to run, or an error, which would jump past the switch back. */
+    bool has_stopped = lua_status(coroutine) != LUA_OK;
+    return has_stopped ? switch_to_coroutine(L, standard_close) : standard_close(L);
 }
 
 static int resume_wrapped(lua_State *L) {
@@ -99,11 +109,14 @@ static void handle(int number, void (*handler)(int)) {
 }
 
 void signals_attach(lua_State *L) {
-    static const luaL_Reg tracked[] = {{"resume", resume}, {"wrap", wrap}, {NULL, NULL}};
+    static const luaL_Reg tracked[] = {
+        {"resume", resume}, {"wrap", wrap}, {"close", close_coroutine}, {NULL, NULL}};
     lua_getglobal(L, "coroutine");
     lua_getfield(L, -1, "resume");
     standard_resume = lua_tocfunction(L, -1);
-    lua_pop(L, 1);
+    lua_getfield(L, -2, "close");
+    standard_close = lua_tocfunction(L, -1);
+    lua_pop(L, 2);
     luaL_setfuncs(L, tracked, 0);
     lua_pop(L, 1);
 

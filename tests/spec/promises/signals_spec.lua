@@ -24,6 +24,12 @@ describe("Ctrl-C ends a script with status 130", function()
     ["between coroutines"] = [[
       local next = coroutine.wrap(function() while true do coroutine.yield() end end)
       soon() while true do next() end]],
+    ["in a coroutine that runs no more Lua"] = [[local pipe = io.popen "exec sleep 2"
+      local next = coroutine.wrap(function() while true do coroutine.yield() end end)
+      soon() coroutine.wrap(pipe.read)(pipe) while true do next() end]],
+    ["in a coroutine that is being closed"] = [[local waiting = coroutine.create(function()
+        local _ <close> = setmetatable({}, { __close = spin }) coroutine.yield() end)
+      coroutine.resume(waiting) soon() coroutine.close(waiting) print 'caught']],
     ["in a callback"] = "soon() pcall(function() firn.table { a = { 1 } }:where(spin) end) print 'caught'",
     ["in a replica sweep"] = [[soon() pcall(firn.sweep, { lattice = lattice(8),
       T = firn.linspace(0.1, 2, 1e6), dilution = firn.dilution.replica { x = 0.5 } }) print 'caught']],
@@ -61,6 +67,16 @@ describe("Ctrl-C ends a script with status 130", function()
   it("even if such a handler hangs", function()
     assert.equal(130, run("local _ <close> = setmetatable({}, { __close = spin }) soon() spin()").status)
   end)
+
+  for name, handler in pairs {
+    ["in a coroutine"] = "coroutine.wrap(spin)",
+    ["between coroutines"] = "function() while true do next() end end",
+  } do
+    it("even if such a handler hangs " .. name, function()
+      assert.equal(130, run(([[local next = coroutine.wrap(function() while true do coroutine.yield() end end)
+        local _ <close> = setmetatable({}, { __close = %s }) soon() spin()]]):format(handler)).status)
+    end)
+  end
 
   it("while it waits for a file", function()
     local dir <close> = shell.scratch()
