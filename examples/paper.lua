@@ -4,7 +4,6 @@
 --   firn run examples/paper.lua --out paper
 --   firn run examples/paper.lua --out quenched --set method=quenched
 
-
 ---What each figure's function gets.
 ---@class PaperModel
 ---@field lattice firn.Lattice

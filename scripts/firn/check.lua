@@ -1,5 +1,6 @@
 -- Checks on what users pass in. A kind is a function that returns a clean value or raises.
 local core = require "firn.core"
+local counted = require "firn.counted"
 local errors = require "firn.errors"
 local suggest = require "firn.suggest"
 
@@ -161,7 +162,7 @@ function check.list(item_kind, fewest)
   return function(value, what)
     local length = check.length(value, what)
     if length < (fewest or 0) then
-      errors.raise("%s must hold at least %d item%s, got %d", what, fewest, fewest == 1 and "" or "s", length)
+      errors.raise("%s must hold at least %s, got %d", what, counted(fewest, "item"), length)
     end
     local copy = {}
     pcall(copy_numbers, value, length, item_kind, copy) -- an error comes again below, with its item's name

@@ -28,9 +28,6 @@ local function complete_name(name, values)
   if values[short] ~= nil then return "firn." .. short end
   local method, choices = short:match "[^:]*$", check.sorted_keys(values)
   if reference.has_method(method) then return ":" .. method end
-  for _, method_name in pairs(object.method_names) do
-    if method_name == method then return ":" .. method end
-  end
   for _, choice in ipairs(choices) do
     if choice:match "%.(.*)" == short then return "firn." .. choice end
   end

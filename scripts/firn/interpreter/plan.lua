@@ -25,9 +25,8 @@ end
 
 ---Prints the line that names the versions and the kernel.
 local function print_version()
-  local threads = host.threads()
-  print(("firn %s (%s, kernel %s, %d thread%s)"):format(core.version, host.lua_release, core.kernel(),
-    threads, threads == 1 and "" or "s"))
+  local threads = require "firn.counted"(host.threads(), "thread")
+  print(("firn %s (%s, kernel %s, %s)"):format(core.version, host.lua_release, core.kernel(), threads))
 end
 
 ---@type firn.Step
