@@ -6,7 +6,7 @@ local units = require "firn.calorimetry.units"
 ---@param options? firn.CalorimetryReadOptions
 ---@return firn.Table
 local function read(path, options)
-  local data = require "firn.reading.measurement.read".read(path, options)
+  local data = require "firn.calorimetry.read".read(path, options)
   data.meta.T_unit = "K" -- lets a fit's report give gaps in K and meV
   data.meta.basis = units.basis(data.meta)
   return data

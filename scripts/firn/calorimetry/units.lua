@@ -1,6 +1,6 @@
 -- The units of heat capacities, and of the parameters fitted to them.
 local digits = require "firn.fitting.digits"
-local heat = require "firn.reading.names.units".heat
+local heat = require "firn.units".heat
 
 local units = {}
 

@@ -268,6 +268,8 @@ cases("options", {
   { "one of two pairs", ",0 T,,3 T\n1,1,2,10\n1,1,4,30\n", TC .. " B=3,3", options = { C = "3 T" } },
   { "units", "2000,5,0\n4000,7.5,0\n3000,1,30\n", "T=2,4,3 C=10,30,3 B=0,0,3", unit = "J/K",
     options = { T = 1, C = 2, B = 3, T_unit = "mK", B_unit = "kOe", unit = "J/K^2" } },
+  { "a field from a column that is none", "T,C,Temp Rise (K)\n2,10,1\n4,30,2\n", TC .. " B=1,2",
+    options = { B = 3, B_unit = "T" }, warns = "use --field" },
   { "columns to ignore", "T,C,err,B\n2,10,1,1\n4,30,1,1\n", TC, options = { C_err = false, B = false } },
 })
 

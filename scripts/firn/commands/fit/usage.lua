@@ -143,7 +143,7 @@ local function reading_options(parsed)
     options[name] = text and NUMBERED[word] and text:find "^%d+$" and tonumber(text) or text
     if text == "none" and NUMBERED[word] then options[name] = false end
   end
-  return check.options(options, require "firn.reading.measurement.read".options)
+  return check.options(options, require "firn.calorimetry.read".options)
 end
 
 ---@return table

@@ -3,7 +3,7 @@ local core = require "firn.core"
 local errors = require "firn.errors"
 local name_columns = require "firn.reading.naming"
 local typing = require "firn.reading.delimited.typing"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 
 ---@param tally? firn.Tally
 ---@return boolean

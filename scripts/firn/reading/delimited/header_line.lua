@@ -4,7 +4,7 @@ local field_labels = require "firn.reading.names.field_labels"
 local quantities = require "firn.reading.names.quantities"
 local sample = require "firn.reading.delimited.sample"
 local splitting = require "firn.reading.delimited.splitting"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 local vocabulary = require "firn.reading.names.vocabulary"
 
 ---@class firn.HeaderLine

@@ -1,7 +1,7 @@
 -- Tells whether a line among the rows heads another table: one with other names, or other units.
 local quantities = require "firn.reading.names.quantities"
 local splitting = require "firn.reading.delimited.splitting"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 
 local MOST_EXAMINED = 2000 -- lines searched for units, which is slow
 

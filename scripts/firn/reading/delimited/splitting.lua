@@ -1,6 +1,6 @@
 -- Splits a line of names or units. People type these less strictly than the rows below them.
 local core = require "firn.core"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 
 local splitting = {}
 

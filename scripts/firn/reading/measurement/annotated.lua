@@ -1,7 +1,7 @@
 -- Numbers that carry their error or unit, as printed tables have them: 1.23(4), 1.23 ± 0.04, 2.5 K.
 local column = require "firn.tables.column"
 local core = require "firn.core"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 
 local annotated = {}
 

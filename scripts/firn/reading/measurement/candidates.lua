@@ -4,7 +4,7 @@ local column = require "firn.tables.column"
 local errors = require "firn.errors"
 local quantities = require "firn.reading.names.quantities"
 local suggest = require "firn.suggest"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 
 local candidates = {}
 

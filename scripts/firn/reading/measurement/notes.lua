@@ -1,7 +1,7 @@
 -- What the text above a table says of columns that have no unit, or no name.
 local errors = require "firn.errors"
 local quantities = require "firn.reading.names.quantities"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 
 local notes = {}
 

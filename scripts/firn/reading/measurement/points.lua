@@ -4,9 +4,9 @@ local column = require "firn.tables.column"
 local core = require "firn.core"
 local errors = require "firn.errors"
 local field_labels = require "firn.reading.names.field_labels"
-local fields = require "firn.reading.measurement.fields"
+local fields = require "firn.calorimetry.fields"
 local scales = require "firn.reading.measurement.scales"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 
 local points = {}
 

@@ -2,7 +2,7 @@
 local errors = require "firn.errors"
 local parts = require "firn.reading.names.parts"
 local quantities = require "firn.reading.names.quantities"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 
 local scales = {}
 

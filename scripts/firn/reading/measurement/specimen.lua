@@ -1,6 +1,6 @@
 -- The sample's mass and formula weight, from the lines above a file's table.
 local core = require "firn.core"
-local spelling = require "firn.reading.names.spelling"
+local spelling = require "firn.spelling"
 
 local MILLIGRAMS = { mg = 1, g = 1000, ["µg"] = 1e-3, ug = 1e-3, kg = 1e6 }
 local NUMBER = "%f[%d](%d[%d.,]*[eE]?[+-]?%d*)"

@@ -1,7 +1,7 @@
 -- The field at which a curve was measured, as a name or a line of text gives it.
 local core = require "firn.core"
-local spelling = require "firn.reading.names.spelling"
-local units = require "firn.reading.names.units"
+local spelling = require "firn.spelling"
+local units = require "firn.units"
 
 local field_labels = {}
 

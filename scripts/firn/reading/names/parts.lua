@@ -1,6 +1,6 @@
 -- Takes a column's name apart: its unit, a power of T that divides it, and its words.
-local spelling = require "firn.reading.names.spelling"
-local units = require "firn.reading.names.units"
+local spelling = require "firn.spelling"
+local units = require "firn.units"
 local vocabulary = require "firn.reading.names.vocabulary"
 
 local parts = {}

@@ -1,8 +1,8 @@
 -- What a column's name says: the quantity, its unit, and the field at which it was measured.
 local field_labels = require "firn.reading.names.field_labels"
 local parts = require "firn.reading.names.parts"
-local spelling = require "firn.reading.names.spelling"
-local units = require "firn.reading.names.units"
+local spelling = require "firn.spelling"
+local units = require "firn.units"
 local vocabulary = require "firn.reading.names.vocabulary"
 
 local quantities = {}

@@ -1,5 +1,5 @@
 -- Units of temperature, field and heat capacity, in the many ways that files spell them.
-local spelling = require "firn.reading.names.spelling"
+local spelling = require "firn.spelling"
 
 local units = {}
 

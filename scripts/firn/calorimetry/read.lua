@@ -1,5 +1,6 @@
 -- firn.calorimetry.read: a measurement of heat capacity, from any file that firn.read reads.
 local Report = require "firn.reading.report"
+local candidates = require "firn.reading.measurement.candidates"
 local check = require "firn.check"
 local errors = require "firn.errors"
 local find_curves = require "firn.reading.measurement.curves"
@@ -9,7 +10,7 @@ local scales = require "firn.reading.measurement.scales"
 local sheets = require "firn.reading.sheets"
 local specimen = require "firn.reading.measurement.specimen"
 local tables = require "firn.tables.table"
-local units = require "firn.reading.names.units"
+local units = require "firn.units"
 
 ---@class firn.CalorimetryReadOptions
 ---@field T? string|integer a column's name or number
@@ -52,6 +53,16 @@ for _, name in ipairs { "delimiter", "decimal", "encoding", "header", "quiet" } 
   OPTIONS[name] = sheets.OPTIONS[name]
 end
 
+---Whether a column is named as something else, or has a new value in most rows.
+---@param column firn.Candidate
+---@return boolean
+local function is_no_field(column)
+  if column.role then return column.role ~= "B" end
+  if column.unit_text then return not units.field(column.unit_text) end
+  local distinct, rows = candidates.variety(column)
+  return 2 * distinct > rows and rows > 8
+end
+
 ---Settles the unit of a curve's C, and passes on what is doubtful in its columns.
 ---@param curve firn.CurveColumns
 ---@param meta table
@@ -66,6 +77,10 @@ local function review(curve, meta, options, report)
       errors.describe(C.source.name))
   elseif C.has_addenda and not options.C then
     report:warn("column %s is taken as C, and seems to include the addenda", errors.describe(C.source.name))
+  end
+  if options.B and is_no_field(curve.B) then
+    report:warn("column %s does not look like a field. Option 'B' names a column; to pick the curve at one field, "
+      .. "use --field, or :where in a script", errors.describe(curve.B.source.name))
   end
   for _, role in ipairs(points.COLUMNS) do
     if curve[role] then report:cells_of(curve[role].source) end
