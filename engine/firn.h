@@ -272,6 +272,9 @@ double firn_schottky(double gap, double ratio, double T);
 /* That of two single levels, averaged over a normal distribution of gaps. */
 double firn_schottky_spread(double mean, double width, double T);
 
+/* That of one harmonic oscillator. */
+double firn_einstein(double theta, double T);
+
 /* Debye's heat capacity over its limit at high T. */
 double firn_debye(double theta, double T);
 

@@ -18,6 +18,11 @@ static int debye(lua_State *L) {
     return 1;
 }
 
+static int einstein(lua_State *L) {
+    lua_pushnumber(L, firn_einstein(lua_tonumber(L, 1), lua_tonumber(L, 2)));
+    return 1;
+}
+
 static int chi2_tail(lua_State *L) {
     lua_pushnumber(L, firn_chi2_tail(lua_tonumber(L, 1), lua_tonumber(L, 2)));
     return 1;
@@ -37,6 +42,7 @@ void open_fitting(lua_State *L) {
                                          {"schottky", schottky},
                                          {"schottky_spread", schottky_spread},
                                          {"debye", debye},
+                                         {"einstein", einstein},
                                          {"chi2_tail", chi2_tail},
                                          {"error_multiple", error_multiple},
                                          {NULL, NULL}};

@@ -46,6 +46,16 @@ double firn_schottky_spread(double mean, double width, double T) {
     return sum * step / (width * M_SQRT2 * M_SQRTPI);
 }
 
+double firn_einstein(double theta, double T) {
+    double half = fabs(theta / (2 * T));
+    if (!(half <= FROZEN / 2))
+        return 0;
+    if (half < 0.01) /* the difference below would cancel */
+        return 1 - pow(half, 2) / 3 + pow(half, 4) / 15;
+    double decay = exp(-half);
+    return gsl_pow_2(2 * half * decay / (1 - decay * decay));
+}
+
 double firn_debye(double theta, double T) {
     gsl_set_error_handler_off();
     double u = fabs(theta / T);

@@ -1,11 +1,8 @@
--- The units of heat capacities, and of the parameters fitted to them.
+-- The unit of a table's heat capacity, and what its mole counts.
 local digits = require "firn.fitting.digits"
 local heat = require "firn.units".heat
 
 local units = {}
-
-local R = 8.31446261815324 -- J/(mol K), exact in the SI
-local MEV_PER_KELVIN = 0.08617333262145 -- k_B, likewise
 
 ---@param name any
 ---@return firn.HeatUnit? unit nil for anything but a known unit of heat capacity
@@ -35,33 +32,6 @@ function units.basis(meta)
   if type(meta.molar_mass) ~= "number" then return text end
   local mass = type(meta.mass) == "number" and digits.round(meta.mass, 10) .. " mg at " or ""
   return ("%s (%s%s g/mol)"):format(text, mass, digits.round(meta.molar_mass, 10))
-end
-
-local POWERS = { ["C/K"] = "K²", ["C/K³"] = "K⁴" }
-
----A fitted parameter's unit, and its value in a second unit where that helps.
----@param kind string as in a term's `units`
----@param heat_unit any that of the data
----@param value number
----@param spread number
----@return string? unit
----@return string? converted
-function units.of_parameter(kind, heat_unit, value, spread)
-  if kind == "gap" then
-    return "K", digits.brief(value * MEV_PER_KELVIN, spread * MEV_PER_KELVIN) .. " meV"
-  end
-  if kind == "K" then return "K" end
-  if type(heat_unit) ~= "string" then return nil end
-  if kind == "C" then
-    local unit = units.parse(heat_unit)
-    local share = unit and unit.per == "mol" and unit.name:find "/" and unit.joules / R
-    return heat_unit, share and digits.brief(value * share, spread * share) .. " R" or nil
-  end
-  local before, after = heat_unit:match "^(.*[/ ])K(%)?)$"
-  if not before then return heat_unit .. kind:sub(2) end
-  if POWERS[kind] then return before .. POWERS[kind] .. after end
-  local energy, amount = before:match "^(.-)/%(?(.-) ?$"
-  return energy .. " K" .. (amount ~= "" and "/" .. amount or "")
 end
 
 return units

@@ -1,10 +1,10 @@
--- A model at fixed points. Each term keeps its last shape, since a derivative changes one term only.
+-- A model at fixed points. Each term keeps its last values, since a derivative changes one term only.
 local curve = {}
 
 ---@class firn.Curve
 ---@field model firn.ModelState
 ---@field points firn.Points
----@field last table<firn.Part, { values: number[], shape: number[] }>
+---@field last table<firn.Part, { params: firn.Params, values: number[] }>
 local Curve = {}
 Curve.__index = Curve
 
@@ -35,21 +35,21 @@ function curve.accumulate(total, factor, shape)
   return total
 end
 
----A term's curve without its amplitude. The list is kept, so leave it unchanged.
+---One term's values. The list is kept, so leave it unchanged.
 ---@param part firn.Part
 ---@param values number[]
 ---@return number[]
-function Curve:shape(part, values)
-  local last, term = self.last[part], part.term
+function Curve:term(part, values)
+  local last = self.last[part]
   for name, position in pairs(part.index) do
-    if last and name ~= term.amplitude and last.values[name] ~= values[position] then last = nil end
+    if last and last.params[name] ~= values[position] then last = nil end
   end
   if not last then
-    last = { values = curve.params(part, values) }
-    last.shape = term.shape(self.points, curve.params(part, values)) -- a copy, which the user may change
+    last = { params = curve.params(part, values) }
+    last.values = part.term.evaluate(self.points, curve.params(part, values)) -- a copy, which the user may change
     self.last[part] = last
   end
-  return last.shape
+  return last.values
 end
 
 ---The sum of the model's terms, or of some of them.
@@ -58,9 +58,7 @@ end
 ---@return number[]
 function Curve:evaluate(values, parts)
   local total = {}
-  for _, part in ipairs(parts or self.model.parts) do
-    curve.accumulate(total, values[part.index[part.term.amplitude]] or 1.0, self:shape(part, values))
-  end
+  for _, part in ipairs(parts or self.model.parts) do curve.accumulate(total, 1.0, self:term(part, values)) end
   return total
 end
 

@@ -50,7 +50,7 @@ local function fit_apart(options, known, groups)
   local bar <close> = progress.start "fits"
   for i, group in ipairs(groups) do
     local found = fitting.solve_alone(options, known, group.set, group.where)
-    fits[i] = fitting.new_fit(options, found, 1, group.data, group.value)
+    fits[i] = fitting.new_fit(options, known, found, 1, group.data, group.value)
     bar:update(i / #groups)
   end
   return fits
@@ -62,10 +62,10 @@ end
 ---@return number[]
 local function median_start(problem, known)
   local starts, medians = {}, {}
-  for i, set in ipairs(problem.sets) do starts[i] = find_start(problem.model, set, known) end
+  for i, set in ipairs(problem.sets) do starts[i] = find_start(problem.model, set, known, problem.robust) end
   for position = 1, #problem.model.params do
     local values = {}
-    for i, start in ipairs(starts) do values[i] = start[position] end
+    for i, start in ipairs(starts) do values[i] = known.tied[position] and 0.0 or start[position] end
     table.sort(values)
     medians[position] = values[(#values + 1) // 2]
   end
@@ -79,11 +79,11 @@ end
 ---@param common number[]
 ---@return firn.Solution
 local function solve_from(problem, known, shared, common)
-  local partly, starts = { start = {}, lower = known.lower, upper = known.upper }, {}
+  local partly, starts = { start = {}, lower = known.lower, upper = known.upper, tied = known.tied }, {}
   for position, value in ipairs(common) do
-    partly.start[position] = shared[position] and value or known.start[position]
+    partly.start[position] = shared[position] and not known.tied[position] and value or known.start[position]
   end
-  for i, set in ipairs(problem.sets) do starts[i] = find_start(problem.model, set, partly) end
+  for i, set in ipairs(problem.sets) do starts[i] = find_start(problem.model, set, partly, problem.robust) end
   return solution.solve(problem, starts)
 end
 
@@ -98,26 +98,25 @@ local function fit_together(options, known, groups)
     shared[position], unknown = true, unknown or not known.start[position]
   end
   for position, lower in ipairs(known.lower) do
-    if not shared[position] and lower < known.upper[position] then own = own + 1 end
+    if not (shared[position] or known.tied[position]) and lower < known.upper[position] then own = own + 1 end
   end
   for i, group in ipairs(groups) do
     fitting.require_points(#group.set.T, own, options, group.where)
     sets[i] = group.set
   end
-  local problem = solution.pose(options.model, sets, known, shared, options.scale_errors)
-  fitting.require_points(#problem.all.T, problem.free, options, "")
+  local problem = fitting.pose(options, known, sets, shared, "")
   if problem.free > MOST_JOINT_PARAMS then
     errors.raise("a fit with shared parameters may have at most %d in all, got %d in %d groups",
       MOST_JOINT_PARAMS, problem.free, #groups)
   end
   -- Pooled points suit groups that follow one law; medians suit groups that differ widely.
-  local found = solve_from(problem, known, shared, find_start(options.model, problem.all, known))
+  local found = solve_from(problem, known, shared, find_start(options.model, problem.all, known, problem.robust))
   if unknown and own > 0 then
     local rival = solve_from(problem, known, shared, median_start(problem, known))
-    if rival.chi2 < (1 - 1e-9) * found.chi2 then found = rival end
+    if rival.misfit < (1 - 1e-9) * found.misfit then found = rival end
   end
   local fits = {}
-  for i, group in ipairs(groups) do fits[i] = fitting.new_fit(options, found, i, group.data, group.value) end
+  for i, group in ipairs(groups) do fits[i] = fitting.new_fit(options, known, found, i, group.data, group.value) end
   return fits
 end
 

@@ -1,24 +1,39 @@
--- Models: sums of terms, each a curve with named parameters.
+-- Models: sums of terms, each a curve with named parameters. Every term is made by firn.model.
 local check = require "firn.check"
+local constraints = require "firn.fitting.constraints"
+local curve = require "firn.fitting.curve"
 local errors = require "firn.errors"
 local object = require "firn.object"
+local points = require "firn.fitting.points"
+local suggest = require "firn.suggest"
 
 ---@alias firn.Params table<string, number>
+---@alias firn.Guesses table<string, number[]>|firn.Params[] values for each parameter, or whole sets
+---@alias firn.ParameterUnit "C"|"C/K"|"C/K³"|"C/K⁵"|"C·K²"|"K"|"gap" C is the unit of the data
 
----@class firn.Term
----@field name string
+---@class firn.ModelOptions
 ---@field params string[]
----@field shape fun(points: firn.Points, p: firn.Params): number[] the curve, without its amplitude
----@field amplitude? string the parameter that multiplies the shape; only built-in terms have one
----@field guesses? fun(low: number, high: number, points: firn.Points): firn.Params[] for a range of T
+---@field value? fun(T: number, p: firn.Params, row: firn.Row): number
+---@field curve? fun(Ts: number[], p: firn.Params, rows: firn.Row[]): number[] in place of `value`
+---@field name? string
+---@field amplitudes? string[] the parameters that enter linearly
+---@field guesses? fun(Ts: number[], rows: firn.Row[]): firn.Guesses values to try for the others
 ---@field start? firn.Params
 ---@field bounds? table<string, number[]>
+---@field domain? table<string, number[]> bounds that a fit cannot widen
 ---@field held? table<string, string> parameters that stay at their start, and why
----@field units? table<string, string> in terms of "C", the unit of the data, and "K"; or "gap"
----@field columns? string[] what the shape reads from the rows
----@field uses_rows? boolean
----@field ascending? string[][] sets of parameters that can swap values without changing the curve
+---@field columns? string[] what the model reads from the rows
+---@field interchangeable? string[][] sets of parameters that can swap values without changing the curve
+---@field units? table<string, firn.ParameterUnit> they make the model a heat capacity
 ---@field peak? fun(p: firn.Params, row: firn.Row): number the temperature of a Schottky peak
+
+---@class firn.Term: firn.ModelOptions
+---@field name string
+---@field amplitudes string[]
+---@field evaluate fun(points: firn.Points, p: firn.Params): number[]
+---@field uses_rows boolean
+---@field is_formula? boolean
+---@field ignores_T? boolean
 
 ---@class firn.Part a term within a model
 ---@field term firn.Term
@@ -96,13 +111,11 @@ end
 ---@param row? firn.Row
 ---@return number|number[]
 local function predict(state, T, params, row)
-  local given = require "firn.fitting.constraints".by_position(state,
-    check.map(check.finite)(params, "the parameters"), "the parameters")
+  local given = constraints.by_position(state, check.map(check.finite)(params, "the parameters"), "the parameters")
   for i, name in ipairs(state.params) do
     if not given[i] then errors.raise("the parameters lack a value for '%s'", name) end
   end
-  local points = require "firn.fitting.points".at(state, T, row)
-  local values = require "firn.fitting.curve".new(state, points):evaluate(given)
+  local values = curve.new(state, points.at(state, T, row)):evaluate(given)
   return type(T) == "number" and values[1] or values
 end
 
@@ -121,59 +134,105 @@ Model = object.class {
   },
 }
 
----Runs a user's function over the points.
----@param value fun(T: number, p: firn.Params, row?: firn.Row): number
----@return fun(points: firn.Points, p: firn.Params): number[]
-local function users_shape(value)
-  return function(points, p)
-    local values, T, rows = {}, points.T, points.rows or {}
-    errors.callback("the model", function()
-      for i = 1, #T do values[i] = value(T[i], p, rows[i]) end
-    end)
-    for i = 1, #T do
+---@param options firn.ModelOptions
+---@param Ts number[]
+---@param p firn.Params
+---@param rows? firn.Row[]
+---@return any values
+local function call(options, Ts, p, rows)
+  if options.curve then return options.curve(table.move(Ts, 1, #Ts, 1, {}), p, rows) end
+  local values, value = {}, options.value
+  for i = 1, #Ts do values[i] = value(Ts[i], p, rows and rows[i]) end
+  return values
+end
+
+---Runs the model's function over the points.
+---@param options firn.ModelOptions
+---@return fun(set: firn.Points, p: firn.Params): number[]
+local function evaluator(options)
+  return function(set, p)
+    local values = errors.callback("the model", call, options, set.temperatures or set.T, p, set.rows)
+    if options.curve then
+      local list, count = values, check.length(values, "the model's curve")
+      if count ~= #set.T then errors.raise("the model's curve must hold %d values, got %d", #set.T, count) end
+      values = {}
+      for i = 1, count do values[i] = check.item(list, i, "the model's curve") end
+    end
+    for i = 1, #set.T do
       if type(values[i]) ~= "number" then
-        check.refuse(("the model's value at %s = %s"):format(points.vs, T[i]), "a number", values[i])
+        check.refuse(("the model's value at %s = %s"):format(set.vs, set.T[i]), "a number", values[i])
       end
     end
     return values
   end
 end
 
----@class firn.ModelOptions
----@field params string[]
----@field value fun(T: number, p: firn.Params, row: firn.Row): number
----@field name? string
----@field start? firn.Params
----@field bounds? table<string, number[]>
+local names_kind = check.list(check.name)
 
----Makes a model from a function of one point.
----@param given firn.ModelOptions
----@return firn.Model
-local function model(given)
-  local constraints = require "firn.fitting.constraints"
-  local options = check.options(given, {
-    params = check.list(check.name, 1),
-    value = check.callback,
-    name = check.name,
-    start = constraints.options.start,
-    bounds = constraints.options.bounds,
-  }, { "params", "value" })
-  for i, name in ipairs(number_repeats(options.params)) do
-    if name ~= options.params[i] then
-      errors.raise("option 'params' names %s twice", errors.describe(options.params[i]))
+local OPTIONS = {
+  params = check.list(check.name, 1),
+  value = check.callback,
+  curve = check.callback,
+  name = check.name,
+  amplitudes = names_kind,
+  guesses = check.callback,
+  start = constraints.options.start,
+  bounds = constraints.options.bounds,
+  domain = constraints.options.bounds,
+  held = check.map(check.name),
+  columns = names_kind,
+  interchangeable = check.list(names_kind),
+  units = check.map(check.one_of { "C", "C/K", "C/K³", "C/K⁵", "C·K²", "K", "gap" }),
+  peak = check.callback,
+}
+
+---@param names string[]
+---@param option string
+---@param params string[]
+local function check_names(names, option, params)
+  local known = {}
+  for _, name in ipairs(params) do known[name] = true end
+  for i, name in ipairs(number_repeats(names)) do
+    if name ~= names[i] then errors.raise("option '%s' names %s twice", option, errors.describe(names[i])) end
+    if not known[name] then
+      errors.raise("unknown parameter %s in option '%s'; %s", errors.describe(name), option, suggest(name, params))
     end
   end
-  local signature = debug.getinfo(options.value, "u")
-  local made = from_terms { {
-    name = options.name or "custom",
-    params = options.params,
-    shape = users_shape(options.value),
-    start = options.start,
-    bounds = options.bounds,
-    uses_rows = signature.nparams > 2 or signature.isvararg, -- rows are dear, so only on demand
-  } }
-  constraints.resolve(Model.state(made), options)
+end
+
+---@param text string
+---@return table options
+---@return boolean ignores_T
+local function formula_options(text)
+  local formula = require "firn.fitting.formula".of_curve(text)
+  if not formula.params[1] then errors.raise("the formula %s has no parameter to fit", errors.describe(text)) end
+  return {
+    name = (text:gsub("%s+", " "):match "^ ?(.-) ?$"), params = formula.params, amplitudes = formula.amplitudes,
+    columns = formula.uses.B and { "B" } or nil,
+    value = formula.uses.B and formula.value or function(T, p) return formula.value(T, p) end,
+  }, not formula.uses.T
+end
+
+---Makes a model from a formula, or from a function.
+---@param given firn.ModelOptions|string
+---@return firn.Model
+local function model(given)
+  local is_formula, ignores_T = type(given) == "string", false
+  if is_formula then given, ignores_T = formula_options(given) end
+  local term = check.options(given, OPTIONS, { "params" })
+  if term.value and term.curve then errors.raise "options 'value' and 'curve' exclude each other" end
+  local signature = debug.getinfo(term.value or term.curve or errors.raise "option 'value' is required", "u")
+  term.name, term.amplitudes = term.name or "custom", term.amplitudes or {}
+  term.evaluate, term.is_formula, term.ignores_T = evaluator(term), is_formula, ignores_T
+  term.uses_rows = signature.nparams > 2 or signature.isvararg -- rows are dear, so only on demand
+  for _, option in ipairs { "params", "amplitudes" } do check_names(term[option], option, term.params) end
+  for _, option in ipairs { "domain", "held", "units" } do
+    check_names(check.sorted_keys(term[option] or {}), option, term.params)
+  end
+  for _, names in ipairs(term.interchangeable or {}) do check_names(names, "interchangeable", term.params) end
+  local made = from_terms { term }
+  constraints.check_defaults(Model.state(made), term)
   return made
 end
 
-return { model = model, Model = Model, from_terms = from_terms }
+return { model = model, Model = Model }

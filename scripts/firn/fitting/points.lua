@@ -9,6 +9,7 @@ local points = {}
 ---@class firn.Points
 ---@field vs string the name of the variable
 ---@field T number[] its values
+---@field temperatures? number[] where the variable is the field, and the model reads both
 ---@field y? number[]
 ---@field sigma? number[]
 ---@field rows? firn.Row[] where the model reads them
@@ -19,7 +20,9 @@ local points = {}
 ---@field vs string
 ---@field y string
 ---@field sigma? string|number
----@field range? number[]
+---@field relative? number|boolean
+---@field range? number[][]
+---@field exclude? number[][]
 
 ---A column of a table that must hold numbers.
 ---@param data firn.TableState
@@ -33,16 +36,29 @@ end
 
 ---What a model asks of its points.
 ---@param model firn.ModelState
----@return { rows: boolean, columns: string[], temperature: boolean }
-local function needs_of(model)
-  local needs = { rows = false, columns = {}, temperature = false }
+---@return { rows: boolean, columns: string[], field: boolean, T: boolean, temperature: boolean }
+function points.needs(model)
+  local needs = { rows = false, columns = {}, field = false, T = false, temperature = false }
   for _, part in ipairs(model.parts) do
-    local columns = part.term.columns or {}
-    table.move(columns, 1, #columns, #needs.columns + 1, needs.columns)
-    needs.rows = needs.rows or part.term.uses_rows or #columns > 0
-    needs.temperature = needs.temperature or part.term.amplitude ~= nil
+    for _, name in ipairs(part.term.columns or {}) do
+      needs.columns[#needs.columns + 1], needs.field = name, needs.field or name == "B"
+    end
+    needs.rows = needs.rows or part.term.uses_rows or #needs.columns > 0
+    needs.T = needs.T or not part.term.ignores_T
+    needs.temperature = needs.temperature or part.term.units ~= nil
   end
   return needs
+end
+
+---Whether a value lies in one of the ranges, ends included.
+---@param value number
+---@param ranges? number[][]
+---@return boolean
+function points.within(value, ranges)
+  for i = 1, ranges and #ranges or 0 do
+    if value >= ranges[i][1] and value <= ranges[i][2] then return true end
+  end
+  return false
 end
 
 ---@param position integer
@@ -71,6 +87,31 @@ local function check_point(selection, temperature, position, T, y, sigma)
   end
 end
 
+---@param selection firn.Selection
+---@param position integer
+---@param y number
+---@param sigma? number
+---@return number?
+local function with_relative(selection, position, y, sigma)
+  if not selection.relative then return sigma end
+  local own = math.abs(y) * (selection.relative == true and 1 or selection.relative)
+  local larger, smaller = math.max(own, sigma or 0), math.min(own, sigma or 0)
+  if not (larger > 0 and larger < math.huge) then
+    errors.raise("%s in row %d is %s, so option 'relative' gives it no weight; leave the row out with option "
+      .. "'exclude'", errors.describe(selection.y), position, y)
+  end
+  return larger * math.sqrt(1 + (smaller / larger) ^ 2)
+end
+
+---Along B, a model of both T and B takes its T from the rows.
+---@param set firn.Points
+---@return firn.Points set
+local function with_temperatures(set)
+  set.temperatures = {}
+  for i, row in ipairs(set.rows) do set.temperatures[i] = row.T + 0.0 end
+  return set
+end
+
 ---@param columns firn.Column[]
 ---@param position integer
 ---@return boolean
@@ -89,7 +130,9 @@ end
 ---@param among? integer[] all rows by default
 ---@return firn.Points
 function points.select(model, data, selection, among)
-  local needs, others = needs_of(model), {}
+  local needs, others = points.needs(model), {}
+  local along_field = needs.field and needs.T and selection.vs == "B" and (needs.temperature or data.by_name.T)
+  if along_field then table.insert(needs.columns, "T") end
   local Ts, ys = points.numbers(data, selection.vs), points.numbers(data, selection.y)
   local sigmas = type(selection.sigma) == "string" and points.numbers(data, selection.sigma)
   for i, name in ipairs(needs.columns) do
@@ -98,45 +141,50 @@ function points.select(model, data, selection, among)
     end
     others[i] = points.numbers(data, name)
   end
-  local low, high = table.unpack(selection.range or { -math.huge, math.huge })
-  local chosen = { vs = selection.vs, T = {}, y = {}, sigma = selection.sigma and {}, positions = {},
-    rows = needs.rows and {} or nil, missing = 0 }
+  local chosen = { vs = selection.vs, T = {}, y = {}, positions = {}, missing = 0,
+    sigma = (selection.sigma or selection.relative) and {} or nil, rows = needs.rows and {} or nil }
   local count = 0
   for i = 1, among and #among or data.count do
     local position = among and among[i] or i
     local T, y, sigma = Ts[position], ys[position], sigmas and sigmas[position] or selection.sigma
-    local outside = T < low or T > high
+    local outside = selection.range and T == T and not points.within(T, selection.range)
+      or points.within(T, selection.exclude)
     if not outside and (T ~= T or y ~= y or sigma ~= sigma or any_missing(others, position)) then
       chosen.missing = chosen.missing + 1
     elseif not outside then
-      check_point(selection, needs.temperature, position, T, y, sigma)
+      if selection.relative and sigma == 0 then sigma = nil end
+      check_point(selection, needs.temperature and not along_field, position, T, y, sigma)
       count = count + 1
       chosen.T[count], chosen.y[count], chosen.positions[count] = T + 0.0, y + 0.0, position
-      if sigma then chosen.sigma[count] = sigma end
+      if chosen.sigma then chosen.sigma[count] = with_relative(selection, position, y, sigma) end
       if needs.rows then chosen.rows[count] = core.table_row(data.names, data.columns, position) end
     end
   end
-  return chosen
+  return along_field and with_temperatures(chosen) or chosen
 end
 
 ---Points at the user's values of the variable, all with the same other cells.
 ---@param model firn.ModelState
 ---@param T any a number or a list
 ---@param row any
----@param defaults? firn.Row cells for what `row` leaves out
+---@param defaults? table<string, firn.Cell|false> cells for what `row` leaves out; false where they varied
 ---@param vs? string
 ---@return firn.Points
 function points.at(model, T, row, defaults, vs)
-  local needs = needs_of(model)
-  local kind = needs.temperature and check.nonnegative or check.number
+  local needs = points.needs(model)
+  local along_field = needs.field and needs.T and vs == "B"
+  local kind = needs.temperature and not along_field and check.nonnegative or check.number
   local at = { vs = vs or "T" }
   local listed = check.is_plain_table(T) or column.kind(T)
   at.T = listed and check.list(kind)(T, at.vs) or { kind(T, at.vs) }
   for i, value in ipairs(at.T) do at.T[i] = value + 0.0 end
   row = row == nil and {} or check.map(check.cell)(row, "the row")
-  for name, cell in pairs(defaults or {}) do row[name] = row[name] or cell end
+  for name, cell in pairs(defaults or {}) do row[name] = row[name] or cell or nil end
+  along_field = along_field and (needs.temperature or row.T or defaults and defaults.T == false)
+  if along_field then table.insert(needs.columns, "T") end
   for _, name in ipairs(needs.columns) do
-    if row[name] == nil then errors.raise("the model needs a row with %s, such as { %s = 1 }", name, name) end
+    if name == at.vs then row[name] = 0 end
+    if not row[name] then errors.raise("the model needs a row with %s, such as { %s = 1 }", name, name) end
     check.finite(row[name], ("'%s' in the row"):format(name))
   end
   at.rows = needs.rows and {} or nil
@@ -145,10 +193,10 @@ function points.at(model, T, row, defaults, vs)
     for name, cell in pairs(row) do at.rows[i][name] = cell end
     at.rows[i][at.vs] = at.T[i]
   end
-  return at
+  return along_field and with_temperatures(at) or at
 end
 
-local LISTS = { "T", "y", "sigma", "rows", "positions" }
+local LISTS = { "T", "temperatures", "y", "sigma", "rows", "positions" }
 
 ---@param sets firn.Points[]
 ---@return firn.Points
@@ -201,6 +249,40 @@ function points.span(values, above)
     if value > high then high = value end
   end
   return low, high
+end
+
+---@param values number[] one or more
+---@return number
+function points.median(values)
+  local sorted = table.move(values, 1, #values, 1, {})
+  table.sort(sorted)
+  return sorted[(#sorted + 1) // 2] / 2 + sorted[#sorted // 2 + 1] / 2
+end
+
+local WILDEST_T = 1e100 -- keeps guesses from overflowing
+local WIDEST_SPAN = 1e8 -- of T, and so the number of guesses
+
+---The range of T over which to guess.
+---@param Ts number[]
+---@return number low
+---@return number high
+function points.scale(Ts)
+  local low, high = points.span(Ts, 0)
+  high = low > high and 1 or math.min(math.max(high, 1 / WILDEST_T), WILDEST_T)
+  return math.min(math.max(low, high / WIDEST_SPAN), high), high
+end
+
+---Energies that the temperatures could show, each `ratio` times the last.
+---@param Ts number[]
+---@param least number the first energy, over the lowest T
+---@param most number the last, or just below it, over the highest T
+---@param ratio number
+---@return number[]
+function points.energies(Ts, least, most, ratio)
+  local values, low, high = {}, points.scale(Ts)
+  low, high = least * low, most * high
+  for step = 0, math.ceil(math.log(high / low, ratio)) do values[step + 1] = low * ratio ^ step end
+  return values
 end
 
 return points

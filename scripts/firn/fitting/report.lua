@@ -1,11 +1,36 @@
 -- The text that a fit prints.
+local constants = require "firn.constants"
 local counted = require "firn.counted"
 local diagnosis = require "firn.fitting.diagnosis"
 local digits = require "firn.fitting.digits"
-local fields = require "firn.fitting.fields"
 
 local STRONG_CORRELATION = 0.8
 local MOST_CORRELATIONS = 6
+local POWERS = { ["C/K"] = "K²", ["C/K³"] = "K⁴", ["C/K⁵"] = "K⁶" }
+
+---A parameter's unit, and its value in a second unit where that helps.
+---@param kind firn.ParameterUnit
+---@param heat_unit any that of the data
+---@param value number
+---@param spread number
+---@return string? unit
+---@return string? converted
+local function unit_of(kind, heat_unit, value, spread)
+  if kind == "gap" then return "K", digits.brief(value * constants.meV, spread * constants.meV) .. " meV" end
+  if kind == "K" then return "K" end
+  if type(heat_unit) ~= "string" then return nil end
+  if kind == "C" then
+    local unit = require "firn.units".heat(heat_unit)
+    local share = unit and unit.kelvins == 1 and unit.per == "mol" and unit.name:find "/"
+      and unit.joules * unit.factor / constants.R
+    return heat_unit, share and digits.brief(value * share, spread * share) .. " R" or nil
+  end
+  local before, after = heat_unit:match "^(.*[/ ])K(%)?)$"
+  if not before then return heat_unit .. kind:sub(2) end
+  if POWERS[kind] then return before .. POWERS[kind] .. after end
+  local energy, amount = before:match "^(.-)/%(?(.-) ?$"
+  return energy .. " K" .. (amount ~= "" and "/" .. amount or "")
+end
 
 ---@param state firn.FitState
 ---@return boolean
@@ -20,7 +45,7 @@ local function title(state, where)
   local options, group = state.options, state.group
   where = where or group == nil and ""
     or (" for %s = %s"):format(options.by, type(group) == "number" and digits.round(group, 10) or group)
-  local range, missing = fields.range(state), state.set.missing
+  local range, missing = state.handle.range, state.set.missing
   return ("Fit of %s to %s(%s)%s: %s from %s to %s%s%s"):format(state.model.name, options.y, options.vs,
     where, counted(#state.set.T, "point"), digits.round(range[1], 4), digits.round(range[2], 4),
     is_in_kelvin(state) and " K" or "",
@@ -42,13 +67,16 @@ local function estimate(state, part, param)
   else
     notes[1] = spread == spread and "not determined" or "error not determined"
   end
-  for _, name in ipairs(state.options.shared or {}) do
+  if how == "tied" then
+    local tie = state.options.tied[state.model.params[position]]
+    notes[#notes + 1] = type(tie) == "string" and "tied to " .. tie:gsub("%s+", " ") or "tied"
+  end
+  for _, name in ipairs(how ~= "tied" and state.options.shared or {}) do
     if name == state.model.params[position] then notes[#notes + 1] = "shared" end
   end
   local kind, meta = part.term.units and part.term.units[param], state.data.meta
   if kind and is_in_kelvin(state) then
-    local unit, converted = require "firn.calorimetry.units".of_parameter(kind,
-      state.options.y == "C" and rawget(meta, "unit") or nil, value, spread)
+    local unit, converted = unit_of(kind, state.options.y == "C" and rawget(meta, "unit") or nil, value, spread)
     text, notes[#notes + 1] = unit and text .. " " .. unit or text, converted
   end
   return #notes > 0 and ("%s  (%s)"):format(text, table.concat(notes, "; ")) or text
@@ -71,11 +99,11 @@ end
 ---@param state firn.FitState
 ---@return string?
 local function strong_correlations(state)
-  local names, correlation, strong = state.model.params, fields.correlation(state), {}
+  local names, correlation, strong = state.model.params, state.handle.correlation, {}
   for a = 1, #names do
     for b = a + 1, #names do
       local value = correlation[names[a]][names[b]]
-      if math.abs(value) >= STRONG_CORRELATION then
+      if math.abs(value) >= STRONG_CORRELATION and not (state.known.tied[a] or state.known.tied[b]) then
         local text = ("%s and %s %s"):format(names[a], names[b], digits.format("%+.3f", value))
         strong[#strong + 1] = { size = math.abs(value), rank = #strong, text = text }
       end
@@ -94,25 +122,30 @@ local function goodness(state)
   local found, groups = state.solution, #state.solution.problem.sets
   local scope = groups > 1 and (" in all %d groups"):format(groups) or ""
   return ("χ² = %s for %s of freedom%s; reduced χ² = %s; AIC = %s"):format(digits.round(found.chi2, 6),
-    counted(found.dof, "degree"), scope, digits.round(fields.reduced_chi2(state), 4),
-    digits.format("%.1f", fields.aic(state)))
+    counted(found.dof, "degree"), scope, digits.round(state.handle.reduced_chi2, 4),
+    digits.format("%.1f", state.handle.aic))
 end
 
 ---@param state firn.FitState
 ---@return string
 local function weighting(state)
-  local sigma = state.options.sigma
-  local weights = not sigma and "Unweighted"
-    or "Weighted by " .. (type(sigma) == "string" and sigma or "sigma = " .. digits.round(sigma, 6))
-  return ("%s; errors are %s by the reduced χ²"):format(weights,
-    state.solution.problem.scaled and "scaled" or "not scaled")
+  local sigma, relative, found, sources = state.options.sigma, state.options.relative, state.solution, {}
+  sources[1] = type(sigma) == "number" and "sigma = " .. digits.round(sigma, 6) or sigma
+  sources[#sources + 1] = tonumber(relative) and ("%s %% of %s"):format(digits.round(100 * relative), state.options.y)
+  local weights = sources[1] and "Weighted by " .. table.concat(sources, " and ") or "Unweighted"
+  if relative == true then
+    weights = ("Relative weights, with residuals of %s %% r.m.s."):format(
+      digits.round(100 * math.sqrt(found.chi2 / #found.problem.all.y), 2))
+  end
+  return ("%s%s; errors are %s by the reduced χ²"):format(weights, found.problem.robust and "; Huber's loss" or "",
+    found.problem.scaled and "scaled" or "not scaled")
 end
 
 ---@param state firn.FitState
 ---@param where? string names the curve, as in " for B = 3 T", under a heading that describes the data
 ---@return string
 return function(state, where)
-  local lines, converged = { title(state, where) }, fields.converged(state)
+  local lines, converged = { title(state, where) }, state.handle.converged
   if not converged then lines[2] = "FAILED: the fit " .. diagnosis.outcome(state) end
   add_parameters(state, lines)
   local basis = not where and state.options.y == "C" and rawget(state.data.meta, "basis")

@@ -1,65 +1,78 @@
--- Finds starting values: tries the terms' guesses together, and polishes the most promising.
+-- Starting values, by a multistart search: the terms' guesses are tried together under variable projection, and
+-- the most promising are polished. A value that the user gave is never changed.
+local check = require "firn.check"
 local constraints = require "firn.fitting.constraints"
+local curve = require "firn.fitting.curve"
+local errors = require "firn.errors"
 local points = require "firn.fitting.points"
 local progress = require "firn.progress"
 local projection = require "firn.fitting.projection"
-local symmetry = require "firn.fitting.symmetry"
+local suggest = require "firn.suggest"
 
 local SAMPLE_POINTS = 150
 local MOST_COMBINATIONS = 500
 local POLISH_ITERATIONS = 25
 local MOST_POLISHED = 12
 local RESCANS = 3
+local FINE_GRID = 12 -- so many guesses at a lone parameter need no polish
 local POOR = 0.01 -- chi2, as a share of that of no model at all
-local WILDEST_T = 1e100 -- keeps guesses from overflowing
-local WIDEST_SPAN = 1e8 -- of T, and so the number of guesses
 
 ---@alias firn.Guess table<integer, number> values by position
 ---@alias firn.Trial { values: number[], score: number, rank: integer }
 
 ---@class firn.Search
 ---@field projection firn.Projection
----@field choices firn.Guess[][] for each term that has something to guess
----@field arrange fun(values: number[])
+---@field choices firn.Guess[][] lists of guesses, from each of which a trial takes one
+---@field guessed table<integer, boolean> the positions that they cover
+---@field arrange fun(values: number[]): boolean
 
----The range of T over which to guess.
+---A term's own guesses, as lists of parameter sets that are independent of each other.
+---@param term firn.Term
 ---@param sample firn.Points
----@return number low
----@return number high
-local function scale_of(sample)
-  local low, high = points.span(sample.T, 0)
-  high = low > high and 1 or math.min(math.max(high, 1 / WILDEST_T), WILDEST_T)
-  return math.min(math.max(low, high / WIDEST_SPAN), high), high
+---@return firn.Params[][]
+local function guesses_of(term, sample)
+  local what, Ts = "the model's guesses", sample.temperatures or sample.T
+  local given = check.table(errors.callback(what, term.guesses, table.move(Ts, 1, #Ts, 1, {}), sample.rows), what)
+  if rawget(given, 1) ~= nil then return { check.list(check.map(check.number))(given, what) } end
+  local lists = {}
+  given = check.map(check.list(check.number))(given, what)
+  for i, name in ipairs(check.sorted_keys(given)) do
+    lists[i] = {}
+    for k, value in ipairs(given[name]) do lists[i][k] = { [name] = value } end
+  end
+  return lists
 end
 
----A term's distinct guesses at its unknown parameters, within their bounds.
+---Adds a term's distinct guesses at its unknown parameters, within their bounds.
+---@param search firn.Search
 ---@param part firn.Part
----@param sample firn.Points
----@param known firn.Constraints
----@return firn.Guess[]
-local function guesses_for(part, sample, known)
-  local low, high = scale_of(sample)
-  local guesses, seen = {}, { [""] = true }
-  for _, p in ipairs(part.term.guesses(low, high, sample)) do
+---@param sets firn.Params[]
+local function add_choice(search, part, sets)
+  local known, guesses, seen = search.projection.known, {}, { [""] = true }
+  for _, p in ipairs(sets) do
     local guess, key = {}, ""
-    for _, param in ipairs(part.term.params) do
-      local position = part.index[param]
-      if p[param] and not known.start[position] then
-        guess[position] = constraints.clamp(known, position, p[param])
-        key = key .. string.pack("d", guess[position])
+    for _, param in ipairs(check.sorted_keys(p)) do
+      local position = part.index[param] or errors.raise("unknown parameter %s in the model's guesses; %s",
+        errors.describe(param), suggest(param, part.term.params))
+      if not (known.start[position] or known.tied[position]) and check.is_finite(p[param]) then
+        guess[position], search.guessed[position] = constraints.clamp(known, position, p[param]), true
+        key = key .. string.pack("jd", position, guess[position])
       end
     end
     if not seen[key] then guesses[#guesses + 1], seen[key] = guess, true end
   end
-  return guesses
+  search.choices[#search.choices + 1] = guesses[1] and guesses
 end
 
 ---@param search firn.Search
 ---@param values number[]
 ---@return firn.Trial
 local function try(search, values)
-  search.arrange(values)
-  return { values = values, score = search.projection:score(values) }
+  local is_tied = next(search.projection.known.tied)
+  if not is_tied then search.arrange(values) end
+  local score = search.projection:score(values)
+  if is_tied then search.arrange(values) end -- whether a swap keeps a tie shows only once all values are known
+  return { values = values, score = score }
 end
 
 ---Tries every combination of the choices, or an even sample of them if they are too many.
@@ -151,60 +164,105 @@ local function rescan(search, best)
   return best
 end
 
----Guesses at the parameters of a user's terms. Nothing is known of them, but most are a pure number,
----a value of T or the inverse of one.
----@param model firn.ModelState
+---Guesses at the parameters that have none. Nothing is known of them, but most are a pure number, a value of
+---T or the inverse of one.
 ---@param search firn.Search
 ---@return firn.Guess[][]
-local function blind_choices(model, search)
-  local low, high = scale_of(search.projection.curve.points)
-  local values = { 1, low / 10, low, math.sqrt(low * high), 3 * high, 1 / high, 0.3 / low }
+local function blind_choices(search)
+  local low, high = points.scale(search.projection.curve.points.T)
+  local values, choices = { 1, low / 10, low, math.sqrt(low * high), 3 * high, 1 / high, 0.3 / low }, {}
   for step = 1, 4 do values[#values + 1] = low + (high - low) * step / 5 end
-  local is_users, choices = {}, {}
-  for _, part in ipairs(model.parts) do
-    for _, position in pairs(part.index) do is_users[position] = not part.term.amplitude end
-  end
   for _, position in ipairs(search.projection.nonlinear) do
     local guesses = {}
     for i, value in ipairs(values) do
       guesses[i] = { [position] = constraints.clamp(search.projection.known, position, value) }
     end
-    choices[#choices + 1] = is_users[position] and guesses or nil
+    choices[#choices + 1] = not search.guessed[position] and guesses or nil
   end
   return choices
 end
 
----Searches again, with blind guesses, where a user's parameters did poorly from their defaults.
+---Searches again, with blind guesses, where parameters did poorly from their defaults. A formula's always
+---get that search, since it has no way to give guesses.
 ---@param model firn.ModelState
 ---@param search firn.Search
 ---@param best firn.Trial
 ---@return firn.Trial
-local function rescue(model, search, best)
+local function search_blindly(model, search, best)
   local sample, size = search.projection.curve.points, 0
   for i, y in ipairs(sample.y) do size = size + (y / (sample.sigma and sample.sigma[i] or 1)) ^ 2 end
-  local choices = best.score > POOR * size and blind_choices(model, search) or {}
+  for _, part in ipairs(model.parts) do size = part.term.is_formula and 0 or size end
+  local choices = best.score > POOR * size and blind_choices(search) or {}
   if #choices == 0 then return best end
   local rival = polish_best(search, scan(search, best.values, choices), math.min(3 * #choices, MOST_POLISHED))
   return rival.score < 0.9 * best.score and rival or best
+end
+
+---@param model firn.ModelState
+---@param sample firn.Points
+---@param known firn.Constraints
+---@param rival? number[] one more trial
+---@return number[]
+local function multistart(model, sample, known, rival)
+  local search = { projection = projection.new(model, sample, known), choices = {}, guessed = {},
+    arrange = constraints.arranger(model, known) }
+  local values, unknown = search.projection.values, #search.projection.nonlinear
+  if unknown + #search.projection.linear == 0 then return values end
+  for _, part in ipairs(unknown > 0 and model.parts or {}) do
+    for _, sets in ipairs(part.term.guesses and guesses_of(part.term, sample) or {}) do add_choice(search, part, sets) end
+  end
+  local trials, choices = scan(search, values, search.choices), search.choices
+  if unknown == 0 or unknown == 1 and #choices == 1 and #choices[1] >= FINE_GRID then return trials[1].values end
+  local best = polish_best(search, trials, math.min(3 * unknown, MOST_POLISHED))
+  if rival then
+    local polished = try(search, search.projection:polish(rival, POLISH_ITERATIONS))
+    if polished.score < best.score then best = polished end
+  end
+  return search_blindly(model, search, #choices > 1 and rescan(search, best) or best).values
+end
+
+---The points with each value replaced by the median of five, which takes out spikes.
+---@param sample firn.Points
+---@return firn.Points
+local function despiked(sample)
+  local order, copy = points.order(sample), { y = {}, sigma = sample.sigma and {} }
+  for rank, i in ipairs(order) do
+    local window = { table.unpack(order, math.max(1, rank - 2), math.min(#order, math.max(rank + 2, 3))) }
+    table.sort(window, function(a, b) return sample.y[a] < sample.y[b] end)
+    local middle = window[(#window + 1) // 2]
+    copy.y[i] = sample.y[middle]
+    if copy.sigma then copy.sigma[i] = sample.sigma[middle] end
+  end
+  return setmetatable(copy, { __index = sample })
+end
+
+---@param model firn.ModelState
+---@param sample firn.Points
+---@param known firn.Constraints
+---@param values number[]
+---@return number
+local function median_misfit(model, sample, known, values)
+  local misfits = curve.new(model, sample):evaluate(constraints.tie(model, known.tied, values))
+  for i, predicted in ipairs(misfits) do
+    local misfit = math.abs(predicted - sample.y[i]) / (sample.sigma and sample.sigma[i] or 1)
+    misfits[i] = misfit == misfit and misfit or math.huge
+  end
+  return points.median(misfits)
 end
 
 ---Starting values for all parameters, keeping those that are known.
 ---@param model firn.ModelState
 ---@param set firn.Points
 ---@param known firn.Constraints
+---@param robust? boolean whether the points may hold outliers
 ---@return number[]
-return function(model, set, known)
+return function(model, set, known, robust)
   local sample = points.thin(set, math.max(SAMPLE_POINTS, 3 * #model.params))
-  local search = { projection = projection.new(model, sample, known), choices = {},
-    arrange = symmetry.arranger(model, known) }
-  local values, unknown = search.projection.values, #search.projection.nonlinear
-  if unknown + #search.projection.linear == 0 then return values end
-  for _, part in ipairs(model.parts) do
-    local guesses = part.term.guesses and guesses_for(part, sample, known) or {}
-    if #guesses > 0 then search.choices[#search.choices + 1] = guesses end
-  end
-  local trials = scan(search, values, search.choices)
-  if unknown == 0 or unknown == 1 and #search.choices == 1 then return trials[1].values end
-  local best = polish_best(search, trials, math.min(3 * unknown, MOST_POLISHED))
-  return rescue(model, search, #search.choices > 1 and rescan(search, best) or best).values
+  -- A tie can take an amplitude out of the projection, and then the fit without ties is the better guess.
+  local untied = next(known.tied) and #sample.T >= #model.params
+    and multistart(model, sample, { start = known.start, lower = known.lower, upper = known.upper, tied = {} })
+  local start = multistart(model, sample, known, untied or nil)
+  if not (robust and sample.T[1]) then return start end
+  local rival = multistart(model, despiked(sample), known, untied or nil)
+  return median_misfit(model, sample, known, rival) < median_misfit(model, sample, known, start) and rival or start
 end

@@ -3,9 +3,10 @@
 local check = require "firn.check"
 local Dilution = require "firn.physics.dilution".Dilution
 local dilutions = require "firn.physics.dilution".dilution
+local energies = require "firn.fitting.points".energies
 local errors = require "firn.errors"
 local Lattice = require "firn.physics.lattice".Lattice
-local shapes = require "firn.models.shapes"
+local model = require "firn.fitting.model".model
 local sweep = require "firn.physics.sweep".sweep
 
 ---@class firn.LatticeModelOptions
@@ -37,7 +38,7 @@ local function freeze(lattice, dilution)
   if not dilution.x then
     errors.raise "a sampled average is a step function of x, so x cannot be fitted; give the dilution its x"
   end
-  local pilot = sweep { lattice = lattice, dilution = dilution, T = shapes.ladder(0.2 * J, 5 * J, 1.5),
+  local pilot = sweep { lattice = lattice, dilution = dilution, T = energies({ J }, 0.2, 5, 1.5),
     observables = { "Cv" } }
   if pilot.meta.accuracy == "exact" then return dilution, true end
   return dilutions.quenched { x = dilution.x, seed = dilution.seed, samples = pilot.meta.samples }, true
@@ -46,20 +47,32 @@ end
 ---@param lattice firn.Lattice
 ---@param dilution firn.Dilution
 ---@param couplings string[]
----@return fun(points: firn.Points, p: firn.Params): number[]
+---@return fun(Ts: number[], p: firn.Params): number[]
 local function heat_capacity(lattice, dilution, couplings)
   local own = lattice.couplings.J
-  return function(points, p)
+  ---@param Ts number[]
+  ---@param p firn.Params
+  ---@return number[]
+  local function per_spin(Ts, p)
     local request = { lattice = lattice, dilution = dilution, x = p.x, T = {}, observables = { "Cv" } }
     local scale, values = p.J / own, {}
     if scale < 0 then check.refuse("J", "of the same sign as the lattice's", p.J) end
-    local usable = #points.T > 0 and scale > 1e-100 and scale < 1e100
-    for i, T in ipairs(points.T) do request.T[i], values[i] = T / scale, 0 / 0 end
+    local usable = #Ts > 0 and scale > 1e-100 and scale < 1e100
+    for i, T in ipairs(Ts) do request.T[i], values[i] = T / scale, 0 / 0 end
     for _, name in ipairs(couplings) do
       request[name] = p[name] / scale
       usable = usable and math.abs(request[name]) < 1e6 * math.abs(own)
     end
     return usable and table.move(sweep(request).Cv, 1, #values, 1, values) or values
+  end
+  local last_key, last -- a change of C0 alone needs no sweep
+  return function(Ts, p)
+    local key, values = { string.pack("dd", p.J, p.x or 0) }, {}
+    for _, name in ipairs(couplings) do key[#key + 1] = string.pack("d", p[name]) end
+    for _, T in ipairs(Ts) do key[#key + 1] = string.pack("d", T) end
+    if table.concat(key) ~= last_key then last, last_key = per_spin(Ts, p), table.concat(key) end
+    for i, Cv in ipairs(last) do values[i] = p.C0 * Cv end
+    return values
   end
 end
 
@@ -84,12 +97,12 @@ end
 ---@param lattice firn.Lattice
 ---@param couplings string[]
 ---@param diluted boolean
----@return fun(low: number, high: number): firn.Params[]
+---@return fun(Ts: number[]): firn.Params[]
 local function guesser(lattice, couplings, diluted)
   local own = lattice.couplings
-  return function(low, high)
+  return function(Ts)
     local guesses = {}
-    for i, size in ipairs(shapes.ladder(low / 2, 3 * high, 1.5)) do
+    for i, size in ipairs(energies(Ts, 0.5, 3, 1.5)) do
       guesses[i] = { J = own.J > 0 and size or -size }
     end
     if diluted then guesses = widen(guesses, "x", DILUTION_GUESSES, false) end
@@ -119,7 +132,7 @@ local function further_couplings(lattice, names)
 end
 
 ---@param given firn.LatticeModelOptions
----@return firn.Term
+---@return firn.Model
 return function(given)
   local options = check.options(given, OPTIONS, { "lattice" })
   local lattice = options.lattice
@@ -132,10 +145,10 @@ return function(given)
   local term = {
     name = "lattice",
     params = { "C0", "J", table.unpack(couplings) },
-    amplitude = "C0",
-    shape = heat_capacity(lattice, dilution, couplings),
+    amplitudes = { "C0" },
+    curve = heat_capacity(lattice, dilution, couplings),
     guesses = guesser(lattice, couplings, diluted),
-    bounds = { J = J > 0 and shapes.NOT_NEGATIVE or { -math.huge, 0.0 }, x = { 0.0, 1.0 } },
+    domain = { J = J > 0 and { 0.0, math.huge } or { -math.huge, 0.0 }, x = diluted and { 0.0, 1.0 } or nil },
     units = { C0 = "C", J = "gap" },
   }
   for _, name in ipairs(couplings) do term.units[name] = "gap" end
@@ -143,5 +156,5 @@ return function(given)
   if holds_x then
     term.start, term.held = { x = dilution.x }, { x = "a sampled average is a step function of x" }
   end
-  return term
+  return model(term)
 end

@@ -30,8 +30,8 @@
 ---@field peaks fun(options: firn.PeaksOptions): firn.Table
 ---Reads what `data:write` wrote, a spreadsheet's export, or an instrument's file.
 ---@field read fun(path: string, options?: firn.ReadOptions): firn.Table
----Makes a model from a function of one point.
----@field model fun(options: firn.ModelOptions): firn.Model
+---Makes a model from a formula, or from a function.
+---@field model fun(options: firn.ModelOptions|string): firn.Model
 ---Fits a model to two columns of a table, by least squares.
 ---@field fit fun(options: firn.FitOptions): firn.Fit
 ---Fits each group of rows, with some parameters shared or none.
@@ -76,6 +76,9 @@
 ---@field nuclear firn.Model A / T²
 ---@field linear firn.Model gamma T
 ---@field cubic firn.Model beta T³
+---@field quintic firn.Model beta5 T⁵
+---@field power firn.Model a Tⁿ
+---@field gapped firn.Model C_g exp(-gap / T)
 ---@field debye firn.Model
 ---@field einstein firn.Model
 ---Several levels with given degeneracies.
