@@ -19,6 +19,7 @@ void fitting_push_list(lua_State *L, const double *numbers, size_t count);
 int fitting_solve(lua_State *L);
 int fitting_profile(lua_State *L);
 int fitting_linear(lua_State *L);
+int fitting_decompose(lua_State *L);
 int fitting_interpolate(lua_State *L);
 int fitting_integrate(lua_State *L);
 

@@ -37,6 +37,7 @@ void open_fitting(lua_State *L) {
     static const luaL_Reg functions[] = {{"fit_solve", fitting_solve},
                                          {"fit_profile", fitting_profile},
                                          {"fit_linear", fitting_linear},
+                                         {"decompose", fitting_decompose},
                                          {"interpolate", fitting_interpolate},
                                          {"integrate", fitting_integrate},
                                          {"schottky", schottky},

@@ -5,6 +5,8 @@ local NOISE = 3e-4 -- tesla: read-backs of one field differ by less than this, o
 local SPREAD = 1e-3
 local OFFSET = 1.5e-4 -- and their middle is within this, or DRIFT of the field, of the value set
 local DRIFT = 2e-4
+local STEADY = 5 -- but a gap this many times the scatter beside it parts two fields, if it exceeds the drift
+local MOST_PARTED = 100 -- distinct read-backs; more are a ramp
 local GRAIN = 2e-5 -- of read-backs this close, one stands for all, which keeps the sorting short
 
 ---The number with the fewest digits in a range.
@@ -27,26 +29,61 @@ local function tolerance(field)
   return math.max(NOISE, SPREAD * math.abs(field))
 end
 
+---Whether two neighbouring read-backs differ by no more than two in their last digit, as 2.999 and 3.001 do.
+---@param low number
+---@param high number
+---@return boolean
+local function differ_by_rounding(low, high)
+  local digit = 10 ^ (math.log(1.01 * (high - low), 10) // 1)
+  return high - low < 2.01 * digit and math.abs((low / digit + 0.5) % 1 - 0.5) < 1e-6
+    and math.abs((high / digit + 0.5) % 1 - 0.5) < 1e-6
+end
+
+---Gives one field to a run of read-backs, or one to each side of a gap that their own scatter cannot explain.
+---@param run number[] distinct and rising
+---@param counts table<number, integer> of rows, by grain
+---@param set table<number, number> gets the field of each grain
+local function settle(run, counts, set)
+  local low, high, widest, below, rows = run[1], run[#run], 1, 0, 0
+  local least = math.max(NOISE, DRIFT * math.abs(high))
+  for i = 2, #run - 1 do widest = run[i + 1] - run[i] > run[widest + 1] - run[widest] and i or widest end
+  for i, value in ipairs(run) do
+    rows = rows + counts[value // GRAIN]
+    below = i == widest and rows or below
+  end
+  local gap, scatter = run[2] and run[widest + 1] - run[widest] or 0, 0
+  for i = 1, #run - 1 do
+    local step = run[i + 1] - run[i]
+    scatter = scatter + (step <= least and step or 0)
+  end
+  if #run <= MOST_PARTED and gap > math.max(least, STEADY * scatter) and math.min(below, rows - below) > 1 and rows >= 2 * #run
+    and not differ_by_rounding(run[widest], run[widest + 1]) then
+    settle(table.move(run, 1, widest, 1, {}), counts, set)
+    return settle(table.move(run, widest + 1, #run, 1, {}), counts, set)
+  end
+  if high - low > 4 * tolerance(high) then return end
+  local middle = run[(#run + 1) // 2]
+  local field = roundest(middle, math.max(high - low, OFFSET, DRIFT * math.abs(middle)))
+  for _, value in ipairs(run) do set[value // GRAIN] = field end
+end
+
 ---Replaces each read-back by its field. A sweep of the field, which has no gaps, stays as it is.
 ---@param values number[] in tesla; changed in place
 function fields.group(values)
-  local distinct, seen, set = {}, {}, {}
+  local distinct, counts, set, run = {}, {}, {}, {}
   for _, value in ipairs(values) do
-    if value - value == 0 and not seen[value // GRAIN] then
-      distinct[#distinct + 1], seen[value // GRAIN] = value, true
+    local grain = value // GRAIN
+    if grain - grain == 0 then
+      if not counts[grain] then distinct[#distinct + 1] = value end
+      counts[grain] = (counts[grain] or 0) + 1
     end
   end
   table.sort(distinct)
-  local first = 1
-  for last, high in ipairs(distinct) do
-    if not distinct[last + 1] or distinct[last + 1] - high > tolerance(high) then
-      local low = distinct[first]
-      if high - low <= 4 * tolerance(high) then
-        local middle = distinct[(first + last) // 2]
-        local field = roundest(middle, math.max(high - low, OFFSET, DRIFT * math.abs(middle)))
-        for i = first, last do set[distinct[i] // GRAIN] = field end
-      end
-      first = last + 1
+  for i, value in ipairs(distinct) do
+    run[#run + 1] = value
+    if not distinct[i + 1] or distinct[i + 1] - value > tolerance(value) then
+      settle(run, counts, set)
+      run = {}
     end
   end
   for i, value in ipairs(values) do values[i] = set[value // GRAIN] or value end

@@ -1,4 +1,4 @@
--- firn.calorimetry: from an instrument's file to molar heat capacity and entropy.
+-- firn.calorimetry: from an instrument's file to its transitions and gaps, molar heat capacity and entropy.
 local units = require "firn.calorimetry.units"
 
 ---Reads a heat-capacity file into the columns T and C, with C_err, B and series where it has them.
@@ -12,11 +12,19 @@ local function read(path, options)
   return data
 end
 
+---@param data firn.Table
+---@param options? firn.AnalysisOptions
+---@return firn.AnalysedCurve[]
+local function analyse(data, options)
+  return require "firn.calorimetry.analysis".analyse(data, options)
+end
+
 return {
   calorimetry = {
     read = read,
+    analyse = analyse,
     molar = require "firn.calorimetry.molar",
     subtract = require "firn.calorimetry.subtract",
-    entropy = require "firn.calorimetry.entropy",
+    entropy = require "firn.calorimetry.entropy".integrate,
   },
 }

@@ -1,5 +1,6 @@
 -- Heat capacity per mole.
 local check = require "firn.check"
+local entropy = require "firn.calorimetry.entropy"
 local errors = require "firn.errors"
 local points = require "firn.fitting.points"
 local Table = require "firn.tables.table".Table
@@ -97,6 +98,7 @@ return function(data, given)
   local counted = options.per or unit.of or meta.molar_mass and "f.u."
   meta.unit = counted and ("J/(mol %s K)"):format(counted) or "J/(mol K)"
   meta.basis, meta.T_unit = units.basis(meta), "K"
+  entropy.track(meta, factor)
   for name in pairs(scaled) do units.label(meta, name) end
   return molar
 end

@@ -3,19 +3,23 @@ local check = require "firn.check"
 local core = require "firn.core"
 local curve = require "firn.fitting.curve"
 local curves = require "firn.calorimetry.curves"
+local entropy = require "firn.calorimetry.entropy"
 local errors = require "firn.errors"
 local Fit = require "firn.fitting.fit".Fit
 local points = require "firn.fitting.points"
+local solution = require "firn.fitting.solution"
 local Table = require "firn.tables.table".Table
 local units = require "firn.calorimetry.units"
 
 ---@class firn.SubtractOptions
 ---@field components? string[] the terms of a fit to subtract; all by default
+---@field scale? number a factor on the background
 
 ---@class firn.Background
 ---@field by? string the column whose value picks a piece; without it there is one piece
 ---@field pieces table<firn.Cell|boolean, fun(positions: integer[]): number[], number[]?> C and its error
 ---@field unit any
+---@field fitted? firn.FittedBackground
 
 ---@param model firn.ModelState
 ---@param names? string[]
@@ -33,18 +37,57 @@ end
 
 ---@param data firn.TableState
 ---@param fit firn.FitState
+---@param positions integer[]
+---@return firn.Points
+local function points_for(data, fit, positions)
+  return points.select(fit.model, data, { vs = data.by_name[fit.options.vs] and fit.options.vs or "T", y = "C" }, positions)
+end
+
+---@generic T
+---@param set firn.Points
+---@param values T[] at its points
+---@param positions integer[]
+---@param missing T for a row that is none of them
+---@return T[]
+local function at_rows(set, values, positions, missing)
+  local by_position, found = {}, {}
+  for i, value in ipairs(values) do by_position[set.positions[i]] = value end
+  for i, position in ipairs(positions) do found[i] = by_position[position] or missing end
+  return found
+end
+
+---@param data firn.TableState
+---@param fit firn.FitState
 ---@param components? string[]
 ---@return fun(positions: integer[]): number[]
 local function fitted_piece(data, fit, components)
   local parts = parts_named(fit.model, components)
-  local selection = { vs = data.by_name[fit.options.vs] and fit.options.vs or "T", y = "C" }
   return function(positions)
-    local set, by_position, values = points.select(fit.model, data, selection, positions), {}, {}
-    for i, value in ipairs(curve.new(fit.model, set):evaluate(fit.values, parts)) do
-      by_position[set.positions[i]] = value
+    local set = points_for(data, fit, positions)
+    return at_rows(set, curve.new(fit.model, set):evaluate(fit.values, parts), positions, 0 / 0)
+  end
+end
+
+---The derivatives of the fits' curves, at rows of whatever table the data have become by then.
+---@param fits firn.FitState[]
+---@param by? string
+---@param components? string[]
+---@return fun(data: firn.TableState, positions: integer[]): firn.Solution?, firn.Gradient[]
+local function gradients_of(fits, by, components)
+  return function(data, positions)
+    local fit = not by and fits[1]
+    for _, other in ipairs(data.by_name[by] and fits or {}) do
+      if other.group == data.by_name[by][positions[1]] then fit = other end
     end
-    for i, position in ipairs(positions) do values[i] = by_position[position] or 0 / 0 end
-    return values
+    for _, name in ipairs(fit and points.needs(fit.model).columns or {}) do fit = data.by_name[name] and fit end
+    if not fit then
+      errors.warn "S_err leaves out the error of the fitted background, since a column that it depends on has changed"
+      return nil, {}
+    end
+    local set, parts = points_for(data, fit, positions), parts_named(fit.model, components)
+    local at = curve.new(fit.model, set)
+    local _, gradients = solution.linearise(fit.solution, fit.index, function(values) return at:evaluate(values, parts) end)
+    return fit.solution, at_rows(set, gradients, positions, {})
   end
 end
 
@@ -63,6 +106,8 @@ local function from_fits(data, fits, components)
     local key = not background.by or fit.group
     if key == key then background.pieces[key] = fitted_piece(data, fit, components) end
   end
+  background.fitted = { name = components and table.concat(components, " + ") or first.model.name, factor = 1,
+    gradients = gradients_of(fits, background.by, components) }
   return background
 end
 
@@ -118,20 +163,6 @@ local function background_of(data, given, components)
   return from_table(data, Table.state(given))
 end
 
----The factor from the background's unit to the data's. A unit that is not stated is taken to agree.
----@param from any
----@param to any
----@return number
-local function conversion(from, to)
-  if from == nil or to == nil or from == to then return 1 end
-  local a, b = units.parse(from), units.parse(to)
-  if not (a and b and a.per == b.per and (a.of or b.of) == (b.of or a.of)) then
-    errors.raise("the data are in %s and the background is in %s; firn.calorimetry.molar makes them agree",
-      errors.describe(to), errors.describe(from))
-  end
-  return a.joules / b.joules
-end
-
 ---@param data firn.TableState
 ---@param background firn.Background
 ---@param position integer
@@ -149,13 +180,15 @@ end
 ---@return firn.Table
 return function(data, given, options)
   local state = Table.kind(data, "the data")
-  options = check.options(options, { components = check.list(check.name, 1) })
+  options = check.options(options, { components = check.list(check.name, 1), scale = check.finite })
   local background = background_of(state, given, options.components)
   if background.by and not state.by_name[background.by] then
     errors.raise("the background has a curve for each %s, but the data have no such column; pass one curve",
       errors.describe(background.by))
   end
-  local factor = conversion(background.unit, state.meta.unit)
+  local factor = (options.scale or 1) * (units.conversion(background.unit, state.meta.unit)
+    or errors.raise("the data are in %s and the background is in %s; firn.calorimetry.molar makes them agree",
+      errors.describe(state.meta.unit), errors.describe(background.unit)))
   local Cs, sigmas = points.numbers(state, "C"), state.by_name.C_err and points.numbers(state, "C_err")
   local changed, uncovered = { C = {}, C_err = sigmas and {} }, 0
   for _, positions in ipairs(curves.split(state, { background.by })) do
@@ -175,5 +208,9 @@ return function(data, given, options)
   end
   local result = data:with(changed)
   units.label(result.meta, "C")
+  if background.fitted then
+    background.fitted.factor = factor
+    entropy.track(result.meta, 1, background.fitted)
+  end
   return result
 end

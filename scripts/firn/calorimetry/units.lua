@@ -13,6 +13,16 @@ function units.parse(name)
   return unit
 end
 
+---The factor from one unit to another. A unit that is not stated is taken to agree.
+---@param from any
+---@param to any
+---@return number? factor nil if they differ by more than one
+function units.conversion(from, to)
+  if from == nil or to == nil or from == to then return 1 end
+  local a, b = units.parse(from), units.parse(to)
+  return a and b and a.per == b.per and (a.of or b.of) == (b.of or a.of) and a.joules / b.joules or nil
+end
+
 ---Sets the label that plots give a column.
 ---@param meta table
 ---@param name string

@@ -1,5 +1,8 @@
--- What the subcommands share: an argparse parser that ends wrong usage with status 2.
+-- What the subcommands share: an argparse parser that ends wrong usage with status 2, and calls of the library
+-- whose errors speak of flags.
 local argparse = require "argparse"
+local core = require "firn.core"
+local errors = require "firn.errors"
 
 local arguments = {}
 
@@ -19,6 +22,47 @@ function arguments.parser(name, description)
     os.exit(WRONG_USAGE, true)
   end
   return parser
+end
+
+---Sets a value that was perhaps given before. The later one wins, as a wrapper's defaults need, but not in silence.
+---@param values table
+---@param key string
+---@param value any
+---@param flag string such as "--start Delta"
+function arguments.store(values, key, value, flag)
+  local old = values[key]
+  local is_same = old == value or type(old) == "table" and old[1] == value[1] and old[2] == value[2]
+  if old ~= nil and not is_same then errors.warn("%s is given more than once; the last one counts", flag) end
+  values[key] = value
+end
+
+---Adds an option that has one value.
+---@param parser table
+---@param flag string
+---@param word string for its value
+---@param description string
+---@return table option
+function arguments.option(parser, flag, word, description)
+  return parser:option(flag, description):argname(word)
+    :action(function(parsed, key, value) arguments.store(parsed, key, value, flag) end)
+end
+
+---@param option string
+---@return string
+local function flag_of(option)
+  return "--" .. (option == "tied" and "tie" or option:gsub("_", "-"))
+end
+
+---Calls a function, and gives the message of any error but Ctrl-C, with options named as flags.
+---@param action function
+---@param ... any
+---@return any result
+---@return string? problem
+function arguments.attempt(action, ...)
+  local ok, result = pcall(action, ...)
+  if ok then return result end
+  if core.interrupted() then error(result, 0) end
+  return nil, (tostring(result):gsub("option '([%w_]+)'", flag_of))
 end
 
 return arguments

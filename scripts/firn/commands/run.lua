@@ -3,12 +3,13 @@ local SUMMARY = "Run a recipe into a study's folder, or resume it there."
 
 ---@return table
 local function make_parser()
-  local parser = require("firn.commands.arguments").parser("run", SUMMARY):add_help(false)
+  local arguments = require "firn.commands.arguments"
+  local parser = arguments.parser("run", SUMMARY):add_help(false)
   parser:usage "Usage: firn run RECIPE --out DIR [--set NAME=VALUE]... [--seed N]"
   parser:argument("recipe", "A Lua file that returns firn.recipe { ... }."):argname "RECIPE":args "?"
-  parser:option("--out", "The study's folder: new, empty, or from this recipe."):argname "DIR"
+  arguments.option(parser, "--out", "DIR", "The study's folder: new, empty, or from this recipe.")
   parser:option("--set", "Set a parameter; a list takes commas."):argname "NAME=VALUE":count "*"
-  parser:option("--seed", "Seed math.random with N (default: 1)."):argname "N"
+  arguments.option(parser, "--seed", "N", "Seed math.random with N (default: 1).")
   parser:flag("-h --help", "Show this help, with the parameters of RECIPE.")
   return parser
 end
@@ -65,6 +66,11 @@ local function main(words)
   local program = require("firn.studies.sources").load(given.recipe, seed)
   local params, problem = require("firn.studies.parameters").set(program.recipe.params, given.set)
   if not params then parser:error(problem) end
+  local settings = {}
+  for _, setting in ipairs(given.set) do
+    local name, value = setting:match "^(.-)=(.*)"
+    require "firn.commands.arguments".store(settings, name, value, "--set " .. name)
+  end
   run(program, params, out, input_finder(program, given.set))
   return 0
 end

@@ -34,6 +34,13 @@ function constraints.intervals(value, what)
   return check.list(constraints.interval)(value, what)
 end
 
+---The same, but not an empty list, which would select nothing.
+---@type firn.Kind
+function constraints.ranges(value, what)
+  local ranges = constraints.intervals(value, what)
+  return ranges[1] and ranges or constraints.interval(value, what)
+end
+
 local formula_kind = check.kind("a formula or a function", function(value)
   return type(value) == "string" or type(value) == "function"
 end)

@@ -89,10 +89,7 @@ local OPTIONS = {
     return type(value) == "boolean" or check.is_finite(value) and value > 0
   end),
   loss = check.one_of { "squares", "huber" },
-  range = function(value, what)
-    local ranges = constraints.intervals(value, what)
-    return ranges[1] and ranges or constraints.interval(value, what)
-  end,
+  range = constraints.ranges,
   exclude = constraints.intervals,
   scale_errors = check.boolean,
 }
@@ -276,7 +273,7 @@ local Fit = object.class {
   name = "fit",
   methods = methods,
   field = function(state, key) return FIELDS[key] and FIELDS[key](state) end,
-  metamethods = { __tostring = function(state) return require "firn.fitting.report"(state) end },
+  metamethods = { __tostring = function(state) return require "firn.fitting.report".text(state) end },
 }
 
 ---Checks the options of a fit.
@@ -357,14 +354,23 @@ local function solve_alone(options, known, set, where)
   return constraints.arranger(options.model, known)(values) and solution.solve(problem, { values }) or found
 end
 
----Fits a model to two columns of a table, by least squares.
+---As `fit`, for a caller that would rather give up than wait.
 ---@param given firn.FitOptions
+---@param iterations? integer the most
 ---@return firn.Fit
-local function fit(given)
+local function fit_within(given, iterations)
   local options, known = read_options(given)
+  options.iterations = iterations
   local set = points.select(options.model, options.data, options)
   return new_fit(options, known, solve_alone(options, known, set, ""), 1, options.data)
 end
 
-return { fit = fit, Fit = Fit, read_options = read_options, require_points = require_points, pose = pose,
+---Fits a model to two columns of a table, by least squares.
+---@param given firn.FitOptions
+---@return firn.Fit
+local function fit(given)
+  return fit_within(given)
+end
+
+return { fit = fit, fit_within = fit_within, Fit = Fit, read_options = read_options, require_points = require_points, pose = pose,
   solve_alone = solve_alone, new_fit = new_fit }

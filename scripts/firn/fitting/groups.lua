@@ -166,7 +166,7 @@ local FITS = {
   __tostring = core.entry(function(fits)
     local reports = {}
     for i, state in ipairs(states_of(fits, "tostring")) do
-      reports[i] = require "firn.fitting.report"(state)
+      reports[i] = require "firn.fitting.report".text(state)
     end
     return table.concat(reports, "\n\n")
   end),

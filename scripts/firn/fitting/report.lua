@@ -4,6 +4,8 @@ local counted = require "firn.counted"
 local diagnosis = require "firn.fitting.diagnosis"
 local digits = require "firn.fitting.digits"
 
+local report = {}
+
 local STRONG_CORRELATION = 0.8
 local MOST_CORRELATIONS = 6
 local POWERS = { ["C/K"] = "K²", ["C/K³"] = "K⁴", ["C/K⁵"] = "K⁶" }
@@ -52,6 +54,19 @@ local function title(state, where)
     missing > 0 and (" (%s with a missing value left out)"):format(counted(missing, "row")) or "")
 end
 
+---A value in a few words, such as "Delta = 4.003 ± 0.012 K  (0.3450 ± 0.0010 meV)".
+---@param name string
+---@param value number
+---@param spread number
+---@param kind firn.ParameterUnit
+---@param heat_unit any that of the data
+---@return string
+function report.quantity(name, value, spread, kind, heat_unit)
+  local unit, converted = unit_of(kind, heat_unit, value, spread)
+  return ("%s = %s%s%s"):format(name, digits.brief(value, spread), unit and " " .. unit or "",
+    converted and ("  (%s)"):format(converted) or "")
+end
+
 ---@param state firn.FitState
 ---@param part firn.Part
 ---@param param string
@@ -74,9 +89,9 @@ local function estimate(state, part, param)
   for _, name in ipairs(how ~= "tied" and state.options.shared or {}) do
     if name == state.model.params[position] then notes[#notes + 1] = "shared" end
   end
-  local kind, meta = part.term.units and part.term.units[param], state.data.meta
+  local kind = part.term.units and part.term.units[param]
   if kind and is_in_kelvin(state) then
-    local unit, converted = unit_of(kind, state.options.y == "C" and rawget(meta, "unit") or nil, value, spread)
+    local unit, converted = unit_of(kind, state.options.y == "C" and rawget(state.data.meta, "unit") or nil, value, spread)
     text, notes[#notes + 1] = unit and text .. " " .. unit or text, converted
   end
   return #notes > 0 and ("%s  (%s)"):format(text, table.concat(notes, "; ")) or text
@@ -144,7 +159,7 @@ end
 ---@param state firn.FitState
 ---@param where? string names the curve, as in " for B = 3 T", under a heading that describes the data
 ---@return string
-return function(state, where)
+function report.text(state, where)
   local lines, converged = { title(state, where) }, state.handle.converged
   if not converged then lines[2] = "FAILED: the fit " .. diagnosis.outcome(state) end
   add_parameters(state, lines)
@@ -156,3 +171,5 @@ return function(state, where)
   for _, warning in ipairs(diagnosis.warnings(state)) do lines[#lines + 1] = "Warning: " .. warning end
   return table.concat(lines, "\n")
 end
+
+return report

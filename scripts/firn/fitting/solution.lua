@@ -29,6 +29,7 @@ local MOST_RESCALINGS = 60
 ---@field all firn.Points the sets, end to end
 ---@field free integer how many parameters are fitted
 ---@field scaled boolean whether errors are scaled by the reduced chi2
+---@field iterations integer the most
 ---@field robust boolean whether the loss is Huber's
 
 ---@class firn.Solution
@@ -49,11 +50,12 @@ local MOST_RESCALINGS = 60
 ---@param sets firn.Points[]
 ---@param known firn.Constraints
 ---@param shared table<integer, boolean> by position in the model
----@param options { scale_errors: boolean, loss: string? }
+---@param options { scale_errors: boolean, loss: string?, iterations: integer? }
 ---@return firn.Problem
 function solution.pose(model, sets, known, shared, options)
   local problem = { model = model, sets = sets, slots = {}, lower = {}, upper = {}, tied = known.tied, free = 0,
-    all = points.join(sets), scaled = options.scale_errors, robust = options.loss == "huber" }
+    all = points.join(sets), scaled = options.scale_errors, robust = options.loss == "huber",
+    iterations = options.iterations or MOST_ITERATIONS }
   for i = 1, #sets do
     problem.slots[i] = {}
     for position = 1, #model.params do
@@ -134,7 +136,7 @@ local function request(problem, sigma, bar, iterations)
     sigma = problem.all.sigma,
     lower = problem.lower,
     upper = problem.upper,
-    iterations = MOST_ITERATIONS,
+    iterations = problem.iterations,
     model = function(values)
       calls = calls + 1
       bar:update(calls / math.max(expected, 1.25 * calls))
@@ -227,7 +229,7 @@ local function minimise(problem, start)
     found.status, found.iterations, found.sigma = status, iterations, sigma
     found.misfit = rescaled and sigma or found.chi2
     sigma = rescaled and robust_sigma(problem, start) or sigma
-    if math.abs(sigma - found.sigma) <= 1e-7 * sigma or iterations >= MOST_ITERATIONS then break end
+    if math.abs(sigma - found.sigma) <= 1e-7 * sigma or iterations >= problem.iterations then break end
   end
   return found
 end

@@ -41,6 +41,9 @@ local function read_threads(words, at, parsed)
   if not count or count < 1 or count > MOST_THREADS then
     error(("option '--threads' must be a whole number from 1 to %d, got '%s'"):format(MOST_THREADS, value), 0)
   end
+  if parsed.threads and parsed.threads ~= count then
+    require "firn.errors".warn "--threads is given more than once; the last one counts"
+  end
   parsed.threads = count
   return at + 1
 end

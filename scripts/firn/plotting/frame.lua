@@ -17,6 +17,7 @@ local NEAR_ZERO = 0.06 -- curves that start within this share of the x axis from
 ---@field series firn.Series[]
 ---@field legend firn.Series[] those to name, or stand-ins for them
 ---@field residuals firn.Series[]
+---@field residual_label? string
 ---@field x firn.Axis
 ---@field y firn.Axis
 ---@field y2? firn.Axis
@@ -193,6 +194,12 @@ function frame.new(panel, pen_for, plain)
     y2 = second_label and Axis.new(panel.y2label or second_label, panel.y2log, panel.y2range),
   }
   add_layers(self, list, panel, pen_for, plain)
+  if panel.residuals and panel.residuals ~= true then
+    local given = panel.residuals
+    self.residuals = { { x = curves.numbers(given, first.vs), y = curves.numbers(given, "residual"), style = "points",
+      pen = 1, color = first.color or colors.distinct(1) } }
+    self.residual_label = text.column_label(given, "residual")
+  end
   if panel.residuals and #self.residuals == 0 then errors.raise "option 'residuals' needs option 'fit'" end
   settle(self, first)
   return self
@@ -202,7 +209,7 @@ end
 ---@param main firn.Frame
 ---@return firn.Frame
 function frame.of_residuals(main)
-  local x, y = Axis.new(main.x.label, main.x.log, { main.x.low, main.x.high }), Axis.new "residual"
+  local x, y = Axis.new(main.x.label, main.x.log, { main.x.low, main.x.high }), Axis.new(main.residual_label or "residual")
   local zero = {
     x = { main.x.low, main.x.high }, y = { 0, 0 }, style = "lines", color = colors.GREY, pen = 2, width = 0.6,
   }

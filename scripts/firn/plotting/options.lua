@@ -109,7 +109,9 @@ local INSET = union(FRAME, {
 })
 
 local CHART = union(FRAME, {
-  residuals = check.boolean,
+  residuals = check.kind("true, false or a firn table", function(value)
+    return type(value) == "boolean" or Table.state(value)
+  end),
   inset = function(value, what)
     local inset = nested(INSET)
     if rawget(check.table(value, what), 1) == nil then return { inset(value, what) } end

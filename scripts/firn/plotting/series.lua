@@ -135,6 +135,26 @@ local function points_of(layer, part)
   }
 end
 
+---Puts a measurement's curves in the order of its reports: by series, then by rising field.
+---@param by string[]
+---@param parts firn.CurveRows[]
+local function sort_by_field(by, parts)
+  local at, ranks, first = by[1] == "B" and 1 or by[2] == "B" and 2, {}, {}
+  if not at or #by > 2 or #by == 2 and by[3 - at] ~= "series" or not math.type(parts[1] and parts[1].values[at] or "") then
+    return
+  end
+  for i, part in ipairs(parts) do
+    local other = tostring(part.values[3 - at])
+    first[other] = first[other] or i
+    ranks[part] = first[other]
+  end
+  table.sort(parts, function(a, b)
+    if ranks[a] ~= ranks[b] then return ranks[a] < ranks[b] end
+    local left, right = a.values[at], b.values[at]
+    return left < right or left == left and right ~= right
+  end)
+end
+
 ---A layer's series, one for each group.
 ---@param layer firn.Layer
 ---@param pen_for fun(owner: any, name: string): integer
@@ -147,6 +167,7 @@ function series.of(layer, pen_for, scale)
     errors.raise("grouping by '%s' gives %d curves; the limit is %d (option 'z' draws a map)",
       table.concat(layer.by, "', '"), #parts, MOST_CURVES)
   end
+  sort_by_field(layer.by, parts)
   local own_scale = scale_for(layer, parts)
   if own_scale and scale then own_scale = own_scale.label == scale.label and scale or nil end
   local names, list = group_names(layer, parts), {}

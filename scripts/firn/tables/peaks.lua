@@ -8,6 +8,8 @@ local tables = require "firn.tables.table"
 -- Differences below this share of a curve's largest value are taken for rounding.
 local ROUNDING = 1e-10
 
+local UNEVEN = 3 -- a ratio of neighbouring steps
+
 local OPTIONS = {
   data = tables.Table.accept, y = check.string, vs = check.string, by = curves.names, prominence = check.nonnegative,
 }
@@ -99,6 +101,35 @@ local function bends_down(xs, ys, first, last)
   return true
 end
 
+---Whether a summit's neighbours are too uneven or too noisy for a parabola: a slope between two close points
+---would carry it far above them all.
+---@param xs number[]
+---@param ys number[]
+---@param first integer
+---@param last integer
+---@return boolean
+local function is_ragged(xs, ys, first, last)
+  local narrowest, widest = math.huge, 0
+  for i = first, last + 1 do
+    narrowest, widest = math.min(narrowest, xs[i] - xs[i - 1]), math.max(widest, xs[i] - xs[i - 1])
+  end
+  local is_concave = bends_down(xs, ys, math.max(2, first - 1), math.min(#xs - 1, last + 1))
+  return not is_concave and (widest > UNEVEN * narrowest
+    or first > 2 and ys[first - 2] > ys[first - 1] or last + 2 <= #ys and ys[last + 2] > ys[last + 1])
+end
+
+---The most that a curve can reach at x if it bends down all the way: it stays under its chords' extensions.
+---@param xs number[]
+---@param ys number[]
+---@param i integer a point below x, with another before it
+---@param x number
+---@return number
+local function ceiling(xs, ys, i, x)
+  while xs[i + 1] < x and xs[i + 3] do i = i + 1 end
+  return math.min(ys[i] + (x - xs[i]) * ((ys[i] - ys[i - 1]) / (xs[i] - xs[i - 1])),
+    ys[i + 1] + (x - xs[i + 1]) * ((ys[i + 2] - ys[i + 1]) / (xs[i + 2] - xs[i + 1])))
+end
+
 ---The top of the polynomial through a summit of one or two points and a neighbour on each side. Where the
 ---grid resolves the peak it takes two on each side; on a sharp peak those would make it swing.
 ---@param xs number[]
@@ -108,6 +139,7 @@ end
 ---@return number position
 ---@return number height
 local function refine(xs, ys, first, last)
+  if is_ragged(xs, ys, first, last) then return xs[first] / 2 + xs[last] / 2, ys[first] end
   local reach = bends_down(xs, ys, first - 1, last + 1) and 2 or 1
   local origin, unit, offsets = xs[first], xs[last + 1] - xs[first - 1], {}
   for i = first - reach, last + reach do offsets[#offsets + 1] = (xs[i] - origin) / unit end
@@ -120,6 +152,7 @@ local function refine(xs, ys, first, last)
     middle = (low + high) / 2
   end
   local height = curve(middle)
+  if reach == 2 then height = math.min(height, ceiling(xs, ys, first - 1, origin + middle * unit)) end
   if not check.is_finite(height) or height < ys[first] then return origin, ys[first] end
   return origin + middle * unit, height
 end

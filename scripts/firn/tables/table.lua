@@ -251,4 +251,4 @@ local function new_table(lists)
   return from_columns(names, columns)
 end
 
-return { table = new_table, Table = Table, from_columns = from_columns }
+return { table = new_table, Table = Table, from_columns = from_columns, take = take }

@@ -95,6 +95,8 @@
 ---@class firn.Calorimetry
 ---Finds T, C, the error, the field and the units in a calorimeter's file.
 ---@field read fun(path: string, options?: firn.CalorimetryReadOptions): firn.Table
+---Finds the transitions, the gaps and the background of each curve.
+---@field analyse fun(data: firn.Table, options?: firn.AnalysisOptions): firn.AnalysedCurve[]
 ---Converts C to J/(mol K).
 ---@field molar fun(data: firn.Table, options?: firn.MolarOptions): firn.Table
 ---Takes a fit, or data on another grid, from C.

@@ -35,7 +35,7 @@
 ---@field at? number[] { left, bottom, width, height }, as shares of the frame
 
 ---@class firn.PanelOptions: firn.FrameOptions
----@field residuals? boolean add a frame below, with data minus fit
+---@field residuals? boolean|firn.Table add a frame below, with data minus fit or with a table's `residual`
 ---@field inset? firn.InsetOptions|firn.InsetOptions[]
 ---@field z? string the column to show as a map or a surface
 ---@field zlabel? string

@@ -1,4 +1,6 @@
--- What firn fit prints and draws.
+-- What firn fit prints, and the table of entropies that it writes.
+local calorimetry = require "firn.calorimetry.functions".calorimetry
+local column = require "firn.tables.column"
 local diagnosis = require "firn.fitting.diagnosis"
 local digits = require "firn.fitting.digits"
 local errors = require "firn.errors"
@@ -6,10 +8,11 @@ local Fit = require "firn.fitting.fit".Fit
 local Model = require "firn.fitting.model".Model
 local points = require "firn.fitting.points"
 local report = require "firn.fitting.report"
+local tables = require "firn.tables.table"
 
 local output = {}
 
-local PANELS_IN_A_ROW = 3
+local BACKGROUNDS = { nuclear = true, linear = true, cubic = true, quintic = true, debye = true, einstein = true }
 
 ---Why a curve has no answer: no fit, no minimum, or parameters that the data leave open.
 ---@param outcome firn.Outcome
@@ -27,9 +30,10 @@ end
 local function heading(request, data)
   local low, high = points.span(data.T)
   local meta = data.meta
-  return ("%s: %d points from %s to %s K; %s%s"):format(request.file, #data, digits.round(low, 4),
+  return ("%s: %d points from %s to %s K; %s%s%s"):format(table.concat(request.files, ", "), #data, digits.round(low, 4),
     digits.round(high, 4), meta.unit and "C in " .. meta.unit or "the file gives no unit for C",
-    meta.basis and "; " .. meta.basis or "")
+    meta.basis and "; " .. meta.basis or "", request.background and ("; less %s%s"):format(
+      request.scale and digits.round(request.scale, 6) .. " × " or "", request.background) or "")
 end
 
 ---@param rows string[][]
@@ -54,7 +58,7 @@ local function overview(model, outcomes)
   local names, heads = model.params, { "Summary" }
   for _, part in ipairs(model.parts) do
     for param, position in pairs(part.index) do
-      local kind = part.term.units[param]
+      local kind = part.term.units and part.term.units[param]
       heads[position + 1] = names[position] .. ((kind == "gap" or kind == "K") and " (K)" or "")
     end
   end
@@ -73,26 +77,63 @@ local function overview(model, outcomes)
 end
 
 ---@param request firn.FitRequest
----@param data firn.Table
----@param outcomes firn.Outcome[]
+---@param found firn.AnalysedCurve[]
+---@param blocks string[] gets each curve's report, and a line for each to see a trend at a glance
+local function add_analysis(request, found, blocks)
+  local analysis, before = require "firn.calorimetry.analysis", { "firn", "fit" }
+  local rows, sweeps = { { "Summary", "Transitions", "Gaps (K)" } }, { { "Field sweeps", "B (T)", "Points", "Transitions" } }
+  for _, path in ipairs(request.files) do before[#before + 1] = path:gsub("^%-", "./-") end
+  for _, curve in ipairs(found) do
+    if curve.T then
+      local low, high = points.span(curve.data.B)
+      sweeps[#sweeps + 1] = { curve.name, digits.round(low, 4) .. " to " .. digits.round(high, 4), tostring(#curve.data),
+        analysis.transitions_text(curve) }
+    else
+      local gaps = {}
+      for i, gap in ipairs(curve.gaps) do gaps[i] = digits.brief(gap.Delta, gap.error) end
+      blocks[#blocks + 1] = analysis.text(curve, before)
+      rows[#rows + 1] = { curve.name, analysis.transitions_text(curve),
+        gaps[1] and table.concat(gaps, ", ") or curve.fit and "none" or "no fit" }
+    end
+  end
+  blocks[#blocks + 1] = rows[3] and align(rows)
+  blocks[#blocks + 1] = sweeps[2] and align(sweeps) .. "\nA field sweep has no gap. A model that reads B, such as "
+    .. "--model zeeman+cubic, fits all sweeps at once."
+end
+
+---@param request firn.FitRequest
+---@param results firn.FitResults
 ---@return string
-function output.text(request, data, outcomes)
-  local blocks = { heading(request, data) }
+function output.text(request, results)
+  local blocks, outcomes = { heading(request, results.data) }, results.outcomes or {}
+  if results.analysis then add_analysis(request, results.analysis, blocks) end
   for _, outcome in ipairs(outcomes) do
     local where = outcome.name ~= "" and " for " .. outcome.name or ""
-    blocks[#blocks + 1] = outcome.fit and report(Fit.state(outcome.fit), where)
+    blocks[#blocks + 1] = outcome.fit and report.text(Fit.state(outcome.fit), where)
       or ("FAILED%s: %s"):format(where, outcome.problem)
   end
   if #outcomes > 1 then blocks[#blocks + 1] = overview(Model.state(request.fitting.model), outcomes) end
   return table.concat(blocks, "\n\n")
 end
 
+local null = 0 / 0 -- as JSON has it
+
+---@param found firn.AnalysedCurve[]
+---@return table[]
+local function analysis_entries(found)
+  local entries = {}
+  for i, curve in ipairs(found) do
+    entries[i] = { B = curve.B or null, T = curve.T, series = curve.series, transitions = curve.transitions,
+      gaps = curve.gaps, model = curve.model or null, command = curve.command or null, notes = curve.notes }
+  end
+  return entries
+end
+
 ---@param request firn.FitRequest
----@param data firn.Table
----@param outcomes firn.Outcome[]
+---@param results firn.FitResults
 ---@return string
-function output.json(request, data, outcomes)
-  local null, model, entries = 0 / 0, request.fitting.model, {} -- NaN is written as null
+function output.json(request, results)
+  local model, entries, outcomes = request.fitting.model, {}, results.outcomes
   local unknown = {}
   for _, name in ipairs(model.params) do unknown[name] = null end
   for i, outcome in ipairs(outcomes) do
@@ -105,11 +146,13 @@ function output.json(request, data, outcomes)
       converged = not failure(outcome), message = fit.message or outcome.problem, warnings = fit.warnings,
     }
   end
-  local weighted, meta = request.fitting.sigma ~= nil, data.meta
+  local options, meta = request.fitting, results.data.meta
+  local has_errors = options.relative ~= true and (options.sigma or options.relative) ~= nil
   return require "firn.formats.json_text".encode({
     fits = entries, model = model.name, unit = meta.unit or null,
     mass = meta.mass or null, molar_mass = meta.molar_mass or null,
-    weighted = weighted, errors_scaled = request.fitting.scale_errors or not weighted,
+    weighted = has_errors or options.relative == true, errors_scaled = options.scale_errors or not has_errors,
+    analysis = results.analysis and analysis_entries(results.analysis),
   }, "  ")
 end
 
@@ -128,38 +171,71 @@ function output.report_failures(outcomes)
   return succeeded
 end
 
----The fitted points of one curve with its fit, on a logarithmic axis if they span decades.
----@param outcome firn.Outcome
----@param unit? string
----@return table
-local function panel(outcome, unit)
-  local set = outcome.set
-  local low, high = points.span(set.T)
-  return {
-    data = require "firn.tables.table".table { T = set.T, C = set.y, C_err = set.sigma },
-    y = "C", vs = "T", style = "points", fit = outcome.fit, components = outcome.fit and true,
-    residuals = outcome.fit and true, xlog = low > 0 and high > 30 * low,
-    yrange = points.span(set.y) > 0 and { 0, math.huge } or nil, -- so that every component shows
-    title = outcome.name ~= "" and outcome.name or nil,
-    xlabel = "T (K)", ylabel = unit and ("C (%s)"):format(unit) or "C",
-  }
+---The terms of a fit that are not the anomaly: all but its peaks or, where it has none, the usual backgrounds.
+---@param fit firn.FitState
+---@param gaps? firn.Gap[] an analysis' own peaks
+---@return string[]
+local function background_terms(fit, gaps)
+  local is_peak, others, usual = {}, {}, {}
+  for _, gap in ipairs(gaps or {}) do is_peak[gap.term] = true end
+  for _, part in ipairs(fit.model.parts) do
+    others[#others + 1] = not (is_peak[part.name] or not gaps and part.term.peak) and part.name or nil
+    usual[#usual + 1] = not gaps and BACKGROUNDS[part.term.name] and part.name or nil
+  end
+  return #others < #fit.model.parts and others or usual
 end
 
+---One curve without its background, and its entropy.
+---@param name string
+---@param rows firn.Table
+---@param ranges? number[][] of T
+---@param fit? firn.Fit
+---@param terms string[] of the fit, to subtract
+---@return firn.Table
+local function entropy_of(name, rows, ranges, fit, terms)
+  rows = rows:where(function(row) return not ranges or points.within(row.T, ranges) end)
+  if terms[1] then rows = calorimetry.subtract(rows, fit, { components = terms }) end
+  local found, last = calorimetry.entropy(rows), nil
+  for row in found:rows() do last = row.S == row.S and (not last or row.T > last.T) and row or last end
+  if last then
+    errors.warn("the entropy%s from %s to %s K is %s%s, %s", name ~= "" and " for " .. name or "",
+      digits.round(points.span(found.T), 4), digits.round(last.T, 4), digits.brief(last.S, last.S_err or 0),
+      found.meta.unit and " " .. found.meta.unit or "",
+      terms[1] and "without " .. table.concat(terms, ", ") or "with no fitted background taken away")
+  end
+  return found
+end
+
+---Writes the entropy of each curve along T, and says on standard error what it holds. A background counts only
+---within the range where it was fitted.
 ---@param request firn.FitRequest
----@param data firn.Table
----@param outcomes firn.Outcome[]
-function output.plot(request, data, outcomes)
-  local most = require "firn.plotting.options".MOST_PANELS
-  local panels = {}
-  for _, outcome in ipairs(outcomes) do
-    if #outcome.set.T > 0 and #panels < most then
-      panels[#panels + 1] = panel(outcome, data.meta.unit)
+---@param results firn.FitResults
+function output.write_entropy(request, results)
+  local parts, data = {}, tables.Table.state(results.data)
+  for _, curve in ipairs(results.analysis or {}) do
+    local terms = curve.fit and not request.background and background_terms(Fit.state(curve.fit), curve.gaps) or {}
+    local ranges = terms[1] and { curve.fit.range } or request.fitting.range
+    parts[#parts + 1] = not curve.T and entropy_of(curve.name, curve.data, ranges, curve.fit, terms) or nil
+  end
+  for _, outcome in ipairs(not results.analysis and results.outcomes or {}) do
+    local fit = outcome.fit
+    for _, curve in ipairs(failure(outcome) and {} or outcome.parts) do
+      parts[#parts + 1] = not curve.T and entropy_of(curve.name, tables.take(data, curve.positions), { fit.range }, fit,
+        background_terms(Fit.state(fit))) or nil
     end
   end
-  if #panels == 0 then errors.raise("there are no points to draw in %s", errors.describe(request.plot)) end
-  if #outcomes > most then errors.warn("the plot shows the first %d curves only", most) end
-  require "firn.plotting.plot".plot { panels = panels, file = request.plot,
-    columns = #panels == 4 and 2 or #panels <= 12 and PANELS_IN_A_ROW or nil }
+  if not parts[1] then errors.raise("there is no curve along T with an entropy for %s", errors.describe(request.entropy)) end
+  local names, columns = {}, {}
+  for _, name in ipairs { "T", "C", "C_err", "B", "series", "S", "S_err" } do
+    local cells, is_there = {}, false
+    for _, part in ipairs(parts) do
+      is_there = is_there or part[name] ~= nil
+      for i = 1, #part do cells[#cells + 1] = part[name] and part[name][i] or null end
+    end
+    if is_there then names[#names + 1], columns[#names + 1] = name, column.new(cells) end
+  end
+  parts[1].meta.background_error = nil
+  tables.from_columns(names, columns, parts[1].meta):write(request.entropy)
 end
 
 return output

@@ -1,21 +1,30 @@
 -- The command line of firn fit.
 local arguments = require "firn.commands.arguments"
-local attempt = require "firn.commands.fit.attempt"
 local check = require "firn.check"
 local constraints = require "firn.fitting.constraints"
+local core = require "firn.core"
 local errors = require "firn.errors"
 local Model = require "firn.fitting.model".Model
+local model_from = require "firn.fitting.model".model
 local models = require "firn.models.catalogue".models
 local suggest = require "firn.suggest"
 
 ---@class firn.FitRequest
----@field file string
+---@field files string[]
 ---@field reading table options of firn.calorimetry.read
 ---@field molar? firn.MolarOptions
+---@field background? string
+---@field scale? number
+---@field only string[]
+---@field fields number[]
+---@field carried string[] the words that decide what the data are, for a command that goes on from this one
+---@field analyses boolean
 ---@field fitting table options of firn.fit_groups, but those that depend on the data
 ---@field weighted boolean
 ---@field json? boolean
 ---@field plot? string
+---@field view? string
+---@field entropy? string
 
 -- Option of firn.calorimetry.read, the word for its value, and what it is. "_" is typed as "-".
 local READING = {
@@ -31,8 +40,10 @@ local READING = {
   { "decimal", "CHAR", "The decimal mark." },
   { "encoding", "NAME", "Such as windows-1252." },
   { "header", "LINE", "The line that names the columns, or none." },
+  { "sheet", "SHEET", "A workbook's sheet, by name or number." },
 }
-local NUMBERED = { COLUMN = true, LINE = true }
+local NUMBERED = { COLUMN = true, LINE = true, SHEET = true }
+local VIEWS = { "C", "C/T", "C/T-T2", "loglog" }
 
 ---@param text string
 ---@return number?
@@ -50,12 +61,33 @@ local function to_mass(text)
 end
 
 ---@param text string
+---@return number?, string?
+local function to_value(text)
+  return to_number(text), "a value must be a number, got " .. errors.describe(text)
+end
+
+---@param text string
+---@return number?, string?
+local function to_field(text)
+  return text == "unknown" and 0 / 0 or to_number(text), "a field must be a number, in tesla, got " .. errors.describe(text)
+end
+
+---@param text string
+---@return number|true|nil, string?
+local function to_share(text)
+  local value = to_number(text)
+  if text == "auto" or value and value > 0 then return value or true end
+  return nil, "--relative takes a share above 0, such as 0.01, or auto; got " .. errors.describe(text)
+end
+
+---@param text string
+---@param may_be_point? boolean
 ---@return number[]?, string?
-local function to_range(text)
+local function to_range(text, may_be_point)
   local from, to = text:match "^(.-):(.*)$"
   local low = from == "" and -math.huge or to_number(from or "")
   local high = to == "" and math.huge or to_number(to or "")
-  if low and high and low < high then return { low, high } end
+  if low and high and (low < high or may_be_point and low == high) then return { low, high } end
   return nil, "a range must be LO:HI with LO below HI, such as 2:8 or :8, got " .. errors.describe(text)
 end
 
@@ -79,7 +111,7 @@ local function assignment(parser, convert)
         or ("--%s needs NAME=VALUE, got %s"):format(option, errors.describe(text)))
     end
     parsed[option] = parsed[option] or {}
-    parsed[option][name] = value
+    arguments.store(parsed[option], name, value, ("--%s %s"):format(option, name))
   end
 end
 
@@ -109,15 +141,54 @@ local function term_named(word)
   return models.levels { degeneracies = degeneracies }
 end
 
+---Cuts a sum at each + outside brackets, other than one in a number's exponent.
+---@param text string
+---@return string[]
+local function summands(text)
+  local pieces, depth, start = {}, 0, 1
+  for at, character in text:gmatch "()([()+])" do
+    depth = depth + (character == "(" and 1 or character == ")" and -1 or 0)
+    if character == "+" and depth <= 0 and not text:sub(start, at - 1):find "%f[%w_.][%d.]+[eE]$" then
+      pieces[#pieces + 1], start = text:sub(start, at - 1), at + 1
+    end
+  end
+  pieces[#pieces + 1] = text:sub(start)
+  return pieces
+end
+
+---A bare name must be a built-in model, so that a typo stays an error. All other terms make one formula.
+---@param text string
+---@return firn.Model
+local function model_of(text)
+  local terms, formula, place, sum = {}, {}, nil, nil
+  for _, piece in ipairs(summands(text)) do
+    local word = piece:match "^%s*(.-)%s*$"
+    if word == "" or word:find "^[%a_\128-\255][%w_\128-\255]*$" or word:find "^[%a_]+:" then
+      terms[#terms + 1] = term_named(word)
+    else
+      formula[#formula + 1], place = piece, place or #terms + 1
+    end
+  end
+  if place then
+    table.insert(terms, place, model_from((table.concat(formula, "+"):match "^%s*(.-)%s*$")))
+    for _, name in ipairs(terms[place].params) do
+      if Model.state(models[name]) then errors.warn("in a formula, '%s' is a parameter and not the model", name) end
+    end
+  end
+  for _, term in ipairs(terms) do sum = sum and sum + term or term end
+  return sum
+end
+
 ---The options of the fit, checked against the model.
 ---@param parsed table
 ---@return table
 local function fitting_options(parsed)
-  local options = { y = "C", vs = "T", range = parsed.range, start = parsed.start, fixed = parsed.fixed,
-    bounds = parsed.bounds, scale_errors = parsed.scale_errors, shared = {} }
-  for word in (parsed.model .. "+"):gmatch "%s*(.-)%s*%+" do
-    options.model = options.model and options.model + term_named(word) or term_named(word)
-  end
+  local options = {
+    y = "C", vs = "T", model = model_of(parsed.model or "schottky"), shared = {},
+    range = parsed.range[1] and parsed.range, exclude = parsed.exclude,
+    start = parsed.start, fixed = parsed.fixed, bounds = parsed.bounds, tied = parsed.tie, positive = parsed.positive,
+    relative = parsed.relative, loss = parsed.loss, scale_errors = parsed.scale_errors,
+  }
   local model = Model.state(options.model)
   constraints.resolve(model, options)
   for name in table.concat(parsed.shared, ","):gmatch "[^, ]+" do
@@ -141,41 +212,116 @@ local function reading_options(parsed)
     local name, word = table.unpack(entry)
     local text = parsed[name]
     options[name] = text and NUMBERED[word] and text:find "^%d+$" and tonumber(text) or text
-    if text == "none" and NUMBERED[word] then options[name] = false end
+    if text == "none" and NUMBERED[word] and word ~= "SHEET" then options[name] = false end
   end
   return check.options(options, require "firn.calorimetry.read".options)
 end
 
 ---@return table
 local function new_parser()
-  local parser = arguments.parser("fit", "Fits a model to each field or series of a heat-capacity file, "
-    .. "weighted by the file's errors where it has them.")
-  parser:usage "Usage: firn fit FILE [--model A+B] [--range LO:HI] [--plot FILE] [--json] ...; see --help"
-  parser:argument("file", "A PPMS file, an export from Origin or Excel, or a plain table."):argname "FILE"
+  local parser = arguments.parser("fit", "Finds the transitions, the gaps and the background in each field or series "
+    .. "of a heat-capacity file. Given --model, --start, --fixed, --bounds, --shared or --tie, it fits a model instead, "
+    .. "weighted by the file's errors where it has them. An option marked * may be repeated.")
+  ---@param flag string
+  ---@param word string
+  ---@param description string
+  ---@return table
+  local function option(flag, word, description) return arguments.option(parser, flag, word, description) end
+  ---@param flag string
+  ---@param word string
+  ---@param description string
+  ---@return table
+  local function repeatable(flag, word, description)
+    return parser:option(flag, description .. " *"):argname(word):count "*"
+  end
+  ---@param flag string
+  ---@param word string
+  ---@param description string
+  ---@param convert fun(text: string): any, string?
+  ---@return table
+  local function named(flag, word, description, convert)
+    return parser:option(flag, description .. " *"):argname("NAME=" .. word):action(assignment(parser, convert))
+  end
+  parser:usage "Usage: firn fit FILE... [--model A+B] [--range LO:HI] [--plot FILE] [--json] ...; see --help"
+  parser:argument("files", "A PPMS file, a workbook, an export from Origin, or a plain table. Of several, each is a series.")
+    :argname "FILE":args "+"
+  parser:group("The points",
+    repeatable("--range", "LO:HI", "The temperatures to use, in K."):convert(to_range),
+    repeatable("--exclude", "LO:HI", "Temperatures to leave out."):convert(function(text) return to_range(text, true) end),
+    repeatable("--field", "TESLA", "Only the curves at this field."):convert(to_field),
+    repeatable("--only", "SERIES", "Only this series."),
+    option("--background", "FILE", "A measured background to subtract."),
+    option("--scale", "FACTOR", "A factor on that background."):convert(to_value))
   parser:group("The fit",
-    parser:option("--model", "A model, or a sum such as schottky+cubic, out of: "
-      .. table.concat(model_names(), ", "), "schottky"):argname "A+B",
-    parser:option("--range", "The temperatures to fit, in K."):argname "LO:HI":convert(to_range),
-    parser:option("--start", "A starting value."):argname "NAME=VALUE":action(assignment(parser, to_number)),
-    parser:option("--fixed", "A value to hold."):argname "NAME=VALUE":action(assignment(parser, to_number)),
-    parser:option("--bounds", "Where a parameter must lie."):argname "NAME=LO:HI"
-      :action(assignment(parser, to_range)),
-    parser:option("--shared", "Parameters common to all fields."):argname "NAME,...":count "*",
+    option("--model", "A+B", "A sum such as schottky+cubic or 'schottky+a*T^n', of formulas and of: "
+      .. table.concat(model_names(), ", ")),
+    named("--start", "VALUE", "A starting value.", to_value),
+    named("--fixed", "VALUE", "A value to hold.", to_value),
+    named("--bounds", "LO:HI", "Where a parameter must lie.", to_range),
+    named("--tie", "FORMULA", "A parameter that follows from others.", tostring),
+    repeatable("--shared", "NAME,...", "Parameters common to all fields."),
+    parser:flag("--positive", "Keep amplitudes from falling below 0."),
+    option("--relative", "SHARE", "Add this share of C to the errors; auto weighs by C alone."):convert(to_share),
+    option("--loss", "LOSS", "squares, or huber against outliers."):choices { "squares", "huber" },
     parser:flag("--unweighted", "Ignore the file's errors."),
     parser:flag("--scale-errors", "Scale a weighted fit's errors by the reduced chi-squared."))
   parser:group("Output",
     parser:flag("--json", "Print the results as JSON."),
-    parser:option("--plot", "Draw data, fit, components and residuals (.png, .svg or .pdf).")
-      :argname "FILE":convert(to_picture))
+    option("--plot", "FILE", "Draw data, fit, components and residuals (.png, .svg or .pdf)."):convert(to_picture),
+    option("--view", "AXES", "The plot's axes: " .. table.concat(VIEWS, ", ") .. "."):choices(VIEWS),
+    option("--entropy", "FILE", "Write C without its background, and its entropy, as a table."))
   parser:group("Per mole",
     parser:flag("--molar", "Convert C to J/(mol K), with the masses in the file's header."),
-    parser:option("--mass", "The sample's mass; implies --molar."):argname "MG":convert(to_mass),
-    parser:option("--molar-mass", "Its formula weight; implies --molar."):argname "G/MOL":convert(to_mass))
+    option("--mass", "MG", "The sample's mass; implies --molar."):convert(to_mass),
+    option("--molar-mass", "G/MOL", "Its formula weight; implies --molar."):convert(to_mass))
   local reading = {}
-  for i, entry in ipairs(READING) do
-    reading[i] = parser:option("--" .. entry[1]:gsub("_", "-"), entry[3]):argname(entry[2])
-  end
+  for i, entry in ipairs(READING) do reading[i] = option("--" .. entry[1]:gsub("_", "-"), entry[2], entry[3]) end
   return parser:group("Where the file is ambiguous", table.unpack(reading))
+end
+
+---@param parsed table
+---@return string[]
+local function carried_words(parsed)
+  local words, names = { parsed.molar and "--molar" }, { "mass", "molar_mass", "background", "scale" }
+  for _, entry in ipairs(READING) do names[#names + 1] = entry[1] end
+  for _, name in ipairs(names) do
+    local flag, value = "--" .. name:gsub("_", "-"), parsed[name]
+    value = type(value) == "number" and core.number_text(value) or value
+    local pair = value and (value:find "^%-" and { flag .. "=" .. value } or { flag, value }) or {}
+    table.move(pair, 1, #pair, #words + 1, words)
+  end
+  return words
+end
+
+---Refuses what cannot work, and says what would have no effect.
+---@param parsed table
+---@param analyses boolean
+local function check_together(parsed, analyses)
+  if parsed.scale and not parsed.background then errors.raise "--scale needs --background" end
+  if parsed.view and not parsed.plot then errors.raise "--view needs --plot" end
+  local lfs, seen, inputs = require "lfs", {}, { table.unpack(parsed.files) }
+  inputs[#inputs + 1] = parsed.background
+  ---@param path string
+  ---@return string
+  local function identity(path)
+    local file = lfs.attributes(path)
+    return file and file.mode == "file" and file.dev .. ":" .. file.ino or path
+  end
+  for i, path in ipairs(inputs) do
+    if seen[identity(path)] and parsed.files[i] then errors.raise("the file %s is given twice", errors.describe(path)) end
+    seen[identity(path)] = true
+  end
+  for _, name in ipairs { "entropy", "plot" } do
+    if parsed[name] and seen[identity(parsed[name])] then
+      errors.raise("--%s would overwrite %s", name, errors.describe(parsed[name]))
+    end
+    if parsed[name] then seen[identity(parsed[name])] = true end
+  end
+  for _, name in ipairs(analyses and not parsed.json and { "relative", "loss", "unweighted", "scale_errors" } or {}) do
+    if parsed[name] then
+      errors.warn("--%s has no effect on an analysis, which has its own weights; give --model", (name:gsub("_", "-")))
+    end
+  end
 end
 
 ---@param parsed table
@@ -183,14 +329,20 @@ end
 local function request_from(parsed)
   local molar = (parsed.molar or parsed.mass or parsed.molar_mass)
     and { mass = parsed.mass, molar_mass = parsed.molar_mass }
-  return { file = parsed.file, reading = reading_options(parsed), fitting = fitting_options(parsed),
-    molar = molar, weighted = not parsed.unweighted, json = parsed.json, plot = parsed.plot }
+  local analyses = not (parsed.model or parsed.start or parsed.fixed or parsed.bounds or parsed.shared[1] or parsed.tie)
+  check_together(parsed, analyses)
+  return {
+    files = parsed.files, reading = reading_options(parsed), molar = molar, background = parsed.background,
+    scale = parsed.scale, only = parsed.only, fields = parsed.field, carried = carried_words(parsed),
+    analyses = analyses, fitting = fitting_options(parsed), weighted = not parsed.unweighted,
+    json = parsed.json, plot = parsed.plot, view = parsed.view, entropy = parsed.entropy,
+  }
 end
 
 ---@param args string[]
 ---@return firn.FitRequest
 return function(args)
   local parser = new_parser()
-  local request, problem = attempt(request_from, parser:parse(args))
+  local request, problem = arguments.attempt(request_from, parser:parse(args))
   return request or parser:error(problem)
 end

@@ -1,0 +1,414 @@
+-- firn.calorimetry.analyse: the transitions, the gaps and the background of each curve of a measurement.
+-- Whatever is left out of a curve is left out by its range of T, so that one command repeats the fit.
+local check = require "firn.check"
+local constraints = require "firn.fitting.constraints"
+local core = require "firn.core"
+local counted = require "firn.counted"
+local curves = require "firn.calorimetry.curves"
+local diagnosis = require "firn.fitting.diagnosis"
+local digits = require "firn.fitting.digits"
+local fitting = require "firn.fitting.fit"
+local gaps = require "firn.calorimetry.gaps"
+local models = require "firn.models.catalogue".models
+local points = require "firn.fitting.points"
+local progress = require "firn.progress"
+local record = require "firn.record"
+local report = require "firn.fitting.report"
+local tables = require "firn.tables.table"
+local transitions = require "firn.calorimetry.transitions"
+
+local analysis = {}
+
+local TRANSITION_REACH = 1.3 -- the factor in T that is left out on each side
+local BEYOND_VALLEY = 5 -- phonons far above the last magnetic feature would only cost terms
+local FEWEST_POINTS = 8
+local WORST_FIT = 0.05 -- r.m.s.
+local MOST_REFITS, MOST_ITERATIONS = 5, 60 -- a fit that starts at its minimum and takes longer is drifting
+local MOST_NAMED = 8 -- ranges of one kind in a report
+
+---@class firn.AnalysisOptions
+---@field range? number[]|number[][] of T
+---@field exclude? number[]|number[][]
+
+---@class firn.Gap
+---@field Delta number in K
+---@field error number with the choice of model
+---@field C0 number
+---@field C0_error number likewise
+---@field term string its name among the fit's components
+
+---@class firn.LeftOut
+---@field low number
+---@field high number
+---@field points integer
+---@field reason string
+
+---@class firn.AnalysedCurve
+---@field B? number
+---@field T? number of a field sweep, in place of B
+---@field series? firn.Cell
+---@field name string such as "B = 3 T"; empty for a file's only curve
+---@field data firn.Table its rows
+---@field transitions { T: number?, B: number? }[]
+---@field gaps firn.Gap[]
+---@field fit? firn.Fit
+---@field model? string as `--model` takes it
+---@field command? string[] the options of firn fit that repeat the fit
+---@field left_out firn.LeftOut[]
+---@field notes string[] what is seen but not settled, or why there is no fit
+
+---@class firn.Analysis one curve's, in progress
+---@field curve firn.AnalysedCurve
+---@field set firn.Points its rows within the user's range
+---@field range? number[][] the user's
+---@field exclude number[][] the user's, and what has been left out since
+---@field noise number
+
+---A number short enough for a command line.
+---@param value number
+---@param count integer digits
+---@param side? integer -1 or 1, for a number that is not above or not below the value
+---@return number
+local function rounded(value, count, side)
+  local format = "%." .. count .. "g"
+  local near = tonumber(format:format(value)) or value
+  if (near - value) * (side or 0) >= 0 then return near + 0.0 end
+  return (tonumber(format:format(value + side * math.abs(value) * 10.0 ^ (1 - count))) or value) + 0.0
+end
+
+---The rows that have not been left out.
+---@param work firn.Analysis
+---@return number[] Ts
+---@return number[] Cs
+local function remaining(work)
+  local Ts, Cs = {}, {}
+  for i, T in ipairs(work.set.T) do
+    if not points.within(T, work.exclude) then Ts[#Ts + 1], Cs[#Ts + 1] = T, work.set.y[i] end
+  end
+  return Ts, Cs
+end
+
+---@param work firn.Analysis
+---@param low number
+---@param high number
+---@param reason string
+local function leave_out(work, low, high, reason)
+  local range, count = { rounded(low, 6, -1), rounded(high, 6, 1) }, 0
+  for _, T in ipairs(work.set.T) do
+    if T >= range[1] and T <= range[2] and not points.within(T, work.exclude) then count = count + 1 end
+  end
+  if count == 0 then return end
+  table.insert(work.exclude, range)
+  table.insert(work.curve.left_out, record { low = range[1], high = range[2], points = count, reason = reason })
+end
+
+---Relative weights need T and C above 0. Where many points lack that, one range takes them all.
+---@param work firn.Analysis
+local function leave_out_nonpositive(work)
+  local set, runs, is_open = work.set, {}, false
+  for _, i in ipairs(points.order(set)) do
+    local is_bad = set.T[i] <= 0 or set.y[i] <= 0
+    if is_bad and not is_open then runs[#runs + 1] = { set.T[i] } end
+    if is_bad then runs[#runs][2] = set.T[i] end
+    is_open = is_bad
+  end
+  local first, near = 1, #runs > MOST_NAMED and 1.3 or 1
+  for last, run in ipairs(runs) do
+    if not runs[last + 1] or runs[last + 1][1] > near * run[2] then
+      leave_out(work, runs[first][1], run[2], "T or C is not above 0")
+      first = last + 1
+    end
+  end
+end
+
+---Leaves out noise, outliers and transitions, and what lies far above the last valley of C/T.
+---@param work firn.Analysis
+local function set_aside(work)
+  leave_out_nonpositive(work)
+  local found = transitions.survey(remaining(work))
+  work.noise = found.noise
+  for _, range in ipairs(found.noisy) do leave_out(work, range[1], range[2], "lost in noise") end
+  for i, peak in ipairs(found.peaks) do
+    work.curve.transitions[i] = record { T = peak.T }
+    leave_out(work, rounded(peak.T / TRANSITION_REACH, 4), rounded(peak.T * TRANSITION_REACH, 4), "near a transition")
+  end
+  local valley = transitions.last_valley(found.points, work.exclude)
+  local stop = valley and rounded(BEYOND_VALLEY * valley, 3) or math.huge
+  for _, range in ipairs(found.outliers) do
+    if range[1] < stop then leave_out(work, range[1], range[2], "outlying") end
+  end
+  leave_out(work, stop, math.huge, "far above the last valley of C/T")
+end
+
+---@param range number[]
+---@return string as the command takes it
+local function range_text(range)
+  return ("%s:%s"):format(range[1] > -math.huge and core.number_text(range[1]) or "",
+    range[2] < math.huge and core.number_text(range[2]) or "")
+end
+
+---Adds a flag and its value. One that begins with a dash would be taken for a flag if it stood alone.
+---@param words string[]
+---@param flag string
+---@param value string
+local function add_flag(words, flag, value)
+  table.insert(words, value:find "^%-" and flag .. "=" .. value or flag)
+  if not value:find "^%-" then table.insert(words, value) end
+end
+
+---@param work firn.Analysis
+---@param options table of the fit
+---@return string[]
+local function command_for(work, options)
+  local curve, words = work.curve, { "--model", work.curve.model, "--relative", "auto", "--positive" }
+  if curve.B then add_flag(words, "--field", curve.B == curve.B and core.number_text(curve.B) or "unknown") end
+  if curve.series then add_flag(words, "--only", curves.label(curve.series)) end
+  for _, option in ipairs { "range", "exclude" } do
+    for _, range in ipairs(options[option] or {}) do add_flag(words, "--" .. option, range_text(range)) end
+  end
+  for _, name in ipairs(options.model.params) do
+    if options.start[name] then add_flag(words, "--start", name .. "=" .. core.number_text(options.start[name])) end
+  end
+  return words
+end
+
+---The options of firn.fit for a sum of terms, on the rows themselves.
+---@param work firn.Analysis
+---@param sum firn.Sum fitted to the merged points
+---@param rows firn.SmoothCurve
+---@return table
+local function fit_options(work, sum, rows)
+  local on_rows = gaps.fit(rows, sum.terms, 60)
+  local options = { data = work.curve.data, y = "C", vs = "T", relative = true, positive = true, start = {},
+    range = work.range, exclude = work.exclude }
+  for _, term in ipairs(on_rows.name == sum.name and not on_rows.is_at_limit and on_rows.terms or sum.terms) do
+    options.model = options.model and options.model + models[term.kind] or models[term.kind]
+    local params = options.model.params
+    options.start[params[#params]] = term.energy and rounded(term.energy, 4)
+  end
+  return options
+end
+
+---Fits the best sum whose parameters the rows determine, and puts it first.
+---@param work firn.Analysis
+---@param sums firn.Sum[]
+local function choose_fit(work, sums)
+  local rows = gaps.curve(remaining(work))
+  for rank = 1, math.min(#sums, MOST_REFITS) do
+    if sums[rank].rms > WORST_FIT then return end
+    local options = fit_options(work, sums[rank], rows)
+    local ok, fit = pcall(fitting.fit_within, options, MOST_ITERATIONS)
+    if not ok and core.interrupted() then error(fit, 0) end
+    if ok and fit.converged and not diagnosis.undetermined(fitting.Fit.kind(fit, "the fit"))[1] then
+      work.curve.fit, work.curve.model = fit, sums[rank].name
+      work.curve.command = command_for(work, options)
+      return table.insert(sums, 1, table.remove(sums, rank))
+    end
+  end
+end
+
+---@param a number
+---@param b number
+---@return number
+local function hypot(a, b)
+  return math.sqrt(a * a + b * b)
+end
+
+---Sorts the fit's terms into gaps, and what is seen but not settled.
+---@param curve firn.AnalysedCurve
+---@param evidence firn.Evidence
+local function interpret(curve, evidence)
+  local fit, notes = fitting.Fit.kind(curve.fit, "the fit"), curve.notes
+  local rise, has_stand_ins = math.huge, false
+  for i, term in ipairs(evidence.sums[1].terms) do
+    local part = fit.model.parts[i]
+    local is_seen = term.kind == "schottky" and gaps.is_seen(evidence, term)
+    local doubt = is_seen and gaps.doubt(evidence, term)
+    has_stand_ins = has_stand_ins or term.kind == "schottky" and not is_seen
+    if is_seen and not doubt then
+      local gap, C0 = fit.values[part.index.Delta], fit.values[part.index.C0]
+      local own, shift, C0_shift = gaps.errors(evidence, term)
+      table.insert(curve.gaps, record {
+        Delta = gap, C0 = C0, term = part.name,
+        error = gap * hypot(math.max(fit.errors[part.index.Delta] / gap, own), math.max(shift, math.abs(term.energy / gap - 1))),
+        C0_error = C0 * hypot(fit.errors[part.index.C0] / C0, C0_shift),
+      })
+      local shape = gaps.better_shape(evidence, term)
+      notes[#notes + 1] = shape and ("the peak of the gap at %s K is %s"):format(digits.round(gap, 2), shape)
+    elseif doubt then
+      notes[#notes + 1] = ("the two-level term at %s K is no gap to rely on: %s")
+        :format(digits.round(fit.values[part.index.Delta], 2), doubt)
+    elseif term.kind == "nuclear" and gaps.share_at_lowest(evidence, term) > 0.05 then
+      notes[#notes + 1] = "a tail in A/T² at the lowest T: nuclei, or levels whose peak lies below the data"
+    end
+    if gaps.is_activated_rise(evidence, term) then rise = math.min(rise, term.energy) end
+  end
+  if rise < math.huge and not curve.gaps[1] then
+    notes[#notes + 1] = ("an activated rise, as from a level or a mode near %s K, shows no peak of its own in the data")
+      :format(digits.round(rise, 2))
+  end
+  notes[#notes + 1] = has_stand_ins and "a two-level term in the background may stand for phonons, and is no gap" or nil
+end
+
+---@param work firn.Analysis
+local function analyse_along_T(work)
+  set_aside(work)
+  local curve, Ts, Cs, peaks = work.curve, {}, {}, {}
+  for i, point in ipairs(transitions.merge(remaining(work))) do Ts[i], Cs[i] = point.T, point.C end
+  for i, transition in ipairs(curve.transitions) do peaks[i] = transition.T end
+  if #Ts < FEWEST_POINTS or Ts[#Ts] < 1.2 * Ts[1] then
+    curve.notes[1] = #Ts < FEWEST_POINTS and ("too few temperatures to fit: %d"):format(#Ts)
+      or "too narrow a range of T to fit"
+    return
+  end
+  local smooth = gaps.curve(Ts, Cs)
+  local sums, unresolved = gaps.search(smooth)
+  choose_fit(work, sums)
+  if curve.fit then return interpret(curve, { curve = smooth, sums = sums, unresolved = unresolved, noise = work.noise, transitions = peaks }) end
+  curve.notes[1] = sums[1] and sums[1].rms > WORST_FIT
+    and ("nothing fits: the best sum of levels, electrons and phonons is off by %s %% r.m.s.")
+      :format(digits.round(100 * sums[1].rms, 2))
+    or "nothing fits: the data leave the parameters of the best sums open"
+end
+
+---A peak is as sharp in ln B as in ln T, since two levels depend on their ratio. Each sign of B is taken apart.
+---@param work firn.Analysis
+local function analyse_along_B(work)
+  local found = work.curve.transitions
+  for sign = -1, 1, 2 do
+    local Bs, Cs = {}, {}
+    for _, position in ipairs(work.set.positions) do
+      local B, C = sign * work.curve.data.B[position], work.curve.data.C[position]
+      if B > 0 and B < math.huge and C > 0 then Bs[#Bs + 1], Cs[#Bs + 1] = B, C end
+    end
+    for _, peak in ipairs(transitions.survey(Bs, Cs).peaks) do
+      table.insert(found, sign < 0 and 1 or #found + 1, record { B = sign * peak.T })
+    end
+  end
+end
+
+---@param curve firn.AnalysedCurve
+---@return string[]
+local function left_out_lines(curve)
+  local lines, by_reason, reasons = {}, {}, {}
+  for _, range in ipairs(curve.left_out) do
+    if not by_reason[range.reason] then by_reason[range.reason], reasons[#reasons + 1] = { points = 0 }, range.reason end
+    local group, low, high = by_reason[range.reason], digits.round(range.low, 4), digits.round(range.high, 4)
+    group.points = group.points + range.points
+    group[math.min(#group + 1, MOST_NAMED + 1)] = #group >= MOST_NAMED and "..."
+      or range.high == math.huge and "from " .. low .. " K up" or low == high and low .. " K"
+      or ("%s to %s K"):format(low, high)
+  end
+  for i, reason in ipairs(reasons) do
+    local group = by_reason[reason]
+    lines[i] = ("%s (%s): %s"):format(table.concat(group, ", "), counted(group.points, "point"), reason)
+  end
+  return lines
+end
+
+---Each term of the fit that is no gap, with its parameters.
+---@param curve firn.AnalysedCurve
+---@return string[]
+local function background_lines(curve)
+  local fit, lines, is_gap = fitting.Fit.state(curve.fit), {}, {}
+  if not fit then return lines end
+  for _, gap in ipairs(curve.gaps) do is_gap[gap.term] = true end
+  for _, part in ipairs(fit.model.parts) do
+    local values = {}
+    for i, param in ipairs(part.term.params) do
+      local position = part.index[param]
+      values[i] = report.quantity(fit.model.params[position], fit.values[position], fit.errors[position],
+        part.term.units[param], curve.data.meta.unit):gsub("  %b()$", "")
+    end
+    lines[#lines + 1] = not is_gap[part.name] and ("%s: %s"):format(part.name, table.concat(values, ", ")) or nil
+  end
+  return lines
+end
+
+---@param curve firn.AnalysedCurve
+---@return string[]
+local function gap_lines(curve)
+  local lines, unit = {}, curve.data.meta.unit
+  for i, gap in ipairs(curve.gaps) do
+    lines[i] = ("%s, with %s"):format(report.quantity("Delta", gap.Delta, gap.error, "gap", unit),
+      report.quantity("C0", gap.C0, gap.C0_error, "C", unit))
+  end
+  return lines[1] and lines or { "no gap" .. (curve.fit and "" or " can be claimed") }
+end
+
+---A curve's transitions in a few words.
+---@param curve firn.AnalysedCurve
+---@return string
+function analysis.transitions_text(curve)
+  local texts = {}
+  for i, at in ipairs(curve.transitions) do texts[i] = digits.round(at.T or at.B or 0) .. (at.T and " K" or " T") end
+  return texts[1] and table.concat(texts, ", ") or "none"
+end
+
+---The report on one curve.
+---@param curve firn.AnalysedCurve
+---@param before? string[] the words that its command begins with
+---@return string
+function analysis.text(curve, before)
+  local low, high = points.span(curve.data[curve.T and "B" or "T"])
+  local lines = { ("%s%s from %s to %s %s"):format(curve.name ~= "" and curve.name .. ": " or "",
+    counted(#curve.data, "point"), digits.round(low, 4), digits.round(high, 4), curve.T and "T" or "K") }
+  ---@param label string
+  ---@param texts string[]
+  local function add(label, texts)
+    for i, text in ipairs(texts) do lines[#lines + 1] = ("  %-12s %s"):format(i == 1 and label or "", text) end
+  end
+  add("Transitions", { analysis.transitions_text(curve) })
+  if curve.T then return table.concat(lines, "\n") end
+  add("Gaps", gap_lines(curve))
+  add("Background", background_lines(curve))
+  local fit, words = curve.fit, { table.unpack(before or {}) }
+  add("Fit", { fit and ("%s from %s to %s K, off by %s %% r.m.s."):format(counted(fit.points, "point"),
+    digits.round(fit.range[1], 4), digits.round(fit.range[2], 4), digits.round(100 * math.sqrt(fit.chi2 / fit.points), 2)) })
+  add("Left out", left_out_lines(curve))
+  add("Notes", curve.notes)
+  table.move(curve.command or {}, 1, #(curve.command or {}), #words + 1, words)
+  for i, word in ipairs(words) do -- as a shell takes them
+    if not word:find "^[%w_+=:,./-]+$" then words[i] = "'" .. word:gsub("'", "'\\''") .. "'" end
+  end
+  add("Go on with", { curve.command and table.concat(words, " ") })
+  return table.concat(lines, "\n")
+end
+
+local CURVE = { __tostring = core.entry(function(curve) return analysis.text(curve) end) }
+local CURVES = { __tostring = core.entry(function(list)
+  local texts = {}
+  for i, curve in ipairs(list) do texts[i] = tostring(curve) end
+  return table.concat(texts, "\n\n")
+end) }
+
+local OPTIONS = { range = constraints.ranges, exclude = constraints.intervals }
+
+---Finds the transitions, the gaps and the background of each curve.
+---@param data firn.Table
+---@param given? firn.AnalysisOptions
+---@return firn.AnalysedCurve[]
+function analysis.analyse(data, given)
+  local state, options, found = tables.Table.kind(data, "the data"), check.options(given, OPTIONS), {}
+  local selection = { vs = "T", y = "C", range = options.range, exclude = options.exclude }
+  local any_model = require "firn.fitting.model".Model.kind(models.linear, "the model")
+  points.select(any_model, state, selection) -- so that a bad cell is named by its row in the whole table
+  local bar <close> = progress.start "analysis"
+  local all = curves.of(state, true)
+  for i, rows in ipairs(all) do
+    local own = tables.take(state, rows.positions)
+    own.meta.T_unit = "K"
+    local set = points.select(any_model, tables.Table.kind(own, "the data"), selection)
+    local curve = { B = rows.B, T = rows.T, series = rows.series, name = rows.name, data = own,
+      transitions = {}, gaps = {}, left_out = {}, notes = {} }
+    local work = { curve = curve, set = set, range = options.range, exclude = { table.unpack(options.exclude or {}) }, noise = 0 }
+    if set.T[1] then
+      (rows.T and analyse_along_B or analyse_along_T)(work)
+      found[#found + 1] = setmetatable(curve, CURVE)
+    end
+    bar:update(i / #all)
+  end
+  return setmetatable(found, CURVES)
+end
+
+return analysis

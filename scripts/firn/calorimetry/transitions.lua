@@ -1,0 +1,280 @@
+-- What in a measured curve is no smooth function: noise, outliers and transitions. All is measured in the
+-- logarithms of both axes, where no sum of levels, electrons and phonons can bend faster than a known limit.
+local core = require "firn.core"
+local points = require "firn.fitting.points"
+
+local transitions = {}
+
+local REPEAT = 0.005 -- points this close in ln T are one
+local FEWEST_MERGED = 40 -- but a narrow scan keeps about so many
+local LEAST_NOISE = 0.003
+local MAD_TO_SIGMA = 1.4826
+local NOISE_WINDOW = 8 -- points
+local CHORD = 0.2 -- how far in ln T a peak is compared with its sides
+local SMOOTH_BEND = 15 -- -d² ln C / d(ln T)² at the peak of two levels, the upper a hundredfold; 2.9 if it is single
+local LEAST_PEAK, SIGMAS = 0.02, 6.5 -- a peak or an outlier must exceed both
+local NOISY = 0.05 -- a curve's end is lost where its noise exceeds this, and three times the curve's
+local STRAY = 0.05 -- how far a repeat must lie from the others to count as a stray
+local LEAST_VALLEY, VALLEY_SIGMAS = 0.03, 5.7
+local CLEAR_FALL = 0.1 -- of C itself
+local HYSTERESIS = 0.015 -- peaks this close in ln T are one transition, met on heating and on cooling
+
+---@class firn.MergedPoint the median of some repeats
+---@field T number or the size of B, along a field sweep
+---@field C number
+---@field x number ln T
+---@field y number ln C
+---@field Ts number[] of the repeats, rising
+---@field Cs number[]
+---@field scatter number how far y lies from its neighbours' curve, as a single point's noise
+---@field noise number that of y hereabouts
+
+---Merges repeats.
+---@param Ts number[] above 0
+---@param Cs number[] above 0
+---@return firn.MergedPoint[] by rising T
+function transitions.merge(Ts, Cs)
+  local order, merged, first = points.order { vs = "T", T = Ts }, {}, 1
+  local lowest, highest = points.span(Ts)
+  local reach = math.exp(math.min(REPEAT, math.log(highest / lowest) / FEWEST_MERGED))
+  for last = 1, #order do
+    if last == #order or Ts[order[last + 1]] > reach * Ts[order[first]] then
+      local own_Ts, own_Cs = {}, {}
+      for k = first, last do own_Ts[k - first + 1], own_Cs[k - first + 1] = Ts[order[k]], Cs[order[k]] end
+      local T, C = math.max(points.median(own_Ts), own_Ts[1]), math.max(points.median(own_Cs), (points.span(own_Cs)))
+      merged[#merged + 1] = { T = T, C = C, x = math.log(T), y = math.log(C), Ts = own_Ts, Cs = own_Cs }
+      first = last + 1
+    end
+  end
+  return merged
+end
+
+---The nearest points on both sides of one, and more on one side where the other ends.
+---@param curve firn.MergedPoint[]
+---@param i integer
+---@param each integer how many on a side
+---@return firn.MergedPoint[]
+local function neighbours(curve, i, each)
+  local first, found = math.max(1, math.min(i - each, #curve - 2 * each)), {}
+  for k = first, math.min(#curve, first + 2 * each) do found[#found + 1] = k ~= i and curve[k] or nil end
+  return found
+end
+
+---A point's distance from the cubic through four neighbours, over the noise that this would have from a noise of 1.
+---@param curve firn.MergedPoint[]
+---@param i integer
+---@return number
+local function scatter_at(curve, i)
+  local others, distance, variance = neighbours(curve, i, 2), curve[i].y, 1.0
+  for _, other in ipairs(others) do
+    local weight = 1.0
+    for _, third in ipairs(others) do
+      if third ~= other then weight = weight * (curve[i].x - third.x) / (other.x - third.x) end
+    end
+    distance, variance = distance - weight * other.y, variance + weight ^ 2
+  end
+  local scatter = math.abs(distance) / math.sqrt(variance)
+  return others[2] and scatter == scatter and scatter or 0.0
+end
+
+---@param curve firn.MergedPoint[]
+---@param first integer
+---@param last integer
+---@return number sigma infinite for too few points to tell
+local function noise_between(curve, first, last)
+  local scatters = {}
+  for i = math.max(first, 1), math.min(last, #curve) do scatters[#scatters + 1] = curve[i].scatter end
+  return #scatters >= NOISE_WINDOW // 2 and MAD_TO_SIGMA * points.median(scatters) or math.huge
+end
+
+---Gives each point its noise: the whole curve's, or more where both its sides are noisier. A transition has at
+---least one quiet side.
+---@param curve firn.MergedPoint[]
+---@return number sigma the whole curve's
+local function measure_noise(curve)
+  for i, point in ipairs(curve) do point.scatter = scatter_at(curve, i) end
+  local sigma = noise_between(curve, 1, #curve)
+  sigma = sigma < math.huge and math.max(sigma, LEAST_NOISE) or LEAST_NOISE
+  for i, point in ipairs(curve) do
+    local sides = math.min(noise_between(curve, i - 2 - NOISE_WINDOW, i - 3),
+      noise_between(curve, i + 3, i + 2 + NOISE_WINDOW))
+    point.noise = sides < math.huge and math.max(sigma, sides) or sigma
+  end
+  return sigma
+end
+
+---@param point firn.MergedPoint
+---@return number
+local function threshold(point)
+  return math.max(LEAST_PEAK, SIGMAS * point.noise)
+end
+
+---Fits a parabola to some points.
+---@param others firn.MergedPoint[]
+---@param point firn.MergedPoint
+---@return number misfit the largest among them
+---@return number distance the point's from it
+local function parabola_through(others, point)
+  local powers, ys, misfit = { {}, {}, {} }, {}, 0.0
+  for k, other in ipairs(others) do
+    powers[1][k], powers[2][k], powers[3][k], ys[k] = 1, other.x - point.x, (other.x - point.x) ^ 2, other.y
+  end
+  local c = core.fit_linear(powers, ys) or { 0, 0, 0 }
+  for k, y in ipairs(ys) do misfit = math.max(misfit, math.abs(c[1] + c[2] * powers[2][k] + c[3] * powers[3][k] - y)) end
+  return misfit, math.abs(point.y - c[1])
+end
+
+---Whether a point lies far from neighbours that join smoothly. One of the farther ones may be an outlier too.
+---@param curve firn.MergedPoint[]
+---@param i integer
+---@return boolean
+local function is_lone(curve, i)
+  local point = curve[i]
+  if point.scatter < 2 * point.noise or #curve < 7 then return false end
+  for spared = 0, 6 do
+    local others = neighbours(curve, i, 3)
+    if spared == 0 or others[spared] ~= curve[i - 1] and others[spared] ~= curve[i + 1] then
+      if spared > 0 then table.remove(others, spared) end
+      local misfit, distance = parabola_through(others, point)
+      local allowed = math.max((spared > 0 and 1.5 or 3) * point.noise, math.min(0.1 * distance, LEAST_PEAK))
+      if misfit <= allowed and (spared == 0 or distance > 10 * misfit) then return distance > threshold(point) end
+    end
+  end
+  return false
+end
+
+---The points on one side of a maximum that a chord may end on: those below it and near, but for lone dips.
+---@param curve firn.MergedPoint[]
+---@param i integer
+---@param step integer
+---@return firn.MergedPoint[]
+local function flank(curve, i, step)
+  local found, k = {}, i + step
+  while curve[k] and curve[k].y <= curve[i].y and (k == i + step or math.abs(curve[k].x - curve[i].x) <= CHORD) do
+    local point, outer = curve[k], curve[k + step]
+    local is_dip = point.scatter > 4 * point.noise and point.y < curve[k - step].y
+      and (outer and outer.y - point.y > math.max(threshold(point), (curve[i].y - point.y) / 2) or not outer and not found[1])
+    found[#found + 1], k = not is_dip and point or nil, k + step
+  end
+  return found
+end
+
+---Whether a maximum stands above some chord, and above that chord's upper end, by more than noise and a smooth
+---curve's bend allow. A step up, where two runs were joined, does only the first.
+---@param curve firn.MergedPoint[]
+---@param i integer
+---@return boolean
+local function is_sharp(curve, i)
+  local top, lefts = curve[i], flank(curve, i, -1)
+  for _, right in ipairs(lefts[1] and flank(curve, i, 1) or {}) do
+    local b = right.x - top.x
+    for _, left in ipairs(top.y - right.y - SMOOTH_BEND * b * b / 2 > threshold(top) / 2 and lefts or {}) do
+      local a = top.x - left.x
+      if top.y - (b * left.y + a * right.y) / (a + b) - SMOOTH_BEND * a * b / 2 > threshold(top) then return true end
+    end
+  end
+  return false
+end
+
+---The sharp peaks of a curve. Two that no valley parts are one.
+---@param curve firn.MergedPoint[]
+---@return firn.MergedPoint[]
+local function sharp_peaks(curve)
+  local peaks, valley = {}, math.huge
+  for i, point in ipairs(curve) do
+    valley = math.min(valley, point.y)
+    if is_sharp(curve, i) then
+      local last = peaks[#peaks]
+      local is_same = last and (point.x - last.x < HYSTERESIS
+        or point.x - last.x < CHORD and math.min(point.y, last.y) - valley < threshold(point))
+      if not is_same or point.y > last.y then peaks[#peaks + (is_same and 0 or 1)], valley = point, math.huge end
+    end
+  end
+  return peaks
+end
+
+---The number of points at one end that noise has swallowed, as it does where C is small. Most of a window must
+---scatter, since a transition makes a few points do so.
+---@param curve firn.MergedPoint[]
+---@param from integer
+---@param step integer towards the middle
+---@param sigma number
+---@return integer
+local function count_noisy(curve, from, step, sigma)
+  local heights, count = {}, 0
+  for i, point in ipairs(curve) do heights[i] = point.C end
+  local _, highest = points.span(heights)
+  while count + 2 * NOISE_WINDOW <= #curve do
+    local first = from + step * count
+    local last = first + step * (NOISE_WINDOW - 1)
+    local is_small = points.median { table.unpack(heights, math.min(first, last), math.max(first, last)) } < highest / 20
+    local limit = math.max(NOISY, math.min(3 * sigma, 3 * NOISY))
+    if not is_small or noise_between(curve, math.min(first, last), math.max(first, last)) < limit then break end
+    count = count + 1
+  end
+  return count > 0 and count + NOISE_WINDOW // 2 or 0
+end
+
+---@class firn.Survey
+---@field points firn.MergedPoint[] without noisy ends and outliers
+---@field noise number
+---@field noisy number[][] the ranges of the ends that noise has swallowed
+---@field outliers number[][] those of lone points, and of repeats far from their fellows
+---@field peaks firn.MergedPoint[] the transitions
+
+---@param Ts number[] above 0
+---@param Cs number[] above 0
+---@return firn.Survey
+function transitions.survey(Ts, Cs)
+  local curve = transitions.merge(Ts, Cs)
+  local sigma = measure_noise(curve)
+  local first, last = 1 + count_noisy(curve, 1, 1, sigma), #curve - count_noisy(curve, #curve, -1, sigma)
+  local found = { points = {}, noise = sigma, noisy = {}, outliers = {} }
+  ---@param from integer
+  ---@param to integer
+  ---@return number[]
+  local function range(from, to) return { curve[from].Ts[1], curve[to].Ts[#curve[to].Ts] } end
+  if first > 1 then table.insert(found.noisy, range(1, first - 1)) end
+  if last < #curve then table.insert(found.noisy, range(last + 1, #curve)) end
+  for i = first, last do
+    local point = curve[i]
+    if i > 1 and i < #curve and is_lone(curve, i) then -- an end has no neighbours on one side to show it up
+      table.insert(found.outliers, range(i, i))
+    else
+      table.insert(found.points, point)
+      for k, C in ipairs(#point.Cs > 2 and point.Cs or {}) do
+        local is_stray = math.abs(math.log(C / point.C)) > math.max(STRAY, SIGMAS * point.noise * math.sqrt(#point.Cs / 2))
+        if is_stray then table.insert(found.outliers, { point.Ts[k], point.Ts[k] }) end
+      end
+    end
+  end
+  found.peaks = sharp_peaks(found.points)
+  return found
+end
+
+---Where C/T has its last valley, above which it is the phonons'. They never make C itself fall, so a valley
+---below such a fall does not count.
+---@param curve firn.MergedPoint[]
+---@param exclude number[][] ranges in which C may fall for another reason
+---@return number? T
+function transitions.last_valley(curve, exclude)
+  local valley, top, highest = nil, -math.huge, -math.huge
+  local bottom ---@type firn.MergedPoint?
+  for i = 2, #curve - 1 do
+    local three = { curve[i - 1], curve[i], curve[i + 1] } -- their median is no outlier
+    table.sort(three, function(a, b) return a.y - a.x < b.y - b.x end)
+    local point = three[2]
+    local y, least = point.y - point.x, math.max(LEAST_VALLEY, VALLEY_SIGMAS * point.noise)
+    if bottom and y > bottom.y - bottom.x + least then
+      valley, bottom, top, highest = bottom.T, nil, y, point.y
+    elseif y < (bottom and bottom.y - bottom.x or top - least) then
+      bottom = point
+    end
+    top = math.max(top, y)
+    highest = points.within(point.T, exclude) and -math.huge or math.max(highest, point.y)
+    if point.y < highest - math.max(CLEAR_FALL, least) then valley = nil end
+  end
+  return valley
+end
+
+return transitions
