@@ -1,6 +1,7 @@
 -- firn.calorimetry.analyse: the transitions, the gaps and the background of each curve of a measurement.
 -- Whatever is left out of a curve is left out by its range of T, so that one command repeats the fit.
 local check = require "firn.check"
+local constants = require "firn.constants"
 local constraints = require "firn.fitting.constraints"
 local core = require "firn.core"
 local counted = require "firn.counted"
@@ -9,6 +10,7 @@ local diagnosis = require "firn.fitting.diagnosis"
 local digits = require "firn.fitting.digits"
 local fitting = require "firn.fitting.fit"
 local gaps = require "firn.calorimetry.gaps"
+local Model = require "firn.fitting.model".Model
 local models = require "firn.models.catalogue".models
 local points = require "firn.fitting.points"
 local progress = require "firn.progress"
@@ -125,7 +127,7 @@ end
 ---@param work firn.Analysis
 local function set_aside(work)
   leave_out_nonpositive(work)
-  local found = transitions.survey(remaining(work))
+  local found = transitions.survey("T", remaining(work))
   work.noise = found.noise
   for _, range in ipairs(found.noisy) do leave_out(work, range[1], range[2], "lost in noise") end
   for i, peak in ipairs(found.peaks) do
@@ -250,12 +252,28 @@ local function interpret(curve, evidence)
   notes[#notes + 1] = has_stand_ins and "a two-level term in the background may stand for phonons, and is no gap" or nil
 end
 
+---The transitions that a curve's peaks may belong to: its own, and those of its series in a field too close to
+---have moved them far. There a coarse grid or the field may have hidden its own.
+---@param curve firn.AnalysedCurve
+---@param all firn.AnalysedCurve[]
+---@return number[]
+local function transitions_near(curve, all)
+  local found = {}
+  for _, other in ipairs(all) do
+    local zeeman = other == curve and 0 or 2 * constants.muB * math.abs((other.B or 0 / 0) - (curve.B or 0 / 0))
+    for _, at in ipairs(other.series == curve.series and other.transitions or {}) do
+      if at.T and zeeman < at.T / 2 then table.insert(found, other == curve and 1 or #found + 1, at.T) end
+    end
+  end
+  return found
+end
+
+---Fits what is left of a curve.
 ---@param work firn.Analysis
-local function analyse_along_T(work)
-  set_aside(work)
-  local curve, Ts, Cs, peaks = work.curve, {}, {}, {}
+---@param peaks number[] the temperatures of transitions
+local function find_gaps(work, peaks)
+  local curve, Ts, Cs = work.curve, {}, {}
   for i, point in ipairs(transitions.merge(remaining(work))) do Ts[i], Cs[i] = point.T, point.C end
-  for i, transition in ipairs(curve.transitions) do peaks[i] = transition.T end
   if #Ts < FEWEST_POINTS or Ts[#Ts] < 1.2 * Ts[1] then
     curve.notes[1] = #Ts < FEWEST_POINTS and ("too few temperatures to fit: %d"):format(#Ts)
       or "too narrow a range of T to fit"
@@ -281,7 +299,7 @@ local function analyse_along_B(work)
       local B, C = sign * work.curve.data.B[position], work.curve.data.C[position]
       if B > 0 and B < math.huge and C > 0 then Bs[#Bs + 1], Cs[#Bs + 1] = B, C end
     end
-    for _, peak in ipairs(transitions.survey(Bs, Cs).peaks) do
+    for _, peak in ipairs(transitions.survey("B", Bs, Cs).peaks) do
       table.insert(found, sign < 0 and 1 or #found + 1, record { B = sign * peak.T })
     end
   end
@@ -389,24 +407,28 @@ local OPTIONS = { range = constraints.ranges, exclude = constraints.intervals }
 ---@param given? firn.AnalysisOptions
 ---@return firn.AnalysedCurve[]
 function analysis.analyse(data, given)
-  local state, options, found = tables.Table.kind(data, "the data"), check.options(given, OPTIONS), {}
+  local state, options = tables.Table.kind(data, "the data"), check.options(given, OPTIONS)
   local selection = { vs = "T", y = "C", range = options.range, exclude = options.exclude }
-  local any_model = require "firn.fitting.model".Model.kind(models.linear, "the model")
+  local any_model, found, works = Model.kind(models.linear, "the model"), {}, {}
   points.select(any_model, state, selection) -- so that a bad cell is named by its row in the whole table
   local bar <close> = progress.start "analysis"
-  local all = curves.of(state, true)
-  for i, rows in ipairs(all) do
+  for _, rows in ipairs(curves.of(state, true)) do
     local own = tables.take(state, rows.positions)
     own.meta.T_unit = "K"
-    local set = points.select(any_model, tables.Table.kind(own, "the data"), selection)
-    local curve = { B = rows.B, T = rows.T, series = rows.series, name = rows.name, data = own,
-      transitions = {}, gaps = {}, left_out = {}, notes = {} }
-    local work = { curve = curve, set = set, range = options.range, exclude = { table.unpack(options.exclude or {}) }, noise = 0 }
-    if set.T[1] then
-      (rows.T and analyse_along_B or analyse_along_T)(work)
-      found[#found + 1] = setmetatable(curve, CURVE)
+    local work = {
+      curve = { B = rows.B, T = rows.T, series = rows.series, name = rows.name, data = own,
+        transitions = {}, gaps = {}, left_out = {}, notes = {} },
+      set = points.select(any_model, tables.Table.kind(own, "the data"), selection),
+      range = options.range, exclude = table.move(options.exclude or {}, 1, #(options.exclude or {}), 1, {}), noise = 0,
+    }
+    if work.set.T[1] then
+      if rows.T then analyse_along_B(work) else set_aside(work) end
+      found[#found + 1], works[#found + 1] = setmetatable(work.curve, CURVE), work
     end
-    bar:update(i / #all)
+  end
+  for i, work in ipairs(works) do
+    if not work.curve.T then find_gaps(work, transitions_near(work.curve, found)) end
+    bar:update(i / #works)
   end
   return setmetatable(found, CURVES)
 end

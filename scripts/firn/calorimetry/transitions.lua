@@ -11,7 +11,9 @@ local LEAST_NOISE = 0.003
 local MAD_TO_SIGMA = 1.4826
 local NOISE_WINDOW = 8 -- points
 local CHORD = 0.2 -- how far in ln T a peak is compared with its sides
-local SMOOTH_BEND = 15 -- -d² ln C / d(ln T)² at the peak of two levels, the upper a hundredfold; 2.9 if it is single
+-- The curvature of ln C at a two-level peak is 2.9, and 14.5 if the upper level is a hundredfold. A field splits
+-- such a level.
+local SMOOTH_BEND = { T = 15, B = 5 }
 local LEAST_PEAK, SIGMAS = 0.02, 6.5 -- a peak or an outlier must exceed both
 local NOISY = 0.05 -- a curve's end is lost where its noise exceeds this, and three times the curve's
 local STRAY = 0.05 -- how far a repeat must lie from the others to count as a stray
@@ -147,30 +149,43 @@ end
 ---@param curve firn.MergedPoint[]
 ---@param i integer
 ---@param step integer
----@return firn.MergedPoint[]
+---@return integer[]
 local function flank(curve, i, step)
   local found, k = {}, i + step
   while curve[k] and curve[k].y <= curve[i].y and (k == i + step or math.abs(curve[k].x - curve[i].x) <= CHORD) do
     local point, outer = curve[k], curve[k + step]
-    local is_dip = point.scatter > 4 * point.noise and point.y < curve[k - step].y
-      and (outer and outer.y - point.y > math.max(threshold(point), (curve[i].y - point.y) / 2) or not outer and not found[1])
-    found[#found + 1], k = not is_dip and point or nil, k + step
+    local rebounds = outer and outer.y - point.y > math.max(threshold(point), (curve[i].y - point.y) / 2)
+    local is_dip = point.scatter > 4 * point.noise and (rebounds or not outer and not found[1])
+    found[#found + 1], k = not is_dip and k or nil, k + step
   end
   return found
 end
 
----Whether a maximum stands above some chord, and above that chord's upper end, by more than noise and a smooth
----curve's bend allow. A step up, where two runs were joined, does only the first.
+---Whether C has truly fallen from a maximum to a later point: by more than a smooth curve's bend allows, and for
+---good. A step up, where two runs were joined, fails the first; a few low readings fail the second.
+---@param curve firn.MergedPoint[]
+---@param top firn.MergedPoint
+---@param k integer
+---@param bend number
+---@return boolean
+local function falls_to(curve, top, k, bend)
+  local least, later, last = threshold(top) / 2, curve[k + 2], curve[k + 4] or curve[k + 3]
+  if top.y - curve[k].y - bend * (curve[k].x - top.x) ^ 2 / 2 <= least then return false end
+  local slope = last and math.max(0, (last.y - later.y) / (last.x - later.x))
+  return not last or later.y - slope * (later.x - top.x) < top.y - least
+end
+
+---Whether a maximum stands above some chord by more than noise and a smooth curve's bend allow.
 ---@param curve firn.MergedPoint[]
 ---@param i integer
+---@param bend number
 ---@return boolean
-local function is_sharp(curve, i)
+local function is_sharp(curve, i, bend)
   local top, lefts = curve[i], flank(curve, i, -1)
-  for _, right in ipairs(lefts[1] and flank(curve, i, 1) or {}) do
-    local b = right.x - top.x
-    for _, left in ipairs(top.y - right.y - SMOOTH_BEND * b * b / 2 > threshold(top) / 2 and lefts or {}) do
-      local a = top.x - left.x
-      if top.y - (b * left.y + a * right.y) / (a + b) - SMOOTH_BEND * a * b / 2 > threshold(top) then return true end
+  for _, r in ipairs(lefts[1] and flank(curve, i, 1) or {}) do
+    for _, l in ipairs(falls_to(curve, top, r, bend) and lefts or {}) do
+      local a, b = top.x - curve[l].x, curve[r].x - top.x
+      if top.y - (b * curve[l].y + a * curve[r].y) / (a + b) - bend * a * b / 2 > threshold(top) then return true end
     end
   end
   return false
@@ -178,12 +193,13 @@ end
 
 ---The sharp peaks of a curve. Two that no valley parts are one.
 ---@param curve firn.MergedPoint[]
+---@param bend number
 ---@return firn.MergedPoint[]
-local function sharp_peaks(curve)
+local function sharp_peaks(curve, bend)
   local peaks, valley = {}, math.huge
   for i, point in ipairs(curve) do
     valley = math.min(valley, point.y)
-    if is_sharp(curve, i) then
+    if is_sharp(curve, i, bend) then
       local last = peaks[#peaks]
       local is_same = last and (point.x - last.x < HYSTERESIS
         or point.x - last.x < CHORD and math.min(point.y, last.y) - valley < threshold(point))
@@ -222,10 +238,11 @@ end
 ---@field outliers number[][] those of lone points, and of repeats far from their fellows
 ---@field peaks firn.MergedPoint[] the transitions
 
----@param Ts number[] above 0
+---@param along "T"|"B"
+---@param Ts number[] or the sizes of B; above 0
 ---@param Cs number[] above 0
 ---@return firn.Survey
-function transitions.survey(Ts, Cs)
+function transitions.survey(along, Ts, Cs)
   local curve = transitions.merge(Ts, Cs)
   local sigma = measure_noise(curve)
   local first, last = 1 + count_noisy(curve, 1, 1, sigma), #curve - count_noisy(curve, #curve, -1, sigma)
@@ -248,7 +265,7 @@ function transitions.survey(Ts, Cs)
       end
     end
   end
-  found.peaks = sharp_peaks(found.points)
+  found.peaks = sharp_peaks(found.points, SMOOTH_BEND[along])
   return found
 end
 

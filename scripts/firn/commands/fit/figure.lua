@@ -7,16 +7,18 @@ local MOST_PANELS = require "firn.plotting.options".MOST_PANELS
 local new_table = require "firn.tables.table".table
 local plot = require "firn.plotting.plot".plot
 local points = require "firn.fitting.points"
+local transitions_text = require "firn.calorimetry.analysis".transitions_text
 
 local PANELS_IN_A_ROW = 3
 local CURVE_POINTS = 300
 local WIDE = 30 -- a range of this ratio gets a logarithmic axis
 local COLORS = { "red", "green", "purple", "orange", "sky" }
 
----What a term of an analysis stands for, unless it is a gap.
-local MEANINGS = { schottky = "other two-level terms", nuclear = "A/T²", linear = "electrons", cubic = "phonons",
-  debye = "phonons", einstein = "phonons" }
-local COLOR_OF = { ["other two-level terms"] = "sky", ["A/T²"] = "purple", electrons = "orange", phonons = "green" }
+---The terms of an analysis that are no gaps are drawn as a few sums, each in its own colour. They are named by
+---their form, since an Einstein term may well stand for a ladder of magnetic levels.
+local SUMS = { schottky = "other levels", nuclear = "A/T²", linear = "γT", cubic = "Debye, Einstein",
+  debye = "Debye, Einstein", einstein = "Debye, Einstein" }
+local COLOR_OF = { ["other levels"] = "sky", ["A/T²"] = "purple", ["γT"] = "orange", ["Debye, Einstein"] = "green" }
 
 ---@class firn.FigureCurve
 ---@field name string
@@ -56,7 +58,7 @@ local function view_of(name, curve, xs, Cs)
   }
 end
 
----The fit's terms under the names that the legend gives them. An analysis adds up those of one meaning.
+---The fit's terms under the names that the legend gives them.
 ---@param curve firn.FigureCurve
 ---@param fit firn.FitState
 ---@param Ts number[]
@@ -69,7 +71,7 @@ local function terms_of(curve, fit, Ts, rows)
   end
   for r, row in ipairs(rows) do
     for k, component in ipairs(fit.handle:components(rows[2] and { Ts[r] } or Ts, row)) do
-      local name = gap_names[component.name] or curve.analysed and MEANINGS[fit.model.parts[k].term.name] or component.name
+      local name = gap_names[component.name] or curve.analysed and SUMS[fit.model.parts[k].term.name] or component.name
       if not by_name[name] then
         by_name[name] = { name = name, values = {} }
         terms[#terms + 1] = by_name[name]
@@ -136,8 +138,27 @@ end
 local function range_of(ys, view, has_terms)
   local low, high = points.span(ys, view.ylog and 0 or nil)
   if low >= high or high == math.huge or not (has_terms or view.ylog) then return nil end
-  if view.ylog then return { low / (has_terms and 3 or 1.2), math.huge } end
+  if view.ylog then return { low / (has_terms and 4 or 1.2), math.huge } end
   return low > 0 and { 0, math.huge } or nil
+end
+
+---A short upright line through each transition's peak.
+---@param curve firn.AnalysedCurve
+---@param view firn.View
+---@param xs number[] of the points
+---@param ys number[] as they are drawn
+---@return firn.Table
+local function marks_of(curve, view, xs, ys)
+  local marks, low, high = { x = {}, y = {} }, points.span(ys, view.ylog and 0 or nil)
+  for _, transition in ipairs(curve.transitions) do
+    local at, nearest = transition.T or transition.B or 0, 1
+    for i, x in ipairs(xs) do nearest = math.abs(x - at) < math.abs(xs[nearest] - at) and i or nearest end
+    for _, share in ipairs { -0.2, 0.08, 0 / 0 } do -- a missing value ends the line
+      table.insert(marks.x, view.x(at))
+      table.insert(marks.y, view.ylog and ys[nearest] * (high / low) ^ share or ys[nearest] + (high - low) * share)
+    end
+  end
+  return new_table(marks)
 end
 
 ---The rows to show: all of an analysis, and otherwise those within the fitted range.
@@ -182,18 +203,17 @@ local function panel_of(request, curve, is_fitted)
   layers[1] = { data = new_table(sets[1]), style = "points", color = "blue", label = "data" }
   layers[2] = sets[2].x[1] and { data = new_table(sets[2]), style = "points", color = "grey", label = "left out" }
   if fit and fitted[1] then add_fit(layers, curve, fit, view, fitted) end
-  local marks, bottom, top = { x = {}, y = {} }, points.span(ys, view.ylog and 0 or nil)
-  for _, transition in ipairs(curve.analysed and curve.analysed.transitions or {}) do
-    local x = view.x(transition.T or transition.B or 0)
-    table.move({ x, x, x }, 1, 3, #marks.x + 1, marks.x)
-    table.move({ bottom, top, 0 / 0 }, 1, 3, #marks.y + 1, marks.y)
+  local title = { curve.name ~= "" and curve.name or nil }
+  if curve.analysed and curve.analysed.transitions[1] then
+    layers[#layers + 1] = { data = marks_of(curve.analysed, view, xs, ys), style = "dotted", color = "black",
+      label = "transition" }
+    title[#title + 1] = (curve.analysed.transitions[2] and "transitions at " or "transition at ")
+      .. transitions_text(curve.analysed)
   end
-  layers[#layers + 1] = marks.x[1] and { data = new_table(marks), style = "dotted", color = "black",
-    label = (marks.x[4] and "transitions: " or "transition: ") .. require "firn.calorimetry.analysis".transitions_text(curve.analysed) }
   return {
     layers = layers, vs = "x", y = "y", residuals = fit and fitted[1] and residuals_of(curve, fit, view),
     xlog = view.xlog, ylog = view.ylog, xlabel = view.xlabel, ylabel = view.ylabel,
-    yrange = range_of(ys, view, fit ~= nil), title = curve.name ~= "" and curve.name or nil,
+    yrange = range_of(ys, view, fit ~= nil), title = title[1] and table.concat(title, ": "),
   }
 end
 
