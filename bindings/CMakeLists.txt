@@ -1,14 +1,15 @@
 pkg_check_modules(LUA REQUIRED lua5.4)
 pkg_check_modules(MD REQUIRED IMPORTED_TARGET libmd)
+pkg_check_modules(ZIP REQUIRED libzip) # for its header: the library is loaded when a workbook is read
 
 add_subdirectory(tables)
 
 file(GLOB sources CONFIGURE_DEPENDS *.c tables/*.c fitting/*.c physics/*.c studies/*.c)
 add_library(firn_bindings OBJECT ${sources})
 target_include_directories(firn_bindings PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_include_directories(firn_bindings SYSTEM PUBLIC ${LUA_INCLUDE_DIRS})
+target_include_directories(firn_bindings SYSTEM PUBLIC ${LUA_INCLUDE_DIRS} ${ZIP_INCLUDE_DIRS})
 target_compile_definitions(firn_bindings PUBLIC _GNU_SOURCE)
-target_link_libraries(firn_bindings PUBLIC firn_engine firn_decimal PkgConfig::MD)
+target_link_libraries(firn_bindings PUBLIC firn_engine firn_decimal PkgConfig::MD ${CMAKE_DL_LIBS})
 
 add_library(firn_module MODULE)
 target_link_libraries(firn_module PRIVATE firn_bindings)

@@ -25,8 +25,9 @@ static size_t character_length(const unsigned char *at, size_t left) {
     return length;
 }
 
-/* text_census(text): the numbers of UTF-8 characters beyond ASCII, and of bytes that are none. */
-static int text_census(lua_State *L) {
+/* text_count_utf8(text): the numbers of UTF-8 characters beyond ASCII, and of bytes that are none.
+ */
+static int text_count_utf8(lua_State *L) {
     const Bytes *contents = &text_check(L, 1)->contents;
     const unsigned char *bytes = (const unsigned char *)contents->bytes;
     lua_Integer characters = 0, strays = 0;
@@ -151,7 +152,7 @@ static int text_crop(lua_State *L) {
 }
 
 void open_decoding(lua_State *L) {
-    static const luaL_Reg functions[] = {{"text_census", text_census},
+    static const luaL_Reg functions[] = {{"text_count_utf8", text_count_utf8},
                                          {"text_decode", text_decode},
                                          {"text_crop", text_crop},
                                          {NULL, NULL}};

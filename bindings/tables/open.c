@@ -9,6 +9,7 @@ void open_tables(lua_State *L) {
     open_record(L);
     open_decoding(L);
     open_text(L);
+    open_archive(L);
     open_survey(L);
     open_collection(L);
     open_json_numbers(L);

@@ -19,8 +19,12 @@ static bool is_blank(char c) {
 
 static bool ends_cell(const Cursor *cursor, const char *at) {
     char delimiter = cursor->dialect.delimiter;
-    return at == cursor->rest.end || is_line_end(*at) ||
-           (delimiter == DELIMITER_BLANKS ? is_blank(*at) : *at == delimiter);
+    if (at == cursor->rest.end || is_line_end(*at))
+        return true;
+    if (delimiter == DELIMITER_BLANKS)
+        return is_blank(*at);
+    return *at == delimiter && (!cursor->dialect.spaced || at + 1 == cursor->rest.end ||
+                                is_blank(at[1]) || is_line_end(at[1]));
 }
 
 static const char *skip_padding(const Cursor *cursor, const char *at) {
@@ -148,7 +152,7 @@ Dialect dialect_check(lua_State *L, int index) {
     luaL_checktype(L, index, LUA_TTABLE);
     luaL_argcheck(L, lua_getfield(L, index, "delimiter") == LUA_TSTRING, index, "no delimiter");
     lua_getfield(L, index, "comments");
-    Dialect dialect = {lua_tostring(L, -2)[0], lua_toboolean(L, -1)};
+    Dialect dialect = {lua_tostring(L, -2)[0], lua_rawlen(L, -2) > 1, lua_toboolean(L, -1)};
     lua_pop(L, 2);
     return dialect;
 }

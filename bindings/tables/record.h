@@ -14,6 +14,7 @@ enum { MOST_COLUMNS = 16384 };
 
 typedef struct {
     char delimiter;
+    bool spaced;   /* whether the delimiter counts only before a blank, as in "0,5, 1,5" */
     bool comments; /* whether #, % and the like start a comment */
 } Dialect;
 
@@ -30,8 +31,8 @@ typedef struct {
     size_t line; /* of rest.start */
 } Cursor;
 
-/* The dialect in the Lua table at `index`: { delimiter = "," or "" for blanks, comments = true }.
- */
+/* The dialect in the Lua table at `index`: { delimiter = ",", ", " or "" for blanks, comments =
+ * true }. */
 Dialect dialect_check(lua_State *L, int index);
 
 /* Starts the next record. Returns false, and steps over it, if it is a comment. */

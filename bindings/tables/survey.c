@@ -27,13 +27,13 @@ static bool is_ordinary(const Scan *scan, const Shape *shapes, const char *kinds
     return !(has_text && has_gap);
 }
 
-/* Calls judge(shape or false, position, next position, line, next line, rows so far). */
-static bool ask_judge(lua_State *L, Scan *scan, Shape *shapes, lua_Integer rows) {
+/* Calls classify(shape or false, position, next position, line, next line, rows so far). */
+static bool ask_lua(lua_State *L, Scan *scan, Shape *shapes, lua_Integer rows) {
     char letters[MOST_COLUMNS];
     for (int i = 0; i < scan->count; i++)
         letters[i] = cell_letter(scan->cells[i], shapes[i]);
     lua_Integer position = scan->start - scan->bytes + 1;
-    lua_getfield(L, PLAN, "judge");
+    lua_getfield(L, PLAN, "classify");
     if (scan->is_comment)
         lua_pushboolean(L, false);
     else
@@ -95,7 +95,7 @@ static int rows_survey(lua_State *L) {
         if (scan->is_blank)
             continue;
         find_shapes(scan, shapes);
-        if (!is_ordinary(scan, shapes, kinds, expected) && !ask_judge(L, scan, shapes, rows))
+        if (!is_ordinary(scan, shapes, kinds, expected) && !ask_lua(L, scan, shapes, rows))
             continue;
         for (; width < scan->count; width++)
             tallies[width] = (Tally){0};

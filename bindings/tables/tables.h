@@ -12,6 +12,7 @@ void open_printing(lua_State *L);
 void open_record(lua_State *L);
 void open_decoding(lua_State *L);
 void open_text(lua_State *L);
+void open_archive(lua_State *L);
 void open_survey(lua_State *L);
 void open_collection(lua_State *L);
 void open_json_numbers(lua_State *L);

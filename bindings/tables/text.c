@@ -97,6 +97,20 @@ static int text_load(lua_State *L) {
     return 2;
 }
 
+/* text_append(text, string): whether there was the memory for it. */
+static int text_append(lua_State *L) {
+    Bytes *contents = &((Text *)luaL_checkudata(L, 1, TEXT))->contents;
+    size_t size = 0;
+    const char *bytes = luaL_checklstring(L, 2, &size);
+    bool has_room = bytes_reserve(contents, size + 1) == 0;
+    if (has_room) {
+        memcpy(contents->bytes + contents->size, bytes, size);
+        contents->size += size;
+    }
+    lua_pushboolean(L, has_room);
+    return 1;
+}
+
 static int text_size(lua_State *L) {
     lua_pushinteger(L, (lua_Integer)text_check(L, 1)->contents.size);
     return 1;
@@ -113,8 +127,10 @@ static int text_slice(lua_State *L) {
 void open_text(lua_State *L) {
     static const luaL_Reg metamethods[] = {
         {"__close", close_text}, {"__gc", close_text}, {"__len", text_size}, {NULL, NULL}};
-    static const luaL_Reg functions[] = {
-        {"text_load", text_load}, {"text_slice", text_slice}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"text_load", text_load},
+                                         {"text_append", text_append},
+                                         {"text_slice", text_slice},
+                                         {NULL, NULL}};
     luaL_newmetatable(L, TEXT);
     luaL_setfuncs(L, metamethods, 0);
     lua_pop(L, 1);

@@ -3,6 +3,7 @@
 #define FIRN_TEXT_H
 
 #include <lua.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct {

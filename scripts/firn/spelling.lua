@@ -48,4 +48,33 @@ function spelling.folded(text)
   return (text:gsub("[\xC2-\xDF].", FOLDED))
 end
 
+---A test for the words of a list. One that ends in * is a beginning, and one that starts with it an ending.
+---@param list string
+---@return fun(word: string): boolean
+function spelling.word_list(list)
+  local whole, patterns = {}, {}
+  for word in list:gmatch "%S+" do
+    whole[word] = true
+    if word:find "%*" then
+      patterns[#patterns + 1] = ("^" .. word .. "$"):gsub("^^%*", ""):gsub("%*$$", "")
+    end
+  end
+  return function(word)
+    for _, pattern in ipairs(patterns) do
+      if word:find(pattern) then return true end
+    end
+    return whole[word] == true
+  end
+end
+
+---Whether a word ends a name of two words, such as "Sample Temp".
+spelling.ends_name = spelling.word_list "capacity heat hc temp units"
+
+---Whether a word joins others to a sentence.
+spelling.is_connective = spelling.word_list "of vs versus for the from with and at by on our von der des de du"
+
+---Whether a word labels a row that sums up the others.
+spelling.is_summary = spelling.word_list [[total totals sum mean average avg median stdev std summe gesamt
+  mittelwert moyenne somme]]
+
 return spelling

@@ -1,9 +1,9 @@
--- Units of temperature, field and heat capacity, in the many ways that files spell them.
+-- Units of temperature, field and heat capacity, in the many ways that files spell them, alone or in a name.
 local spelling = require "firn.spelling"
 
 local units = {}
 
-local LONGEST_UNIT = 80
+local LONGEST_UNIT, LONGEST_NAME = 80, 200
 
 ---@param text string
 ---@return string
@@ -131,21 +131,82 @@ function units.heat(text)
   end
 end
 
-local OTHERS = {}
-for unit in ([[s sec ms min h hr Hz V mV A mA W mW Pa kPa GPa bar mbar Torr Ohm ohm emu mol mg g kg mm cm nm
-  eV meV J mJ µJ uJ kJ cal % a.u. arb. deg rad]]):gmatch "%S+" do
-  OTHERS[unit] = true
-end
+local is_other = spelling.word_list [[s sec ms min h hr Hz V mV A mA W mW Pa kPa GPa bar mbar Torr Ohm ohm emu
+  mol mg g kg mm cm nm eV meV J mJ µJ uJ kJ cal % a.u. arb* deg rad]]
 
 ---Whether a cell looks like a unit of anything, and not like a name.
 ---@param text string
 ---@return boolean
 function units.is_unit(text)
-  if #text > LONGEST_UNIT then return false end
-  if text:find "^%b()$" or text:find "^%b[]$" or OTHERS[text] or text:find "^arb" then return true end
+  if #text > LONGEST_UNIT or text:find "J.* %a?J" then return false end
+  if text:find "^%b()$" or text:find "^%b[]$" or is_other(text) then return true end
   local known = units.temperature(text) and text ~= "k" or units.field(text) and #text > 1 or text == "T"
     or units.heat(text) and text ~= "R"
-  return known and true or OTHERS[text:match "^([%aµ]+)/"] == true and not text:find "^[hAVJ]/[TJ]"
+  return known and true or is_other(text:match "^([%aµ]+)/" or "") and not text:find "^[hAVJ]/[TJ]"
+end
+
+---One value for all spellings of a unit, or nil if it is not known.
+---@param text string
+---@return any
+function units.identity(text)
+  local heat = units.heat(text)
+  return heat and ("%s %d %g"):format(heat.name, heat.kelvins, heat.factor) or units.temperature(text)
+    or units.field(text)
+end
+
+---Parts a name from a known unit: "T (K)", "T [K]", "T/K", "T in K", "T, K", "T_K". The T of "M/T" is none.
+---@param text string
+---@return string name
+---@return string? unit
+function units.split(text)
+  if #text > LONGEST_NAME then return text end
+  if not text:find "^%W*[TtR]%W*$" and units.identity(text) then return "", text end
+  for _, brackets in ipairs { "()(%b())()", "()(%b[])()" } do
+    for from, group, to in text:gmatch(brackets) do
+      local name, inner = text:sub(1, from - 1), group:sub(2, -2)
+      local goes_on = units.heat(name:match "[^%s_]*$" .. group) -- as in "C_J/(mol K)"
+      if units.identity(inner) and not goes_on then return name:gsub("/ *$", "") .. " " .. text:sub(to), inner end
+    end
+  end
+  for from in text:gmatch "[ _/,.:-]+()" do
+    local name, unit = text:sub(1, from - 1), text:sub(from)
+    if units.identity(unit) and (name:find "[Ii]n $" or not unit:find "^[Tt][ ._]*$") then
+      return name:gsub("[ _]in[ _]$", ""):gsub("/ *$", ""), unit
+    end
+  end
+  return text
+end
+
+local ZERO_FIELDS = { "[Zz]ero[ _-]?[Ff]ield", "%f[%w]ZF%f[%W]", "[Nn]ullfeld", "%f[%a][BH] ?= ?0%f[^%d.,]" }
+
+---The field that text such as "B = 3 T", "500Oe" or "0p5T" names, and the text without it.
+---@param text string
+---@return number? tesla
+---@return string rest
+function units.field_in(text)
+  if #text > LONGEST_NAME then return nil, text end
+  text = spelling.plain(text)
+  for from, number, unit, to in text:gmatch "()(%-?%d[%d.,p]*) ?(%a+)()" do
+    local before, value = text:sub(1, from - 1), tonumber((number:gsub("[p,]", ".")))
+    local is_apart = not before:find "[%a^]$" or before:find "%f[%a][BHC]p?$" or number:find "^%-"
+    local is_polytype = text:find("^1T%-%u%l%u", from) -- as in 1T-TaS2
+    if value and units.field(unit) and is_apart and not (is_polytype or before:find "µ$") then
+      value = before:find "%w$" and math.abs(value) or value
+      return value / units.field(unit), before:gsub("[µu0_]*[BH] ?= ?$", "") .. " " .. text:sub(to)
+    end
+  end
+  for _, zero in ipairs(ZERO_FIELDS) do
+    if text:find(zero) then return 0, (text:gsub(zero, " ", 1)) end
+  end
+  return nil, text
+end
+
+---Whether text names a field and nothing else.
+---@param text string
+---@return boolean
+function units.is_field(text)
+  local field, rest = units.field_in(text)
+  return field ~= nil and not rest:gsub("[Ff]ield", ""):find "%w"
 end
 
 return units

@@ -10,7 +10,8 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 
 # dpkg-shlibdeps finds the linked libraries; these are loaded or run later.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "lua-filesystem, lua-argparse, lua-dkjson, libedit2, gnuplot-nox | gnuplot")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+  "lua-filesystem, lua-argparse, lua-dkjson, lua-expat, libzip4 | libzip5, libedit2, gnuplot-nox | gnuplot")
 if(TARGET firn-mpi)
   string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", openmpi-bin")
 endif()

@@ -9,11 +9,12 @@ description = {
   detailed = "The module links GSL, so its binary is under the GNU GPL, version 3.",
 }
 supported_platforms = { "linux" }
-dependencies = { "lua >= 5.4, < 5.5", "luafilesystem", "dkjson" }
+dependencies = { "lua >= 5.4, < 5.5", "luafilesystem", "dkjson", "luaexpat" }
 external_dependencies = {
   GSL = { header = "gsl/gsl_multifit_nlinear.h" },
   MD = { header = "sha2.h" },
   RANDOM123 = { header = "Random123/philox.h" },
+  ZIP = { header = "zip.h" },
 }
 build = {
   type = "cmake",

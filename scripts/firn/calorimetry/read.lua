@@ -1,18 +1,19 @@
--- firn.calorimetry.read: a measurement of heat capacity, from any file that firn.read reads.
+-- firn.calorimetry.read: a table to a measurement of heat capacity. headings.lua and candidates.lua say what
+-- each column may be, pairing.lua and roles.lua choose among them, notes.lua adds what the text around the
+-- table says, and points.lua gathers the numbers.
 local Report = require "firn.reading.report"
-local candidates = require "firn.reading.measurement.candidates"
+local candidates = require "firn.calorimetry.candidates"
 local check = require "firn.check"
 local errors = require "firn.errors"
-local find_curves = require "firn.reading.measurement.curves"
-local notes = require "firn.reading.measurement.notes"
-local points = require "firn.reading.measurement.points"
-local scales = require "firn.reading.measurement.scales"
-local sheets = require "firn.reading.sheets"
-local specimen = require "firn.reading.measurement.specimen"
+local find_curves = require "firn.calorimetry.roles"
+local headings = require "firn.calorimetry.headings"
+local notes = require "firn.calorimetry.notes"
+local points = require "firn.calorimetry.points"
+local reading = require "firn.reading.read"
 local tables = require "firn.tables.table"
 local units = require "firn.units"
 
----@class firn.CalorimetryReadOptions
+---@class firn.CalorimetryReadOptions: firn.FileOptions
 ---@field T? string|integer a column's name or number
 ---@field C? string|integer
 ---@field C_err? string|integer|false false ignores the file's
@@ -21,11 +22,6 @@ local units = require "firn.units"
 ---@field T_unit? string
 ---@field B_unit? string
 ---@field unit? string of the column C
----@field delimiter? string
----@field decimal? "."|","
----@field encoding? string
----@field header? integer|false
----@field quiet? boolean
 
 ---@param value any
 ---@return boolean
@@ -49,8 +45,8 @@ local OPTIONS = {
   end),
   unit = check.name,
 }
-for _, name in ipairs { "delimiter", "decimal", "encoding", "header", "quiet" } do
-  OPTIONS[name] = sheets.OPTIONS[name]
+for _, name in ipairs { "delimiter", "decimal", "encoding", "header", "sheet", "quiet" } do
+  OPTIONS[name] = reading.options[name]
 end
 
 ---Whether a column is named as something else, or has a new value in most rows.
@@ -58,9 +54,9 @@ end
 ---@return boolean
 local function is_no_field(column)
   if column.role then return column.role ~= "B" end
-  if column.unit_text then return not units.field(column.unit_text) end
-  local distinct, rows = candidates.variety(column)
-  return 2 * distinct > rows and rows > 8
+  if column.unit then return not units.field(column.unit) end
+  local spread = candidates.spread(column)
+  return 2 * spread.distinct > spread.rows and spread.rows > 8
 end
 
 ---Settles the unit of a curve's C, and passes on what is doubtful in its columns.
@@ -70,7 +66,7 @@ end
 ---@param report firn.ReadReport
 local function review(curve, meta, options, report)
   local C, given = curve.C, units.heat(options.unit or "")
-  C.unit_text = options.unit or C.unit_text or type(meta.unit) == "string" and meta.unit or nil
+  C.unit = options.unit or C.unit or type(meta.unit) == "string" and meta.unit or nil
   if given and given.kelvins > 1 then C.T_power = given.kelvins - 1 end
   if C.may_be_over_T and not options.unit then
     report:warn("column %s is taken as C; if it is C/T, say so with option 'unit', such as J/(mol K^2)",
@@ -98,19 +94,20 @@ end
 local function read(path, options)
   check.path(path, "the path")
   options = check.options(options, OPTIONS)
-  options.ignore_quotes = true
   local report = Report.new(path)
-  local sheet = sheets.read(path, options, report)
+  local sheet = reading.read_sheet(path, setmetatable({
+    ignore_quotes = true, is_name = headings.is_familiar,
+    is_label = function(line, names) return names[1] == "x" and #names == 2 and notes.digitised_curve(line) end,
+  }, { __index = options }), report)
   if #sheet.columns[1].cells == 0 then report:refuse "it has no rows of data" end
   local curves = find_curves(sheet, options, report)
-  local meta = sheet.meta or specimen.read(sheet.preamble)
+  local meta = sheet.meta or notes.specimen(sheet.preamble)
   for _, curve in ipairs(curves) do
     notes.apply(sheet, curve, options, report)
     review(curve, meta, options, report)
   end
-  local unit_name, unit = scales.heat_unit(curves[1].C)
-  local names, columns = points.collect(sheet, curves, unit, options, report)
-  meta.source, meta.unit = path:match "[^/]*$", unit_name
+  local names, columns, unit = points.collect(sheet, curves, options, report)
+  meta.source, meta.sheet, meta.unit = path:match "[^/]*$", sheet.name or meta.sheet, unit
   report:publish(meta, options.quiet)
   return tables.from_columns(names, columns, meta)
 end

@@ -86,7 +86,7 @@ describe("the Debian package", function()
     succeed(dir.path, "cpack --config %s -B . && dpkg-deb --extract firn_*.deb contents",
       q(shell.build .. "/CPackConfig.cmake"))
     local depends = succeed(dir.path, "dpkg-deb --field firn_*.deb Depends")
-    for _, name in ipairs { "libc6", "libgomp1", "libgsl", "lua-filesystem", "lua-dkjson", "gnuplot" } do
+    for name in ("libc6 libgomp1 libgsl libzip lua-filesystem lua-dkjson lua-expat gnuplot"):gmatch "%S+" do
       assert.matches(name, depends, 1, true)
     end
     assert.equal(lfs.attributes(shell.build .. "/firn-mpi") ~= nil, depends:find "openmpi%-bin" ~= nil)

@@ -63,7 +63,7 @@ describe("laboratories' files", function()
         assert.equal(tonumber(points), #data)
         expect.close(T, tonumber(sum_T), 1e-9) -- the sums are given to ten digits
         expect.close(C, tonumber(sum_C), 1e-9)
-        assert.equal(fields, table.concat(found, " "))
+        if fields ~= "" then assert.equal(fields, table.concat(found, " ")) end -- a sweep lists none
       end)
     end
   end

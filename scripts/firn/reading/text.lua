@@ -1,5 +1,8 @@
--- Opens a file as UTF-8 text, whatever its encoding.
+-- Bytes to text: opens a file as UTF-8, whatever its encoding. A workbook gives the text of one sheet.
 local core = require "firn.core"
+
+---@class firn.Text a file's contents, held outside Lua's heap until it is closed
+---@operator len: integer
 
 local SAMPLE_BYTES = 1 << 16
 
@@ -17,8 +20,7 @@ local CODE_PAGES = {
 }
 
 local NOT_TEXT = {
-  { "^PK\3\4", "a spreadsheet or a zip archive; save or unpack it as CSV" },
-  { "^\xD0\xCF\x11\xE0", "an Excel workbook; save it as CSV" },
+  { "^\xD0\xCF\x11\xE0", "an old (.xls) or encrypted workbook; save it as .xlsx without a password, or as CSV" },
   { "^CPY[AU]A? %d", "an Origin project; export the worksheet as text" },
   { "^\x1F\x8B", "compressed with gzip; unpack it first" },
   { "^\x89HDF", "an HDF5 file; export the table as text" },
@@ -46,13 +48,13 @@ end
 
 ---Windows-1252 is Latin-1 with more characters in place of control codes. A file that was edited on two
 ---systems may hold both it and UTF-8.
----@param text userdata
+---@param text firn.Text
 ---@param start string
 ---@param report firn.ReadReport
 ---@return string? encoding nil where nothing is to be converted
 ---@return string? fallback for the bytes that it does not explain
 local function narrow_encoding(text, start, report)
-  local characters, strays = core.text_census(text)
+  local characters, strays = core.text_count_utf8(text)
   if strays == 0 then return nil end
   for _, page in ipairs(CODE_PAGES) do
     if start:find(page[1], 1, true) then return page[2] end
@@ -83,13 +85,13 @@ local function code_unit(encoding)
   return WIDE_CODE_UNITS[name:match "^%u+%d+"] or 1
 end
 
----@param text userdata
+---@param text firn.Text
 local function crop(text)
   core.text_crop(text, core.text_slice(text, 1, 4) == "\u{FEFF}" and 3 or 0)
 end
 
 ---Turns a loaded text into UTF-8, or refuses it.
----@param text userdata
+---@param text firn.Text
 ---@param encoding? string as iconv names it
 ---@param report firn.ReadReport
 local function decode(text, encoding, report)
@@ -116,12 +118,15 @@ local function decode(text, encoding, report)
   if is_binary(core.text_slice(text, 1, SAMPLE_BYTES)) then report:refuse "it is binary, not text" end
 end
 
----@param path string
+---Fills a loaded text with what is to be read as a table.
+---@param text firn.Text
+---@param options firn.ReadOptions
 ---@param report firn.ReadReport
----@return userdata text to be closed
-local function load(path, report)
-  local text, reason = core.text_load(path)
-  return text or report:refuse("%s", reason)
+---@return firn.Worksheet? worksheet if the file is a workbook
+return function(text, options, report)
+  if core.text_slice(text, 1, 5) == "PK\3\4" then
+    return require "firn.reading.workbook"(text, options.sheet, report)
+  end
+  decode(text, options.encoding, report)
+  if options.sheet then report:refuse "option 'sheet' is for workbooks, and this is a text file" end
 end
-
-return { load = load, decode = decode }

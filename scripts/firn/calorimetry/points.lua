@@ -1,0 +1,226 @@
+-- Gathers the points of a file's curves into columns, in kelvin, tesla and the unit of the first C.
+local column = require "firn.tables.column"
+local core = require "firn.core"
+local errors = require "firn.errors"
+local fields = require "firn.calorimetry.fields"
+local headings = require "firn.calorimetry.headings"
+local notes = require "firn.calorimetry.notes"
+local spelling = require "firn.spelling"
+local units = require "firn.units"
+
+local points = {}
+
+points.COLUMNS = { "T", "C", "C_err", "B", "series" }
+
+local NAN = 0 / 0
+local USUAL_MAGNET, STRONGEST_MAGNET = 20, 100 -- tesla
+
+---What a named column has in its unit's place, unless that only qualifies it, as in "T (sample)".
+---@param one firn.Candidate
+---@param C firn.Candidate whose label it may repeat
+---@return string?
+local function stated_unit(one, C)
+  local text = one.unit or one.role and one.role ~= "C" and one.aside ~= C.aside and one.aside or ""
+  local words = headings.words(text)
+  local qualifies = #words == 1 and (headings.has(words, "own") or headings.has(words, "secondary")
+    or headings.has(words, "placeholder") or spelling.is_summary(words[1]))
+  return words[1] and not qualifies and text or nil
+end
+
+---@param curve firn.CurveColumns
+---@param given? string
+---@param report firn.ReadReport
+---@return firn.TemperatureUnit
+local function temperature_unit(curve, given, report)
+  local text, name = given or stated_unit(curve.T, curve.C) or "K", errors.describe(curve.T.source.name)
+  if curve.T.squared then text = text:gsub("%^?2$", "") end
+  local unit = units.temperature(text == "C" and "°C" or text)
+  if not unit and (text:find "^[%d.^ -]*%a?%a?K" or text:find "^m?eV$" or text == "F") then
+    report:refuse("column %s has the unknown unit %s; option 'T_unit' settles it", name, errors.describe(text))
+  elseif not unit then
+    report:warn("column %s has the unknown unit %s; it is read in K, and option 'T_unit' settles it", name,
+      errors.describe(text))
+  end
+  return unit or { divisor = 1, offset = 0 }
+end
+
+---Without a unit, a field is in tesla unless no magnet could reach it.
+---@param B firn.Candidate
+---@param text? string its unit
+---@param report firn.ReadReport
+---@return number
+local function per_tesla(B, text, report)
+  local known, largest, name = units.field(text or ""), 0, errors.describe(B.source.name)
+  if known then return known end
+  for _, value in ipairs(B.source.cells) do
+    if type(value) == "number" and math.abs(value) > largest then largest = math.abs(value) end
+  end
+  local unit = largest > STRONGEST_MAGNET and "oersted" or "tesla"
+  if text or largest > USUAL_MAGNET then
+    report:warn("column %s has %s; it is read as %s, and option 'B_unit' settles it", name,
+      text and "the unknown unit " .. errors.describe(text) or ("no unit and reaches %g"):format(largest), unit)
+  end
+  return units.field(unit) or 1
+end
+
+---What turns a column's numbers into the unit `wanted`.
+---@param one firn.Candidate
+---@param wanted? firn.HeatUnit
+---@param report firn.ReadReport
+---@return number
+local function heat_scale(one, wanted, report)
+  local own, name = units.heat(one.unit or ""), errors.describe(one.source.name)
+  if not own or not wanted then return 1 end
+  if own.per ~= wanted.per then
+    report:refuse("column %s is in %s, and C in %s; choose the columns with option 'C' and option 'C_err'",
+      name, own.name, wanted.name)
+  elseif own.of ~= wanted.of then
+    report:warn("column %s is in %s, and its numbers are taken as %s", name, own.name, wanted.name)
+  end
+  return own.factor * (own.joules / wanted.joules)
+end
+
+---@alias firn.RowReader fun(row: integer, T: number, C: number): firn.Cell
+
+---@param labels? table<integer, firn.Cell> of blocks, by their first rows
+---@param rows integer
+---@return firn.Cell[]? labels by row
+local function by_row(labels, rows)
+  for row = 2, labels and rows or 0 do
+    if labels then labels[row] = labels[row] or labels[row - 1] end
+  end
+  return labels
+end
+
+---@param curve firn.CurveColumns
+---@param blocks? firn.Cell[]
+---@param options firn.CalorimetryReadOptions
+---@param report firn.ReadReport
+---@return firn.RowReader?
+local function field_reader(curve, blocks, options, report)
+  local B, field = curve.B, curve.field
+  if options.B == false or not (B or field or blocks) then return nil end
+  if not B then return function(row) return blocks and blocks[row] or field or NAN end end
+  local cells, divisor = B.source.cells, per_tesla(B, options.B_unit or stated_unit(B, curve.C), report)
+  return function(row)
+    local cell = cells[row]
+    if type(cell) == "number" then return cell / divisor end
+    return units.field_in(cell) or core.cell_number(cell) / divisor
+  end
+end
+
+---@param curve firn.CurveColumns
+---@param unit? firn.HeatUnit
+---@param report firn.ReadReport
+---@return firn.RowReader?
+local function error_reader(curve, unit, report)
+  local own = curve.C_err
+  local cells, title = own and own.source.cells or curve.C.own_errors, own and own.source.title:lower() or ""
+  if not cells then return nil end
+  local is_percent = own and own.unit == "%" or title:find "%%" or title:find "percent"
+  if is_percent or title:find "%f[%a]rel" then
+    return function(row, _, C) return math.abs(C) * cells[row] / (is_percent and 100 or 1) end
+  end
+  local like = own and units.heat(own.unit or "") and own or curve.C -- else it is in the unit of its C
+  local scale, power = heat_scale(like, unit, report), math.max(like.T_power, own and own.T_power or 0)
+  if power == 0 then return function(row) return cells[row] * scale end end
+  return function(row, T) return cells[row] * scale * T ^ power end
+end
+
+---A curve that shares its rows with others has its own label, and that of each row too.
+---@param curve firn.CurveColumns
+---@param blocks? firn.Cell[]
+---@param curves firn.CurveColumns[]
+---@return firn.RowReader?
+local function series_reader(curve, blocks, curves)
+  local cells, label = curve.series and curve.series.source.cells or blocks, curve.label
+  if not cells or label and curves[1].T ~= curves[2].T then return label and function() return label end end
+  return function(row)
+    local cell = cells[row]
+    if curves[2] and type(cell) == "number" then cell = core.number_text(cell) end
+    return label and label .. " " .. cell or cell
+  end
+end
+
+---Adds a curve's points to the lists.
+---@param lists table<string, any[]> one for each column of the result
+---@param curve firn.CurveColumns
+---@param plan { T: firn.TemperatureUnit, scale: number, [string]: firn.RowReader }
+---@param is_one_of_many boolean its columns may then end before the file does
+---@param report firn.ReadReport
+local function add_points(lists, curve, plan, is_one_of_many, report)
+  local Ts, Cs = curve.T.source.cells --[[@as number[] ]], curve.C.source.cells --[[@as number[] ]]
+  local divisor, offset, scale, power, squared = plan.T.divisor, plan.T.offset, plan.scale, curve.C.T_power, curve.T.squared
+  local count, row, rows = #lists.T, 0, #Ts
+  ---@return string
+  local function place() return ("row %d of column %s"):format(row, errors.describe(curve.C.source.name)) end
+  if curve.C.source.title == "" and not (lists.B or lists.series) and Ts[1] == 0 and Cs[1] == 1 then
+    row = 1
+    report:leave_out("it holds 0 and 1, as pandas names columns", place)
+  end
+  while row < rows do
+    row = row + 1
+    local T, C = (squared and math.sqrt(Ts[row]) or Ts[row]) / divisor + offset, Cs[row] * scale
+    if power > 0 then C = C * T ^ power end
+    if T - T == 0 and C - C == 0 then
+      count = count + 1
+      lists.T[count], lists.C[count] = T, C
+      if lists.C_err then lists.C_err[count] = plan.C_err and plan.C_err(row, T, C) or NAN end
+      if lists.B then lists.B[count] = plan.B and plan.B(row, T, C) or NAN end
+      if lists.series then lists.series[count] = plan.series and plan.series(row, T, C) or "" end
+    elseif not (is_one_of_many and T ~= T and Cs[row] ~= Cs[row]) then
+      report:leave_out(T - T ~= 0 and "T is missing or not finite" or "C is missing or not finite", place)
+    end
+  end
+end
+
+---@param values number[]
+---@return boolean
+local function has_error_bars(values)
+  for _, value in ipairs(values) do
+    if value == value and value ~= 0 then return true end
+  end
+  return false
+end
+
+---@param sheet firn.Sheet
+---@param curves firn.CurveColumns[]
+---@param options firn.CalorimetryReadOptions
+---@param report firn.ReadReport
+---@return string[] names
+---@return firn.Column[] columns
+---@return string? unit of C
+function points.collect(sheet, curves, options, report)
+  local first, lists, plans = curves[1].C, { T = {}, C = {} }, {}
+  local unit, rows = units.heat(first.unit or ""), #first.source.cells
+  local has_blocks = not curves[2] or curves[1].T == curves[#curves].T and not curves[1].field
+  local block_fields = has_blocks and by_row(notes.blocks(sheet, notes.block_field), rows) or nil
+  local block_series = has_blocks and by_row(notes.blocks(sheet, notes.block_series), rows) or nil
+  for i, curve in ipairs(curves) do
+    plans[i] = {
+      T = temperature_unit(curve, options.T_unit, report), scale = heat_scale(curve.C, unit, report),
+      B = field_reader(curve, block_fields, options, report), C_err = error_reader(curve, unit, report),
+      series = series_reader(curve, block_series, curves),
+    }
+    for _, name in ipairs { "C_err", "B", "series" } do
+      lists[name] = lists[name] or plans[i][name] and options[name] ~= false and {} or nil
+    end
+  end
+  for i, curve in ipairs(curves) do add_points(lists, curve, plans[i], #curves > 1, report) end
+  if not lists.T[1] then report:refuse "no row has both T and C" end
+  if curves[1].B then fields.group(lists.B) end
+  if lists.C_err and not has_error_bars(lists.C_err) then
+    lists.C_err = nil
+    report:warn "its errors are all 0 or missing, so there is no column C_err"
+  end
+  local names, columns = {}, {}
+  for _, name in ipairs(points.COLUMNS) do
+    if lists[name] then
+      names[#names + 1], columns[#columns + 1] = name, column.from_cells(lists[name], #lists[name], name)
+    end
+  end
+  if unit or not first.unit or first.T_power == 0 then return names, columns, unit and unit.name or first.unit end
+  return names, columns, ("(%s) K%s"):format(first.unit, first.T_power > 1 and "^" .. first.T_power or "")
+end
+
+return points

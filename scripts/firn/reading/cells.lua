@@ -1,0 +1,413 @@
+-- Text to cells: finds what sets a text's cells apart, and what its columns hold, from its first records.
+-- A record is a line, unless a quoted cell holds line ends.
+local core = require "firn.core"
+local dat = require "firn.formats.dat"
+local guard = require "firn.formats.guard"
+
+local cells = {}
+
+local TOP = { position = 1, line = 1 }
+local MOST_RECORDS, MOST_COMMENTS, MOST_BYTES = 2000, 100000, 1 << 22 -- in a sample
+local LONGEST_PREAMBLE = 5000 -- lines above an instrument's [Data]
+local ROWS_FOR_ALIGNMENT = 50
+local HEADER_BONUS = 1.5
+
+---@alias firn.Dialect { delimiter: string, comments: boolean } the delimiter "" is any run of blanks
+---@alias firn.Place { position: integer, line: integer }
+---@alias firn.Span { from: integer, to: integer } a cell's first character, and the one after its last
+
+---@class firn.Record
+---@field position integer in bytes
+---@field after integer the next record's position
+---@field line integer
+---@field shape string|false a letter for each cell (see cell.h), or false for a comment
+---@field classes string the same in short: n number, w word, m missing, e empty
+---@field numbers integer
+---@field words integer
+---@field understood integer bytes in numbers and quoted cells
+
+---@class firn.Cells a text, and how it splits
+---@field text firn.Text
+---@field dialect firn.Dialect
+---@field skipped string[] the lines before the records
+---@field records firn.Record[] the first ones, without those that are blank
+---@field kinds string for each column: n numbers, t text, - empty; "" if there are no numbers
+---@field first integer the index of the first full row
+---@field unescape fun(cell: string): string
+---@field own_names? string[] where the text is as firn writes it, and needs no guessing
+---@field has_meta? boolean whether it is firn's .dat
+
+local CLASSES = { E = "e", M = "m", W = "w" }
+for letter in ("ifpcabIFPCAB"):gmatch "." do CLASSES[letter] = "n" end
+
+---@param text string
+---@param pattern string
+---@return integer
+function cells.count(text, pattern)
+  return (select(2, text:gsub(pattern, "")))
+end
+
+---@param shape string
+---@return string
+function cells.classes(shape)
+  return (shape:gsub(".", CLASSES))
+end
+
+---The number of columns, without the empty ones at the end.
+---@param kinds string
+---@return integer
+function cells.width(kinds)
+  return #(kinds:match "^.*[^-]" or "")
+end
+
+---A record as it stands in the file, without its line end.
+---@param text firn.Text
+---@param record { position: integer, after: integer }
+---@return string
+function cells.line(text, record)
+  local line = core.text_slice(text, record.position, math.min(record.after, record.position + MOST_BYTES))
+  return line:sub(1, #line - #line:sub(-2):match "\r?\n?$")
+end
+
+---@param line string
+---@param delimiter string
+---@return string[] cells
+---@return string shape
+---@return integer[] starts
+function cells.of(line, delimiter)
+  return core.record_cells(line, { delimiter = delimiter })
+end
+
+---@param text firn.Text
+---@param start firn.Place
+---@param dialect firn.Dialect
+---@return firn.Record[]
+local function sample(text, start, dialect)
+  local records, position, line, rows, known = {}, start.position, start.line, 0, {}
+  while position <= #text and rows < MOST_RECORDS and #records < MOST_COMMENTS
+    and (rows < 3 or position - start.position < MOST_BYTES) do
+    if line - start.line > 10 * MOST_COMMENTS and records[1] then break end
+    local shape, after, lines, understood = core.record_shape(text, position, dialect)
+    if not shape or shape:find "[^e]" then
+      if not known[shape] then
+        local classes = cells.classes(shape or "")
+        known[shape] = { classes, cells.count(classes, "n"), cells.count(classes, "w") }
+      end
+      local classes, numbers, words = table.unpack(known[shape])
+      records[#records + 1] = {
+        position = position, after = after, line = line, shape = shape, understood = understood,
+        classes = classes, numbers = numbers, words = words,
+      }
+      rows = rows + (shape and 1 or 0)
+    end
+    position, line = after, line + lines
+  end
+  return records
+end
+
+---The record that stands best for the rows of data. Rows of numbers outweigh lines of settings.
+---@param records firn.Record[]
+---@param first integer
+---@return firn.Record?
+function cells.typical(records, first)
+  local votes, firsts, best = {}, {}, nil
+  for index = first, #records do
+    local record = records[index]
+    if record.numbers > 0 then
+      local signature = record.classes:gsub("[em]", "n")
+      votes[signature] = (votes[signature] or 0) + math.min(record.numbers, 4) ^ 2 / (1 + record.words)
+      firsts[signature] = firsts[signature] or record
+      if not best or votes[signature] >= votes[best] then best = signature end
+    end
+  end
+  return firsts[best]
+end
+
+---@class firn.Trial how much of a text makes sense under one delimiter
+---@field dialect firn.Dialect
+---@field records firn.Record[]
+---@field typical? firn.Record
+---@field width integer of a typical row
+---@field words integer in a typical row
+---@field understood integer bytes, in rows with no more words than that
+---@field regular integer the same, in rows of the typical width
+---@field shapes string of those rows, joined
+---@field uniform boolean whether all records have one width, above 1
+---@field names integer in a line of words above the rows that is as wide as they are
+
+---@param text firn.Text
+---@param start firn.Place
+---@param dialect firn.Dialect
+---@return firn.Trial
+local function try(text, start, dialect)
+  local records = sample(text, start, dialect)
+  local typical = cells.typical(records, 1)
+  local width, words = typical and #typical.classes, typical and typical.words or 0
+  local understood, regular, shapes, last, uniform, names = 0, 0, {}, nil, true, nil
+  for _, record in ipairs(records) do
+    local count = #record.classes
+    if record.shape then uniform, last = uniform and count == (last or count), count end
+    if record.numbers > 0 and record.words <= words then
+      understood = understood + record.understood
+      if count == width then regular, shapes[#shapes + 1] = regular + record.understood, record.shape end
+    end
+    if not names and (record == typical or record.numbers == 0 and count == width) then
+      local is_header = record ~= typical and (record.words > 1 or cells.line(text, record):find "^[^%d ][^ ]*$")
+      names = is_header and record.words or 0
+    end
+  end
+  width = width or last or 0
+  return {
+    dialect = dialect, records = records, typical = typical, width = width, words = words, names = names or 0,
+    understood = understood, regular = regular, shapes = table.concat(shapes), uniform = uniform and width > 1,
+  }
+end
+
+---@param a firn.Trial
+---@param b firn.Trial
+---@return boolean
+local function is_better(a, b)
+  if a.uniform and b.width == 1 or b.uniform and a.width == 1 then return a.uniform end
+  local lead = a.understood * (a.names > 0 and HEADER_BONUS or 1) - b.understood * (b.names > 0 and HEADER_BONUS or 1)
+  if lead ~= 0 then return lead > 0 end
+  if a.uniform ~= b.uniform then return a.uniform end
+  return a.width > 1 and b.width <= 1
+end
+
+---Blanks split text into words and numbers too, and hide empty cells, so they must clearly do better.
+---@param text firn.Text
+---@param blanks firn.Trial
+---@param marked firn.Trial
+---@return boolean
+local function blanks_win(text, blanks, marked)
+  local row = blanks.typical
+  if not row then return blanks.uniform and marked.width <= 1 end
+  if marked.uniform and (blanks.width == 1 or marked.names > 0 and blanks.names == 0) then return false end
+  if marked.names > blanks.width and marked.understood >= blanks.understood then return false end
+  if blanks.uniform and blanks.names > 0 and marked.names == 0 then
+    return blanks.understood > marked.understood
+  end
+  local decimal_commas = blanks.width > 1 and cells.count(row.shape or "", "[cb]") or 0
+  if marked.dialect.delimiter == "," and marked.names < 2 and decimal_commas > 0
+    and decimal_commas == cells.count(cells.line(text, row), ",") then
+    return true
+  end
+  if blanks.words > 0 then return not marked.uniform and blanks.regular > 2 * marked.understood end
+  if marked.width <= 1 then return blanks.width > 1 and blanks.understood >= marked.understood end
+  return blanks.regular > marked.regular
+    and (blanks.understood > marked.understood or blanks.regular == blanks.understood)
+end
+
+---The delimiter under which most of the text makes sense.
+---@param text firn.Text
+---@param start firn.Place
+---@param comments boolean
+---@param given? string the user's choice, where " " stands for blanks
+---@return firn.Trial
+local function best_trial(text, start, comments, given)
+  ---@param delimiter string
+  ---@return firn.Trial
+  local function trial(delimiter) return try(text, start, { delimiter = delimiter, comments = comments }) end
+  local best = trial(given == " " and "" or given or "\t")
+  for _, mark in ipairs(given and {} or { ";", "|", "," }) do -- a tie goes to the earlier
+    local other = trial(mark)
+    if is_better(other, best) then best = other end
+  end
+  if best.dialect.delimiter == "," and not best.shapes:find "[pa]" then
+    local spaced = trial ", " -- commas without a blank are then decimal marks
+    local is_named = best.names > spaced.width and spaced.names == 0
+    if spaced.width > 1 and spaced.shapes:find "[cb]" and spaced.regular >= best.regular and not is_named then
+      return spaced
+    end
+  end
+  local blanks = not given and trial ""
+  if blanks and blanks_win(text, blanks, best) then best = blanks end
+  if best.dialect.delimiter == "" and best.regular < best.understood then
+    local single = trial " " -- two spaces may then stand around an empty cell
+    if single.width == best.width and single.regular >= best.understood then return single end
+  end
+  return best
+end
+
+---What most rows hold in each column.
+---@param records firn.Record[]
+---@param typical firn.Record
+---@return string
+local function column_kinds(records, typical)
+  local rows = {}
+  for _, record in ipairs(records) do
+    if record.position >= typical.position and record.numbers > 0 and record.words <= typical.words + 1 then
+      rows[record.classes] = (rows[record.classes] or 0) + 1
+    end
+  end
+  return (typical.classes:gsub("()[em]", function(i)
+    local counts = { n = 0, w = 0, m = 0, e = 0, [""] = 0 }
+    for classes, count in pairs(rows) do counts[classes:sub(i, i)] = counts[classes:sub(i, i)] + count end
+    return counts.w > counts.n and "t" or counts.n + counts.m > 0 and "n" or "-"
+  end):gsub("w", "t"))
+end
+
+---The first full record, from `from` on, that has numbers where the rows do, and no words there.
+---@param split firn.Cells
+---@param from integer
+---@return integer?
+function cells.first_row(split, from)
+  for index = from, #split.records do
+    local classes, found = split.records[index].classes, {}
+    for i in split.kinds:gmatch "()n" do found[classes:sub(i, i)] = true end
+    if #classes >= cells.width(split.kinds) and found.n and not found.w then return index end
+  end
+end
+
+---A line with a byte for each character that it takes on a screen.
+---@param line string
+---@return string
+function cells.displayed(line)
+  local added = 0
+  return (line:gsub("[\x80-\xBF]", ""):gsub("()\t", function(at)
+    local width = 8 - (at - 1 + added) % 8
+    added = added + width - 1
+    return (" "):rep(width)
+  end))
+end
+
+---@param line string of a row
+---@return firn.Span[]
+function cells.spans(line)
+  local spans, words, _, starts = {}, cells.of(line:find "[\t\x80-\xBF]" and cells.displayed(line) or line, "")
+  for i, word in ipairs(words) do spans[i] = { from = starts[i], to = starts[i] + #word } end
+  return spans
+end
+
+---Where blanks set cells apart, an empty cell shows only in where the others stand. This gives the span of
+---each column in the first full rows, or nil if they are not aligned.
+---@param split firn.Cells
+---@return firn.Span[]?
+function cells.column_spans(split)
+  local columns, seen = {}, 0
+  for index = split.first, split.dialect.delimiter == "" and #split.records or 0 do
+    local record = split.records[index]
+    if #record.classes == #split.kinds and record.numbers > 0 and seen < ROWS_FOR_ALIGNMENT then
+      for i, span in ipairs(cells.spans(cells.line(split.text, record))) do
+        local known = columns[i] or span
+        columns[i] = { from = math.min(known.from, span.from), to = math.max(known.to, span.to) }
+      end
+      seen = seen + 1
+    end
+  end
+  for i = 2, #columns do
+    if columns[i].from <= columns[i - 1].to then return nil end
+  end
+  return columns[1] and columns
+end
+
+---The column under which each span stands; nil unless each touches one of its own, and no later one.
+---@param spans firn.Span[]
+---@param columns firn.Span[]
+---@return integer[]?
+function cells.align(spans, columns)
+  local found, column = {}, 1
+  for i, span in ipairs(spans) do
+    while columns[column] and columns[column].to <= span.from do column = column + 1 end
+    local own, later = columns[column], columns[column + 1]
+    if not own or span.to <= own.from or later and span.to > later.from then return nil end
+    found[i], column = column, column + 1
+  end
+  return found
+end
+
+---Completes a text as firn writes it: a record of names, and rows in which quotes mark the columns of text.
+---@param text firn.Text
+---@param dialect firn.Dialect
+---@param records firn.Record[]
+---@param first integer
+---@return firn.Cells
+local function own_format(text, dialect, records, first)
+  local is_dat = dialect.delimiter == ""
+  local unescape = is_dat and dat.unescape or guard.remove
+  local names, shape = cells.of(cells.line(text, records[first - 1]):sub(is_dat and 2 or 1), dialect.delimiter)
+  for i, name in ipairs(names) do names[i] = shape:find("^%u", i) and unescape(name) or name end
+  local row = records[first] and records[first].shape or ("i"):rep(#names)
+  return {
+    text = text, dialect = dialect, skipped = {}, records = records, kinds = row:gsub("%l", "n"):gsub("%u", "t"),
+    first = first, unescape = unescape, own_names = names, has_meta = is_dat,
+  }
+end
+
+---firn's .dat, in which the last of the opening comments has the names.
+---@param text firn.Text
+---@return firn.Cells?
+local function own_dat(text)
+  if not core.text_slice(text, 1, 40):find(dat.SIGNATURE) then return nil end
+  local dialect, first = { delimiter = "", comments = true }, 2
+  local records = sample(text, TOP, dialect)
+  while records[first] and not records[first].shape do first = first + 1 end
+  local split = own_format(text, dialect, records, first)
+  return first > 2 and #split.kinds == #split.own_names and split or nil
+end
+
+---firn's CSV or TSV, in which each column is all bare numbers or all quoted.
+---@param text firn.Text
+---@param mark string
+---@return firn.Cells?
+local function own_delimited(text, mark)
+  local dialect = { delimiter = mark, comments = true }
+  local records = sample(text, TOP, dialect)
+  local top = records[1] and records[1].shape
+  if not top or top:find "[^w%u]" then return nil end
+  if records[2] and cells.line(text, records[2]):find "^[-,\t]+$" then return nil end -- units, or a rule
+  local split, shapes = own_format(text, dialect, records, 2), { top }
+  for index = 2, #records do
+    local shape = records[index].shape
+    if not shape or #shape ~= #top or shape:find "[ewcb]" then return nil end
+    if shape:gsub("%l", "n"):gsub("%u", "t") ~= split.kinds then return nil end
+    shapes[index] = shape
+  end
+  local all = table.concat(shapes)
+  if #top > 1 and all:find "[IFPA]" and not all:find "%l" then return nil end
+  for i, name in ipairs(split.own_names) do
+    if name == "" or top:find("^w", i) and (name:find "[,;|\t]" or #top == 1 and name:find " ") then return nil end
+  end
+  return split
+end
+
+---Where the table may start: at the line that the user names, or after an instrument's [Data].
+---@param text firn.Text
+---@param wanted? integer|false
+---@return firn.Place
+---@return string[] skipped
+local function skip_preamble(text, wanted)
+  local place, lines = TOP, {}
+  while place.position <= #text and place.line < (wanted or LONGEST_PREAMBLE) do
+    local _, after, count = core.record_shape(text, place.position, { delimiter = "\n" })
+    lines[#lines + 1] = cells.line(text, { position = place.position, after = after })
+    place = { position = after, line = place.line + count }
+    if not wanted and lines[#lines]:find '^[ "]*%[[Dd][Aa][Tt][Aa]%][ \t",;]*$' then return place, lines end
+  end
+  if wanted then return place, lines end
+  return TOP, {}
+end
+
+---@param text firn.Text
+---@param options firn.ReadOptions
+---@return firn.Cells
+function cells.split(text, options)
+  local own = options.delimiter == nil and options.header == nil
+    and (own_dat(text) or own_delimited(text, ",") or own_delimited(text, "\t"))
+  if own then return own end
+  local start, skipped = skip_preamble(text, options.header)
+  local best = best_trial(text, start, true, options.delimiter)
+  if not best.typical then -- each row may start with a name such as #1
+    local bare = best_trial(text, start, false, options.delimiter)
+    local row = bare.typical
+    if row and bare.width > 1 and row == bare.records[2] and cells.line(text, row):find "^#%w" then best = bare end
+  end
+  local split = {
+    text = text, dialect = best.dialect, skipped = skipped, records = best.records, first = 1,
+    kinds = best.typical and column_kinds(best.records, best.typical) or "", unescape = guard.remove,
+  }
+  split.first = cells.first_row(split, 1) or 1
+  return split
+end
+
+return cells
