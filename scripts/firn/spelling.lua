@@ -67,11 +67,18 @@ function spelling.word_list(list)
   end
 end
 
----Whether a word ends a name of two words, such as "Sample Temp".
-spelling.ends_name = spelling.word_list "capacity heat hc temp units"
+---Whether a word ends a name of two words: surely, as in "Specific heat", or perhaps, as in "Puck Temp".
+spelling.ends_name = spelling.word_list [[capacity units in of specific_heat molar_heat sample_temp*
+  puck_temp* samp_hc std_err* standard_* time_stamp magnetic_field]]
+spelling.may_end_name = spelling.word_list "heat hc temp err error"
+
+spelling.is_temperature = spelling.word_list [[t temp temps tmp tk ts tsample tsamp tav tavg tave tmean tempk
+  *temperat* temprat* tempert* probentemp* sampletemp lampotila teplota sicaklik homerseklet температур*
+  *温度* *溫度* 온도 *οκρασία]]
 
 ---Whether a word joins others to a sentence.
-spelling.is_connective = spelling.word_list "of vs versus for the from with and at by on our von der des de du"
+spelling.is_connective = spelling.word_list [[of vs versus for the from with and at by on our von der des
+  de du]]
 
 ---Whether a word labels a row that sums up the others.
 spelling.is_summary = spelling.word_list [[total totals sum mean average avg median stdev std summe gesamt

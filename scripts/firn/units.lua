@@ -131,14 +131,15 @@ function units.heat(text)
   end
 end
 
-local is_other = spelling.word_list [[s sec ms min h hr Hz V mV A mA W mW Pa kPa GPa bar mbar Torr Ohm ohm emu
-  mol mg g kg mm cm nm eV meV J mJ µJ uJ kJ cal % a.u. arb* deg rad]]
+local is_other = spelling.word_list [[s sec ms min h hr Hz V mV A mA W mW Pa kPa GPa bar mbar Torr Ohm ohm
+  Ω emu mol mg g kg mm cm nm eV meV J mJ µJ uJ kJ cal % a.u. arb* deg rad]]
 
 ---Whether a cell looks like a unit of anything, and not like a name.
 ---@param text string
 ---@return boolean
 function units.is_unit(text)
-  if #text > LONGEST_UNIT or text:find "J.* %a?J" then return false end
+  if #text > LONGEST_UNIT then return false end
+  if text:find "J.* %a?J" or units.field(text:match "J.* (%a+)$" or "") then return false end -- two units
   if text:find "^%b()$" or text:find "^%b[]$" or is_other(text) then return true end
   local known = units.temperature(text) and text ~= "k" or units.field(text) and #text > 1 or text == "T"
     or units.heat(text) and text ~= "R"
@@ -146,9 +147,10 @@ function units.is_unit(text)
 end
 
 ---One value for all spellings of a unit, or nil if it is not known.
----@param text string
+---@param text? string
 ---@return any
 function units.identity(text)
+  if not text then return nil end
   local heat = units.heat(text)
   return heat and ("%s %d %g"):format(heat.name, heat.kelvins, heat.factor) or units.temperature(text)
     or units.field(text)
@@ -160,12 +162,15 @@ end
 ---@return string? unit
 function units.split(text)
   if #text > LONGEST_NAME then return text end
+  text = spelling.plain(text)
   if not text:find "^%W*[TtR]%W*$" and units.identity(text) then return "", text end
   for _, brackets in ipairs { "()(%b())()", "()(%b[])()" } do
     for from, group, to in text:gmatch(brackets) do
       local name, inner = text:sub(1, from - 1), group:sub(2, -2)
-      local goes_on = units.heat(name:match "[^%s_]*$" .. group) -- as in "C_J/(mol K)"
-      if units.identity(inner) and not goes_on then return name:gsub("/ *$", "") .. " " .. text:sub(to), inner end
+      local goes_on = units.heat((name:match "[^%s_]+$" or "x") .. group) -- as in "C_J/(mol K)"
+      if units.identity(inner) and not goes_on then
+        return name:gsub("/ *$", "") .. " " .. text:sub(to), inner
+      end
     end
   end
   for from in text:gmatch "[ _/,.:-]+()" do

@@ -1,4 +1,4 @@
--- A table's columns as candidates for T, C and the rest: what the heading of each says, and how its cells vary.
+-- A table's columns as candidates for T, C and the rest: what each heading says, and how the cells vary.
 local column = require "firn.tables.column"
 local core = require "firn.core"
 local errors = require "firn.errors"
@@ -7,6 +7,8 @@ local suggest = require "firn.suggest"
 local units = require "firn.units"
 
 local candidates = {}
+
+local has = headings.has
 
 local NAN = 0 / 0
 local ROWS_EXAMINED = 100000
@@ -19,6 +21,10 @@ local MOST_LISTED = 40
 ---@field index integer
 ---@field is_text boolean
 ---@field numbers integer how many cells hold one
+---@field is_other boolean whether it names a quantity that has no place here, such as a time
+---@field is_label boolean whether its name, such as "FeSe" or "3 T", says nothing against a heat capacity
+---@field is_unnamed boolean whether it has no name, or one that a program gave it: x, V1, "Column 2"
+---@field label string what its name says besides the quantity
 ---@field own_errors? firn.Column from cells such as 1.23(4)
 ---@field has_addenda? boolean whether it is a total that includes the platform
 ---@field spread? firn.Spread
@@ -29,28 +35,26 @@ local MOST_LISTED = 40
 ---@field has_empty boolean
 ---@field is_counter boolean whether they are 1, 2, 3, ... or 0, 1, 2, ...
 ---@field is_steady boolean whether a number ever stays, as the read-back of a field does
----@field is_positive boolean whether most numbers are
 ---@field varies boolean whether it has too many values for a setting
 
 ---@param candidate firn.Candidate
 ---@return firn.Spread
 function candidates.spread(candidate)
   if candidate.spread then return candidate.spread end
-  local cells, seen, distinct, positive, is_steady = candidate.source.cells, {}, 0, 0, false
+  local cells, seen, distinct, is_steady = candidate.source.cells, {}, 0, false
   local rows, last = math.min(#cells, ROWS_EXAMINED), NAN
   local is_counter = rows > 1 and (cells[1] == 0 or cells[1] == 1)
   for i = 1, rows do
     local cell = cells[i]
     if cell == cell and not seen[cell] then seen[cell], distinct = true, distinct + 1 end
     if type(cell) == "number" then
-      positive, is_counter = positive + (cell > 0 and 1 or 0), is_counter and (i == 1 or cell == last + 1)
+      is_counter = is_counter and (i == 1 or cell == last + 1)
       is_steady, last = is_steady or math.abs(cell - last) <= 1e-3 * math.abs(cell), cell
     end
   end
   candidate.spread = {
-    rows = rows, distinct = distinct, has_empty = seen[""] == true, is_counter = is_counter, is_steady = is_steady,
-    is_positive = 2 * positive > candidate.numbers,
-    varies = distinct > math.min(candidate.numbers / 2, FEW_VALUES) and distinct >= math.min(rows, 2),
+    rows = rows, distinct = distinct, has_empty = seen[""] == true, is_counter = is_counter,
+    is_steady = is_steady, varies = distinct > math.max(1, math.min(candidate.numbers / 2, FEW_VALUES)),
   }
   return candidate.spread
 end
@@ -70,8 +74,8 @@ local function parse_cell(text)
     return core.cell_number(digits .. exponent), core.cell_number(last .. exponent) / 10 ^ decimals
   end
   local number, unit = text:match "^([%d.,+-]+%f[^%d.,][eE]?[+-]?%d*) *([^%d].*)$"
-  if unit and (units.temperature(unit) or units.heat(unit)) then return core.cell_number(number), NAN, unit end
-  return core.cell_number(text), NAN
+  if not (unit and (units.temperature(unit) or units.heat(unit))) then number, unit = text, nil end
+  return core.cell_number(number), NAN, unit
 end
 
 ---Turns a column of text into numbers, if it holds nothing else and has one unit at most.
@@ -82,7 +86,8 @@ local function parse_text(source)
   local values, spreads, has_error, common = {}, {}, false, nil
   for i, text in ipairs(source.cells) do
     local value, spread, unit = parse_cell(tostring(text))
-    if value ~= value and core.cell_shape(text) == "w" or unit and common and unit ~= common then return nil end
+    if value ~= value and core.cell_shape(text) == "w" then return nil end
+    if unit and common and unit ~= common then return nil end
     values[i], spreads[i], has_error, common = value, spread, has_error or spread == spread, unit or common
   end
   if has_error or common then source.cells = column.new(values) end
@@ -98,7 +103,8 @@ local function examine(source, index, unit)
   for _, caption in ipairs(source.captions) do
     local other = headings.read(caption, unit)
     if not heading.role and other.role and other.role ~= "series" then heading, other = other, heading end
-    heading.field, heading.unit = heading.field or other.field, heading.unit or not other.words[1] and other.unit or nil
+    heading.field = heading.field or other.field
+    heading.unit = heading.unit or not other.words[1] and other.unit or nil
   end
   if column.kind(source.cells) == "text" and heading.role ~= "series" and heading.role ~= "B" then
     own_errors, own_unit = parse_text(source)
@@ -110,14 +116,15 @@ local function examine(source, index, unit)
     if cells[i] == cells[i] then numbers = numbers + 1 end
     if numbers == ROWS_EXAMINED then break end
   end
-  candidate.source, candidate.index, candidate.numbers, candidate.own_errors = source, index, numbers, own_errors
+  candidate.source, candidate.index = source, index
+  candidate.numbers, candidate.own_errors = numbers, own_errors
   return candidate
 end
 
 ---@param all firn.Candidate[]
 ---@param accepts fun(candidate: firn.Candidate): any
 ---@return firn.Candidate[]
-function candidates.filter(all, accepts)
+local function filter(all, accepts)
   local found = {}
   for _, candidate in ipairs(all) do
     if accepts(candidate) then found[#found + 1] = candidate end
@@ -125,20 +132,64 @@ function candidates.filter(all, accepts)
   return found
 end
 
----Whether a column's cells belie its name: "Run 2" with a new number in each row is a curve and names no
----series, and such a bare H is something else than a field.
----@param candidate firn.Candidate
+candidates.filter = filter
+
+---Whether a column's cells belie its name. With a new number in each row, "Run 2" is a curve and names no
+---series, and a bare H or "high field" is no field.
+---@param one firn.Candidate
 ---@return boolean
-local function is_misnamed(candidate)
-  local title = candidate.source.title
-  if candidate.role == "series" and title:lower() ~= "series" then
-    local spread = candidates.spread(candidate)
-    return 3 * spread.distinct > 2 * math.max(spread.rows, 2) or spread.varies and title:find "%d" ~= nil
-  elseif candidate.role == "B" and not (candidate.unit or candidate.is_text or title:find "%a%a%a") then
-    local spread = candidates.spread(candidate)
-    return spread.rows >= 8 and spread.distinct == spread.rows and not spread.is_steady
+local function is_misnamed(one)
+  local title = one.source.title:lower()
+  if one.role == "series" and title ~= "series" then
+    return 3 * candidates.spread(one).distinct > 2 * math.max(candidates.spread(one).rows, 2)
   end
-  return false
+  local is_sure = one.unit or #one.words == 1 and #title > 3 or title:find "magn" or title:find "appl"
+  local spread = one.role == "B" and not (is_sure or one.is_text) and candidates.spread(one)
+  return spread and spread.rows >= 8 and spread.distinct == spread.rows and not spread.is_steady or false
+end
+
+---@param letter string
+---@return string
+local function next_letter(letter)
+  return string.char(letter:byte() + 1)
+end
+
+---Forgets what only seem to be roles: in A, B, C, which Origin gives columns and people give samples, and in
+---the words of a title that has one for each column.
+---@param sheet firn.Sheet
+---@param all firn.Candidate[]
+local function forget_false_names(sheet, all)
+  local is_title, could_be_title, from, next_name = sheet.names_in_comment, true, 0, nil
+  for i, one in ipairs(all) do
+    local title = one.source.title:gsub("%([XY]%)$", "")
+    is_title = is_title or has(one.words, "title") and (#all == 2 or not title:find " ")
+    could_be_title = could_be_title and not (title == "" or title:find "^%a$" and one.role ~= "C" or one.unit
+      or one.role == "T" or has(one.words, "other") or has(one.words, "foreign"))
+    for _, lettered in ipairs(title == next_name and { all[i - 1], one } or {}) do
+      lettered.role, lettered.words, lettered.aside = nil, from == 1 and {} or { "label" }, nil
+    end
+    if title:find "%f[%w]A$" then from = i end
+    next_name = (from == i or title == next_name) and title:gsub("[A-H]$", next_letter)
+  end
+  for _, one in ipairs(is_title and could_be_title and all or {}) do
+    one.role, one.words, one.aside, one.T_power = nil, {}, nil, 0
+  end
+end
+
+---Settles what a name is, where it gives no role. A lone letter is a quantity's symbol, unless it also labels
+---samples or is a common element.
+---@param one firn.Candidate
+local function classify(one)
+  local words, label = one.words, { one.aside or "", one.source.captions[1] or "", tostring(one.field) }
+  for _, word in ipairs(words) do
+    if not (has({ word }, "heat") or has({ word }, "share")) then label[#label + 1] = word end
+  end
+  one.label, one.is_other = table.concat(label, " "), has(words, "other") or has(words, "foreign")
+  one.is_label = not (one.role or one.unit or one.is_other or has(words, "remark") or has(words, "error")
+    or has(words, "temperature") or (words[1] or ""):find "^[c-t]$"
+    or table.concat(words):find "^[\xCE\xCF].$")
+  one.is_unnamed = one.is_label and not one.source.title:find "="
+    and (not words[1] or has({ words[1] }, "placeholder") and tonumber(words[2] or "1") ~= nil)
 end
 
 ---@param sheet firn.Sheet
@@ -146,27 +197,24 @@ end
 function candidates.of(sheet)
   local all, has_addenda, has_ratio, has_T1 = {}, false, false, false
   for i, source in ipairs(sheet.columns) do all[i] = examine(source, i, source.unit) end
-  for i, candidate in ipairs(all) do -- blanks make columns of the words in "2.5 mK" and "1.2 ± 0.1"
+  forget_false_names(sheet, all)
+  for i, one in ipairs(all) do -- blanks make columns of the words in "2.5 mK" and "1.2 ± 0.1"
     local before, after = all[i - 1], all[i + 1]
-    local word = before and candidate.source.title == "" and candidate.is_text
-      and candidates.spread(candidate).distinct == 1 and tostring(candidate.source.cells[1]) or ""
+    local word = before and one.source.title == "" and one.is_text and candidates.spread(one).distinct == 1
+      and tostring(one.source.cells[1]) or ""
     if (word == "±" or word:find "^%+/?%-$") and after and after.source.title == "" then
-      after.role, after.words = before.role ~= "T" and "C_err" or nil, before.role == "T" and { "drift" } or {}
+      after.role, after.words = before.role ~= "T" and "C_err" or nil, { "err" }
     elseif units.is_unit(word) and not before.unit then
       all[i - 1] = examine(before.source, i - 1, word)
     end
-    has_addenda = has_addenda or headings.has(candidate.words, "addenda")
-    has_ratio = has_ratio or candidate.role == "C" and candidate.T_power == 1
-    has_T1 = has_T1 or candidate.words[1] == "t1"
+    has_addenda, has_T1 = has_addenda or has(one.words, "addenda"), has_T1 or one.words[1] == "t1"
+    has_ratio = has_ratio or one.role == "C" and one.T_power == 1
   end
-  for _, candidate in ipairs(all) do -- some names mean what they do only beside others
-    if has_addenda and headings.has(candidate.words, "total") then
-      candidate.rank, candidate.has_addenda = 1, true
-    elseif has_ratio and not has_T1 and candidate.words[1] == "t2" and not candidate.unit then
-      candidate.squared = true
-    elseif is_misnamed(candidate) then
-      candidate.role = nil
-    end
+  for _, one in ipairs(all) do -- some names mean what they do only beside others
+    if has_addenda and has(one.words, "total") then one.rank, one.has_addenda = 1, true end
+    if has_ratio and not has_T1 and one.words[1] == "t2" and not one.unit then one.squared = true end
+    if is_misnamed(one) then one.role = nil end
+    classify(one)
   end
   return all
 end
@@ -186,7 +234,7 @@ function candidates.best(all, role)
       top = math.max(top, merits[one])
     end
   end
-  return candidates.filter(all, function(one) return merits[one] == top and (one.rank == rank or role == "B") end)
+  return filter(all, function(one) return merits[one] == top and (one.rank == rank or role == "B") end)
 end
 
 ---@param some firn.Candidate[]
@@ -212,7 +260,7 @@ function candidates.named(all, wanted, role, report)
     names[i] = candidate.source.name
     if names[i] == wanted or i == wanted then found = candidate end
   end
-  local alike = candidates.filter(all, function(one) return one.source.name:lower() == tostring(wanted):lower() end)
+  local alike = filter(all, function(one) return one.source.name:lower() == tostring(wanted):lower() end)
   found = found or #alike == 1 and alike[1] or all[tonumber(tostring(wanted):match "^%d+$")]
   if not found then
     local hint = suggest(wanted, names)

@@ -11,22 +11,20 @@ local word_list = spelling.word_list
 
 -- Words as `spelling.folded` gives them.
 local WORDS = {
-  temperature = word_list [[t temp temps tmp tk ts tsample tsamp tav tavg tave tmean tempk *temperat* temprat*
-    tempert* probentemp* sampletemp lampotila teplota sicaklik homerseklet температур* *温度* *溫度* 온도
-    *οκρασία]],
-  heat = word_list [[c cp cv ch hc cm cmol cpm cpmol cmolar cmag cmagn cpmag cel c4f csch cexp cpexp cobs cpobs
-    cmeas cpmeas cdata cvmag csp ctot ctotal cptot csample csamp samphc hcsample hctotal heatcap* specificheat
-    specheat capacity capacit* capacidad* calor calore chaleur warme* waerme* warmte* *warmekapaz* molwarme
-    varme* cieplo pojemnosc kapacita hokapacitas kapasitesi *lampokapas* теплоемкост* *比热* *比熱* *热容* *熱容*
-    비열 열용량]],
+  temperature = spelling.is_temperature,
+  heat = word_list [[c cp cv ch hc cm cmol cpm cpmol cmolar cmag cmagn cpmag cel c4f csch cexp cpexp cobs
+    cpobs cmeas cpmeas cdata cvmag csp ctot ctotal cptot csample csamp samphc hcsample hctotal heatcap*
+    specificheat specheat capacit* capacidad* calor calore chaleur warme* waerme* warmte* *warmekapaz*
+    molwarme varme* cieplo pojemnosc kapacita hokapacitas kapasitesi *lampokapas* теплоемкост* *比热* *比熱*
+    *热容* *熱容* 비열 열용량]],
   field = word_list [[b h field fields bfield hfield µ0h mu0h u0h muh µh b0 bext hext bapp happ bappl happl bz
     bdc hdc µ0 feld magnetfeld feldstarke flussdichte champ campo veld pole поле 磁场* 磁場* 자기장 magneticfield
     magfield]],
   error = word_list [[err errs error errors errorbar* sigma sig σ δ ± delta std stdev stddev stderr sd se sem
     unc uncert* incert* *fehler* *unsicherheit erreur errore erro погрешность ошибка 误差 誤差 오차 deviation
     *abweichung ecart fout onzekerheid blad niepewnosc dc dcp dcv dy ey yerr yer ec δc δcp σc σcp]],
-  series = word_list [[series serie dataset set run sample samp specimen label name id curve group source probe
-    messreihe compound material batch]],
+  series = word_list [[series serie dataset set run sample samp specimen label name id curve group source
+    probe messreihe compound material batch]],
   -- What a study varies from one curve to the next, besides the field.
   setting = word_list "x doping concentration composition dilution angle gpa kbar",
   -- These make a column the sample's own, a second choice, or no choice at all.
@@ -34,24 +32,24 @@ local WORDS = {
   secondary = word_list [[puck system bath platform base set setpoint stage block start end min max fit fitted
     model calc calculated theory smooth smoothed lattice latt lat phonon ph nuclear room ambient]],
   foreign = word_list [[rise debye einstein curie critical addenda addendum cadd offset background bg coupling
-    step rate residual residuals drift time stamp entropy log ln inverse inv ratio diff difference status minus
-    tb correction]],
+    step rate residual residuals drift time stamp entropy log ln inverse inv ratio diff difference status
+    minus tb correction]],
   addenda = word_list "addenda addendum cadd background bg",
   total = word_list "total tot ctot ctotal cptot hctotal gesamt",
   -- Shares of a heat capacity, which are other quantities and not other samples.
   share = word_list "mag magn magnetic el electronic 4f sch schottky total tot",
-  remark = word_list [[comment* kommentar* note* remark* bemerkung* date datum time* zeit* status flag* quality
-    operator unit* file* valid ok]],
-  other = word_list [[time zeit voltage current resist* rho pressure entropy enthalpy moment magneti[sz]* chi χ ρ κ
-    suscept* freq* power energy intensity wavelength kappa conductiv* smag mass weight* index idx point no nr
-    number count* cycle]],
+  remark = word_list [[comment* kommentar* note* remark* bemerkung* date datum time* zeit* status flag*
+    quality operator unit* file* valid ok]],
+  other = word_list [[time zeit voltage current resist* rho pressure entropy enthalpy moment magneti[sz]* chi
+    suscept* freq* power energy intensity wavelength kappa conductiv* smag mass weight* index idx point
+    no nr count*]],
   title = word_list "data sample run measure* messung* of vs versus for the results export* crystal* powder",
   -- What programs call a column that has no name.
-  placeholder = word_list "x y col column var v spalte curve unnamed",
+  placeholder = word_list "x y z col column var v spalte curve unnamed",
   -- What the name of C's error may have beside C's own words.
   neutral = word_list "c cp hc y standard dev type bar bars abs absolute rel relative of in on 1",
 }
-local is_unit_word = word_list "j mj uj µj kj nj joule* cal erg ev mev btu mol mole kb r per unit units arb au"
+local is_unit_word = word_list "j mj uj µj kj nj joule* cal erg ev mev btu mol mole kb r per unit* arb au"
 
 ---@class firn.Heading
 ---@field role? "T"|"C"|"C_err"|"B"|"series"
@@ -64,7 +62,7 @@ local is_unit_word = word_list "j mj uj µj kj nj joule* cal erg ev mev btu mol 
 ---@field squared? boolean whether T is squared
 ---@field may_be_excess? boolean whether it is called ΔC, which is an error only beside another C
 ---@field may_be_over_T? boolean whether a slash seems to be lost, as in C_T
----@field is_scaled boolean whether its name has a factor, as "10^3 C" and "T/Tc" have
+---@field is_scaled? any whether its name has a factor, as "10^3 C" and "T/Tc" have
 
 ---Whether one of the words is of a kind, perhaps with a number after it.
 ---@param words string[]
@@ -119,7 +117,8 @@ local function split_unit(text)
   text = text:gsub("^%(([^()]*/[^()]*)%)", "%1"):gsub("/ ?%(?R ?T%f[%A]%)?", "/T (R)")
   text = text:gsub("^( *[Cc]%a* ?)%(T%)", "%1"):gsub("^%u?%(yEr[^)]*%)$", "yEr") -- Origin's error bars
   local word, argument, rest = text:match "^([^ (]+) ?%((C[%w_/]*)%)(.*)" -- as in err(C), or GUM's u(C)
-  if word and (word:find "^[suU]$" or WORDS.error(spelling.folded(word))) then text = "err " .. argument .. rest end
+  local is_error = word and (word:find "^[suU]$" or WORDS.error(spelling.folded(word)))
+  text = is_error and "err " .. argument .. rest or text
   local name, unit = units.split(text)
   if unit then return name:gsub("%(T%)", ""), unit end
   local stem = text:match "^(.-)[ _/,.:-]+[Tt][ ._]*$" -- B/T is in tesla, but C/T is not
@@ -142,7 +141,7 @@ end
 ---@return boolean
 local function is_unit(text)
   if units.identity(text) or text == "%" then return true end
-  if text:find "^[%d.]+ ?[%a%%]" or text:find "=" or text:find "^%a$" and not text:find "[JVWsgh]" then return false end
+  if text:find "^[%d.]+ ?[%a%%]" or text:find "=" or text == "A" then return false end
   for word in text:lower():gmatch "[%aµ]+" do
     if is_unit_word(word) then return true end
   end
@@ -161,17 +160,10 @@ local DIVISORS = {
 local function split_divisor(name)
   for _, divisor in ipairs(DIVISORS) do
     local from, to, power = name:find(divisor .. "^?(%d?)%f[%W]")
-    if from then return name:sub(1, from - 1) .. " " .. name:sub(to + 1), math.tointeger(tonumber(power)) or 1 end
+    if from then return name:sub(1, from - 1) .. " " .. name:sub(to + 1), tonumber(power, 10) or 1 end
   end
   local stem = name:match "^(Cp?)oT *$"
   return stem or name, stem and 1 or 0
-end
-
----Whether a heading names a quantity that a measurement of heat capacity has no place for, such as "M (emu)".
----@param heading firn.Heading
----@return boolean
-function headings.is_other(heading)
-  return has(heading.words, "other") or has(heading.words, "foreign")
 end
 
 ---The role that a heading's words give it, or else its unit.
@@ -221,17 +213,18 @@ function headings.read(title, row_unit)
     unit = spelling.plain(row_unit):gsub("^[(%[](.*)[)%]]$", "%1")
     aside = row_unit:find "^[(%[]" and not is_unit(unit) and unit or aside
   end
-  if aside and (has(words_of(aside), "error") or has(words_of(aside), "addenda")) then name = name .. " " .. aside end
+  local remark = words_of(aside or "")
+  if has(remark, "error") or #remark == 1 and has(remark, "addenda") then name = name .. " " .. aside end
   local stem, power = split_divisor(name)
   local words, heat = words_of(stem), units.heat(unit or "")
   local is_own = has(words, "own") and not stem:find "[Ss]ample[ _#]*[%u%d]%f[%W]" -- "sample 2" is a label
   local heading = {
-    field = field, unit = unit ~= aside and unit or nil, aside = aside, words = words, is_scaled = false,
+    field = field, unit = unit ~= aside and unit or nil, aside = aside, words = words,
     T_power = power == 0 and heat and heat.kelvins - 1 or power,
     rank = has(words, "secondary") and 1 or is_own and 3 or 2,
   }
   heading.role = role_of(heading, stem)
-  heading.is_scaled = (stem:find "10 ?%^" or stem:find(heading.role == "T" and "[*/] ?%w" or "[*x/] ?100")) ~= nil
+  heading.is_scaled = stem:find "10 ?%^" or stem:find(heading.role == "T" and "[*/] ?%w" or "[*x/] ?100")
   return heading
 end
 

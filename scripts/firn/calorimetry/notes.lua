@@ -151,10 +151,10 @@ function notes.block_series(line)
     or label and #label <= LONGEST_LABEL and headings.has({ word:lower() }, "series") and label or nil
 end
 
----The label of each block by its first row, where two blocks or more have one, the first included.
+---The label of each row, where two blocks or more have one, the first included.
 ---@param sheet firn.Sheet
 ---@param label_in fun(line: string): firn.Cell?
----@return table<integer, firn.Cell>?
+---@return firn.Cell[]?
 function notes.blocks(sheet, label_in)
   local labels, count = {}, 0
   ---@param row integer
@@ -166,7 +166,9 @@ function notes.blocks(sheet, label_in)
   for i = math.max(1, #sheet.preamble - 2), #sheet.preamble do consider(1, sheet.preamble[i]) end
   for _, line in ipairs(sheet.header_lines) do consider(1, line) end
   for _, remark in ipairs(sheet.remarks) do consider(remark.rows + 1, remark.text) end
-  return count > 1 and labels[1] and labels or nil
+  if count < 2 or not labels[1] then return nil end
+  for row = 2, #sheet.columns[1].cells do labels[row] = labels[row] or labels[row - 1] end
+  return labels
 end
 
 return notes

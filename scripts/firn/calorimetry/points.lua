@@ -36,7 +36,8 @@ local function temperature_unit(curve, given, report)
   if curve.T.squared then text = text:gsub("%^?2$", "") end
   local unit = units.temperature(text == "C" and "°C" or text)
   if not unit and (text:find "^[%d.^ -]*%a?%a?K" or text:find "^m?eV$" or text == "F") then
-    report:refuse("column %s has the unknown unit %s; option 'T_unit' settles it", name, errors.describe(text))
+    report:refuse("column %s has the unknown unit %s; option 'T_unit' settles it", name,
+      errors.describe(text))
   elseif not unit then
     report:warn("column %s has the unknown unit %s; it is read in K, and option 'T_unit' settles it", name,
       errors.describe(text))
@@ -57,8 +58,9 @@ local function per_tesla(B, text, report)
   end
   local unit = largest > STRONGEST_MAGNET and "oersted" or "tesla"
   if text or largest > USUAL_MAGNET then
+    local doubt = text and "the unknown unit " .. errors.describe(text)
     report:warn("column %s has %s; it is read as %s, and option 'B_unit' settles it", name,
-      text and "the unknown unit " .. errors.describe(text) or ("no unit and reaches %g"):format(largest), unit)
+      doubt or ("no unit and reaches %g"):format(largest), unit)
   end
   return units.field(unit) or 1
 end
@@ -81,16 +83,6 @@ local function heat_scale(one, wanted, report)
 end
 
 ---@alias firn.RowReader fun(row: integer, T: number, C: number): firn.Cell
-
----@param labels? table<integer, firn.Cell> of blocks, by their first rows
----@param rows integer
----@return firn.Cell[]? labels by row
-local function by_row(labels, rows)
-  for row = 2, labels and rows or 0 do
-    if labels then labels[row] = labels[row] or labels[row - 1] end
-  end
-  return labels
-end
 
 ---@param curve firn.CurveColumns
 ---@param blocks? firn.Cell[]
@@ -150,8 +142,8 @@ end
 ---@param report firn.ReadReport
 local function add_points(lists, curve, plan, is_one_of_many, report)
   local Ts, Cs = curve.T.source.cells --[[@as number[] ]], curve.C.source.cells --[[@as number[] ]]
-  local divisor, offset, scale, power, squared = plan.T.divisor, plan.T.offset, plan.scale, curve.C.T_power, curve.T.squared
-  local count, row, rows = #lists.T, 0, #Ts
+  local divisor, offset, scale, power = plan.T.divisor, plan.T.offset, plan.scale, curve.C.T_power
+  local count, row, rows, squared = #lists.T, 0, #Ts, curve.T.squared
   ---@return string
   local function place() return ("row %d of column %s"):format(row, errors.describe(curve.C.source.name)) end
   if curve.C.source.title == "" and not (lists.B or lists.series) and Ts[1] == 0 and Cs[1] == 1 then
@@ -192,10 +184,10 @@ end
 ---@return string? unit of C
 function points.collect(sheet, curves, options, report)
   local first, lists, plans = curves[1].C, { T = {}, C = {} }, {}
-  local unit, rows = units.heat(first.unit or ""), #first.source.cells
+  local unit = units.heat(first.unit or "")
   local has_blocks = not curves[2] or curves[1].T == curves[#curves].T and not curves[1].field
-  local block_fields = has_blocks and by_row(notes.blocks(sheet, notes.block_field), rows) or nil
-  local block_series = has_blocks and by_row(notes.blocks(sheet, notes.block_series), rows) or nil
+  local block_fields = has_blocks and notes.blocks(sheet, notes.block_field) or nil
+  local block_series = has_blocks and notes.blocks(sheet, notes.block_series) or nil
   for i, curve in ipairs(curves) do
     plans[i] = {
       T = temperature_unit(curve, options.T_unit, report), scale = heat_scale(curve.C, unit, report),
@@ -219,7 +211,8 @@ function points.collect(sheet, curves, options, report)
       names[#names + 1], columns[#columns + 1] = name, column.from_cells(lists[name], #lists[name], name)
     end
   end
-  if unit or not first.unit or first.T_power == 0 then return names, columns, unit and unit.name or first.unit end
+  if unit then return names, columns, unit.name end
+  if not first.unit or first.T_power == 0 then return names, columns, first.unit end
   return names, columns, ("(%s) K%s"):format(first.unit, first.T_power > 1 and "^" .. first.T_power or "")
 end
 

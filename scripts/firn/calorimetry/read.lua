@@ -75,8 +75,8 @@ local function review(curve, meta, options, report)
     report:warn("column %s is taken as C, and seems to include the addenda", errors.describe(C.source.name))
   end
   if options.B and is_no_field(curve.B) then
-    report:warn("column %s does not look like a field. Option 'B' names a column; to pick the curve at one field, "
-      .. "use --field, or :where in a script", errors.describe(curve.B.source.name))
+    report:warn("column %s does not look like a field. Option 'B' names a column; to pick the curve at one "
+      .. "field, use --field, or :where in a script", errors.describe(curve.B.source.name))
   end
   for _, role in ipairs(points.COLUMNS) do
     if curve[role] then report:cells_of(curve[role].source) end
@@ -97,7 +97,7 @@ local function read(path, options)
   local report = Report.new(path)
   local sheet = reading.read_sheet(path, setmetatable({
     ignore_quotes = true, is_name = headings.is_familiar,
-    is_label = function(line, names) return names[1] == "x" and #names == 2 and notes.digitised_curve(line) end,
+    is_label = function(line, names) return names[1] == "x" and notes.digitised_curve(line) end,
   }, { __index = options }), report)
   if #sheet.columns[1].cells == 0 then report:refuse "it has no rows of data" end
   local curves = find_curves(sheet, options, report)

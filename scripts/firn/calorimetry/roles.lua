@@ -1,8 +1,8 @@
--- Gives a table's columns their roles: each curve's T and C, and with them its error, its field and its series.
+-- Gives a table's columns their roles: each curve's T and C, and with them its error, field and series.
 -- A column that is left over, and could be a curve or tell curves apart, gets a warning.
 local candidates = require "firn.calorimetry.candidates"
 local headings = require "firn.calorimetry.headings"
-local pairing = require "firn.calorimetry.pairing"
+local pair_columns = require "firn.calorimetry.pairing"
 
 local filter, has, listed, spread = candidates.filter, headings.has, candidates.listed, candidates.spread
 
@@ -14,12 +14,12 @@ local SHORTEST_CURVE = 4 -- rows
 ---@param free firn.Candidate[]
 ---@return firn.Candidate[]
 local function series_columns(free)
-  local named = filter(free, function(one) return one.role == "series" and (one.is_text or one.numbers > 0) end)
+  local named = filter(free, function(one) return one.role == "series" and spread(one).distinct > 0 end)
   local varying = filter(named, function(one) return spread(one).distinct > 1 end)
   local others = filter(free, function(one)
     local is_setting = has(one.words, "setting") or has({ (one.unit or one.aside or ""):lower() }, "setting")
-    return not (one.role or has(one.words, "remark")) and (one.is_text or is_setting) and spread(one).distinct > 1
-      and 2 * spread(one).distinct <= spread(one).rows and not spread(one).has_empty
+    local own = not (one.role or has(one.words, "remark")) and (one.is_text or is_setting) and spread(one)
+    return own and own.distinct > 1 and 2 * own.distinct <= own.rows and not own.has_empty
   end)
   return varying[1] and varying or others[1] and others or { named[1] }
 end
@@ -40,7 +40,8 @@ local function standing_with(some, curves, i, is_shared)
     return has_own_T and math.min(curves[k].T.index, curves[k].C.index) or curves[k].C.index
   end
   local lead = is_shared and some[1] and math.max(0, start(1) - some[1].index) or 0
-  return filter(some, function(one) return one.index >= start(i) - lead and one.index < start(i + 1) - lead end)
+  local from, to = start(i) - lead, start(i + 1) - lead
+  return filter(some, function(one) return one.index >= from and one.index < to end)
 end
 
 ---The error of a C has a name that adds only a word for error to C's. Of several, it is the one with C's
@@ -52,12 +53,17 @@ end
 ---@return firn.Candidate[]
 local function errors_of(all, near, C, has_rivals)
   local own, labelled = {}, {}
-  for _, word in ipairs(headings.words(table.concat(C.words, " ") .. " " .. (C.aside or ""))) do own[word] = true end
+  ---@param one firn.Candidate
+  ---@return string[]
+  local function words_of(one)
+    return headings.words(table.concat(one.words, " ") .. " " .. (C.aside and one.aside or ""))
+  end
+  for _, word in ipairs(words_of(C)) do own[word] = true end
   ---@param one firn.Candidate
   ---@return boolean
   local function fits(one)
     local is_labelled = one.field ~= nil
-    for _, word in ipairs(headings.words(table.concat(one.words, " ") .. " " .. (C.aside and one.aside or ""))) do
+    for _, word in ipairs(words_of(one)) do
       local is_plain = has({ word }, "neutral") or has({ word }, "error")
       if not (is_plain or own[word]) then return false end
       is_labelled = is_labelled or not is_plain
@@ -77,36 +83,19 @@ end
 ---Labels the curves, unless their fields tell them apart: by caption or name, by an aside, or by number.
 ---@param curves firn.CurveColumns[]
 local function label_curves(curves)
-  local ways, seen = { {}, {}, {}, {} }, { {}, {}, {}, {} }
-  for i, curve in ipairs(curves) do
-    local C, T = curve.C.source, curve.T.source
-    local has_own_B = curve.B and curve.T ~= (curves[i - 1] or curves[2] or {}).T
-    local name = C.captions[1] or T.captions[1] or C.title ~= "" and C.title or T.title
-    for way, label in ipairs { has_own_B and "B" .. i or curve.field or "", name, curve.C.aside or C.title, tostring(i) } do
-      if label ~= "" and not seen[way][label] then table.insert(ways[way], label) end
-      seen[way][label] = true
+  for way = 1, 4 do
+    local seen, is_distinct = { [""] = true }, true
+    for i, curve in ipairs(curves) do
+      local C, T = curve.C.source, curve.T.source
+      local has_own_B = curve.B and curve.T ~= (curves[i - 1] or curves[2] or {}).T
+      local title = C.title ~= "" and C.title or T.title
+      local labels = { has_own_B and i or curve.field or "", C.captions[1] or T.captions[1] or title,
+        curve.C.aside or title, tostring(i) }
+      curve.label = way > 1 and curves[2] and tostring(labels[way]) or nil
+      is_distinct, seen[labels[way]] = is_distinct and not seen[labels[way]], true
     end
+    if is_distinct then return end
   end
-  for way = #ways, 1, -1 do
-    for i, curve in ipairs(#ways[way] == #curves and curves or {}) do
-      curve.label = way > 1 and #curves > 1 and ways[way][i] or nil
-    end
-  end
-end
-
----The range of T over the rows, from `first` on, in which a column keeps its value.
----@param Ts firn.Column
----@param cells firn.Column
----@param first integer
----@return { low: number, high: number, after: integer }? run nil if it is too short for a curve
-local function run_from(Ts, cells, first)
-  local low, high, row = math.huge, -math.huge, first
-  while row <= #cells and cells[row] == cells[first] do
-    local T = Ts[row] --[[@as number]]
-    if T == T then low, high = math.min(low, T), math.max(high, T) end
-    row = row + 1
-  end
-  return row - first >= SHORTEST_CURVE and { low = low, high = high, after = row } or nil
 end
 
 ---Whether a column's first two values each cover much the same temperatures. One fit to all would be wrong.
@@ -114,10 +103,17 @@ end
 ---@param T firn.Candidate
 ---@return boolean
 local function divides_curves(one, T)
-  local a = run_from(T.source.cells, one.source.cells, 1)
-  local b = a and run_from(T.source.cells, one.source.cells, a.after)
-  if not (a and b) then return false end
-  return 2 * (math.min(a.high, b.high) - math.max(a.low, b.low)) > math.max(a.high - a.low, b.high - b.low)
+  local cells, Ts, row, low, high = one.source.cells, T.source.cells --[[@as number[] ]], 1, {}, {}
+  for run = 1, 2 do
+    local first = row
+    low[run], high[run] = math.huge, -math.huge
+    while row <= #cells and cells[row] == cells[first] do -- a T that is NaN changes neither
+      low[run], high[run], row = math.min(low[run], Ts[row]), math.max(high[run], Ts[row]), row + 1
+    end
+    if row - first < SHORTEST_CURVE then return false end
+  end
+  local common = math.min(high[1], high[2]) - math.max(low[1], low[2])
+  return 2 * common > math.max(high[1] - low[1], high[2] - low[2])
 end
 
 ---Whether an unused column could be a curve of its own. C/T beside its C is none, nor are the total and the
@@ -127,14 +123,15 @@ end
 ---@return boolean
 local function could_be_curve(one, curves)
   local C, is_part = curves[1].C, has(one.words, "addenda") or has(one.words, "total")
-  local is_named = one.role == "C" or is_part or pairing.is_label(one)
-    or C.role ~= "C" and not (one.role == "C_err" or one.role == "T" and one.words[1] or headings.is_other(one))
+  local is_clear = one.role == "C_err" or one.words[1] and (one.role == "T" or one.unit)
+    or one.is_other and not one.words[2]
+  local is_named = one.role == "C" or is_part or one.is_label or not one.role and has(one.words, "heat")
+    or C.role ~= "C" and not is_clear
   if not is_named or one.numbers == 0 or is_part and C.rank == 3 then return false end
   for _, curve in ipairs(one.role == "C" and curves or {}) do
-    local is_same = select(2, pairing.name_parts(one)) == select(2, pairing.name_parts(curve.C))
-    if one.may_be_over_T or is_same and one.T_power ~= curve.C.T_power then return false end
+    if one.label == curve.C.label and one.T_power ~= curve.C.T_power then return false end
   end
-  return spread(one).varies and not spread(one).is_counter
+  return not one.may_be_over_T and spread(one).varies and not spread(one).is_counter
 end
 
 ---@param unused firn.Candidate[]
@@ -145,9 +142,10 @@ local function warn_of_unused(unused, curves, options, report)
   local first = curves[1]
   local dropped = filter(options.C and {} or unused, function(one) return could_be_curve(one, curves) end)
   if dropped[1] then
-    report:warn("C is taken from %s, and not from %s; option 'C' chooses", listed { first.C }, listed(dropped))
+    report:warn("%s could be a heat capacity too, but is not read; option 'C' chooses", listed(dropped))
   end
-  local is_divided = first.B or first.series or curves[#curves].T ~= first.T or options.B ~= nil or options.series ~= nil
+  local is_divided = first.B or first.series or curves[#curves].T ~= first.T or options.B == false
+    or options.series == false
   local dividing = filter(is_divided and {} or unused, function(one)
     return not one.role and divides_curves(one, first.T)
   end)
@@ -183,12 +181,12 @@ return function(sheet, options, report)
   local function is_free(one) return not used[one] end
   for _, role in ipairs { "C_err", "B", "series", "T", "C" } do
     given[role] = options[role] and candidates.named(all, options[role], role, report) or nil
+    used[given[role] or role] = true
   end
-  for _, role in ipairs(ROLES) do used[given[role] or role] = true end
-  local curves = pairing.find(sheet, all, filter(all, is_free), given.T, given.C, report)
+  local curves = pair_columns(all, given, report)
   for _, curve in ipairs(curves) do used[curve.T], used[curve.C] = true, true end
   local free = filter(all, is_free)
-  local fields, has_rivals = candidates.best(free, "B"), filter(free, function(one) return one.role == "C" end)[1]
+  local fields, rivals = candidates.best(free, "B"), filter(free, function(one) return one.role == "C" end)
   local found = {
     C_err = filter(free, function(one) return one.role == "C_err" and one.numbers > 0 end),
     B = fields[1] and fields or filter(free, function(one) return one.role == "B" and one.is_text end),
@@ -197,13 +195,15 @@ return function(sheet, options, report)
   for i, curve in ipairs(curves) do
     for _, role in ipairs(ROLES) do
       local near = standing_with(found[role], curves, i, role ~= "C_err")
-      local own = role == "C_err" and errors_of(found.C_err, near, curve.C, has_rivals ~= nil) or near
+      local own = role == "C_err" and errors_of(found.C_err, near, curve.C, #rivals > 0) or near
       if options[role] == nil and own[2] then
         report:warn("%s is taken from the first of %s; option '%s' chooses", role, listed(own), role)
       end
       curve[role] = given[role] or options[role] == nil and (own[1] or curve[role]) or nil
       used[curve[role] or role] = true
-      if role == "C_err" and options.C_err == nil and not options.C then warn_of_errors(curve, near, report) end
+    end
+    if options.C_err == nil and not options.C then
+      warn_of_errors(curve, standing_with(found.C_err, curves, i, false), report)
     end
   end
   warn_of_unused(filter(free, is_free), curves, options, report)

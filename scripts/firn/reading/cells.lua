@@ -10,7 +10,6 @@ local TOP = { position = 1, line = 1 }
 local MOST_RECORDS, MOST_COMMENTS, MOST_BYTES = 2000, 100000, 1 << 22 -- in a sample
 local LONGEST_PREAMBLE = 5000 -- lines above an instrument's [Data]
 local ROWS_FOR_ALIGNMENT = 50
-local HEADER_BONUS = 1.5
 
 ---@alias firn.Dialect { delimiter: string, comments: boolean } the delimiter "" is any run of blanks
 ---@alias firn.Place { position: integer, line: integer }
@@ -28,6 +27,7 @@ local HEADER_BONUS = 1.5
 
 ---@class firn.Cells a text, and how it splits
 ---@field text firn.Text
+---@field options firn.SheetOptions
 ---@field dialect firn.Dialect
 ---@field skipped string[] the lines before the records
 ---@field records firn.Record[] the first ones, without those that are blank
@@ -73,7 +73,6 @@ end
 ---@param delimiter string
 ---@return string[] cells
 ---@return string shape
----@return integer[] starts
 function cells.of(line, delimiter)
   return core.record_cells(line, { delimiter = delimiter })
 end
@@ -152,23 +151,24 @@ local function try(text, start, dialect)
       if count == width then regular, shapes[#shapes + 1] = regular + record.understood, record.shape end
     end
     if not names and (record == typical or record.numbers == 0 and count == width) then
-      local is_header = record ~= typical and (record.words > 1 or cells.line(text, record):find "^[^%d ][^ ]*$")
-      names = is_header and record.words or 0
+      local is_header = record.words > 1 or cells.line(text, record):find "^[^%d ][^ ]*$"
+      names = record ~= typical and is_header and record.words or 0
     end
   end
-  width = width or last or 0
   return {
-    dialect = dialect, records = records, typical = typical, width = width, words = words, names = names or 0,
-    understood = understood, regular = regular, shapes = table.concat(shapes), uniform = uniform and width > 1,
+    dialect = dialect, records = records, typical = typical, width = width or last or 0, words = words,
+    names = names or 0, understood = understood, regular = regular, shapes = table.concat(shapes),
+    uniform = uniform and (last or 0) > 1,
   }
 end
 
+---Compares two marks. A header counts half as much again.
 ---@param a firn.Trial
 ---@param b firn.Trial
 ---@return boolean
 local function is_better(a, b)
   if a.uniform and b.width == 1 or b.uniform and a.width == 1 then return a.uniform end
-  local lead = a.understood * (a.names > 0 and HEADER_BONUS or 1) - b.understood * (b.names > 0 and HEADER_BONUS or 1)
+  local lead = a.understood * (a.names > 0 and 3 or 2) - b.understood * (b.names > 0 and 3 or 2)
   if lead ~= 0 then return lead > 0 end
   if a.uniform ~= b.uniform then return a.uniform end
   return a.width > 1 and b.width <= 1
@@ -216,9 +216,8 @@ local function best_trial(text, start, comments, given)
   if best.dialect.delimiter == "," and not best.shapes:find "[pa]" then
     local spaced = trial ", " -- commas without a blank are then decimal marks
     local is_named = best.names > spaced.width and spaced.names == 0
-    if spaced.width > 1 and spaced.shapes:find "[cb]" and spaced.regular >= best.regular and not is_named then
-      return spaced
-    end
+    local has_decimals = spaced.shapes:find "[cb]" and spaced.typical and spaced.typical.numbers > 1
+    if has_decimals and spaced.regular >= best.regular and not is_named then return spaced end
   end
   local blanks = not given and trial ""
   if blanks and blanks_win(text, blanks, best) then best = blanks end
@@ -234,17 +233,19 @@ end
 ---@param typical firn.Record
 ---@return string
 local function column_kinds(records, typical)
-  local rows = {}
+  local rows, kinds = {}, {}
   for _, record in ipairs(records) do
     if record.position >= typical.position and record.numbers > 0 and record.words <= typical.words + 1 then
       rows[record.classes] = (rows[record.classes] or 0) + 1
     end
   end
-  return (typical.classes:gsub("()[em]", function(i)
+  for i = 1, #typical.classes do
     local counts = { n = 0, w = 0, m = 0, e = 0, [""] = 0 }
+    counts[typical.classes:match("^[nw]", i) or "e"] = math.huge -- the typical row decides where it can
     for classes, count in pairs(rows) do counts[classes:sub(i, i)] = counts[classes:sub(i, i)] + count end
-    return counts.w > counts.n and "t" or counts.n + counts.m > 0 and "n" or "-"
-  end):gsub("w", "t"))
+    kinds[i] = counts.w > counts.n and "t" or counts.n + counts.m > 0 and "n" or "-"
+  end
+  return table.concat(kinds)
 end
 
 ---The first full record, from `from` on, that has numbers where the rows do, and no words there.
@@ -254,28 +255,27 @@ end
 function cells.first_row(split, from)
   for index = from, #split.records do
     local classes, found = split.records[index].classes, {}
-    for i in split.kinds:gmatch "()n" do found[classes:sub(i, i)] = true end
+    for i = 1, #classes do found[split.kinds:find("^n", i) and classes:sub(i, i) or ""] = true end
     if #classes >= cells.width(split.kinds) and found.n and not found.w then return index end
   end
 end
 
----A line with a byte for each character that it takes on a screen.
+---Where a line's cells stand on a screen.
 ---@param line string
----@return string
-function cells.displayed(line)
-  local added = 0
-  return (line:gsub("[\x80-\xBF]", ""):gsub("()\t", function(at)
-    local width = 8 - (at - 1 + added) % 8
+---@param list? string[] its cells, if they are not its words
+---@return firn.Span[]
+function cells.spans(line, list)
+  local spans, added, at = {}, 0, 1
+  local shown = line:gsub("[\x80-\xBF]", ""):gsub("()\t", function(position)
+    local width = 8 - (position - 1 + added) % 8
     added = added + width - 1
     return (" "):rep(width)
-  end))
-end
-
----@param line string of a row
----@return firn.Span[]
-function cells.spans(line)
-  local spans, words, _, starts = {}, cells.of(line:find "[\t\x80-\xBF]" and cells.displayed(line) or line, "")
-  for i, word in ipairs(words) do spans[i] = { from = starts[i], to = starts[i] + #word } end
+  end)
+  for i, cell in ipairs(list or cells.of(line, "")) do
+    local word = cell:gsub("[\x80-\xBF]", "")
+    local from = shown:find(word, at, true) or shown:find("%S", at) or at
+    spans[i], at = { from = from, to = from + #word }, from + #word
+  end
   return spans
 end
 
@@ -301,74 +301,61 @@ function cells.column_spans(split)
   return columns[1] and columns
 end
 
----The column under which each span stands; nil unless each touches one of its own, and no later one.
+---@param a firn.Span
+---@param b? firn.Span
+---@return number gap below 0 where they overlap
+local function gap(a, b)
+  return b and math.max(a.from, b.from) - math.min(a.to, b.to) or math.huge
+end
+
+---The column that is nearest to each span; nil if two share one.
 ---@param spans firn.Span[]
 ---@param columns firn.Span[]
+---@param is_strict? boolean whether each must overlap its column, and not the next
 ---@return integer[]?
-function cells.align(spans, columns)
-  local found, column = {}, 1
+function cells.align(spans, columns, is_strict)
+  local found, at = {}, 1
   for i, span in ipairs(spans) do
-    while columns[column] and columns[column].to <= span.from do column = column + 1 end
-    local own, later = columns[column], columns[column + 1]
-    if not own or span.to <= own.from or later and span.to > later.from then return nil end
-    found[i], column = column, column + 1
+    while gap(span, columns[at + 1]) < gap(span, columns[at]) do at = at + 1 end
+    local is_clear = gap(span, columns[at]) < 0 and gap(span, columns[at + 1]) >= 0
+    if at == found[i - 1] or is_strict and not is_clear then return nil end
+    found[i] = at
   end
   return found
 end
 
----Completes a text as firn writes it: a record of names, and rows in which quotes mark the columns of text.
----@param text firn.Text
----@param dialect firn.Dialect
----@param records firn.Record[]
----@param first integer
----@return firn.Cells
-local function own_format(text, dialect, records, first)
-  local is_dat = dialect.delimiter == ""
-  local unescape = is_dat and dat.unescape or guard.remove
-  local names, shape = cells.of(cells.line(text, records[first - 1]):sub(is_dat and 2 or 1), dialect.delimiter)
-  for i, name in ipairs(names) do names[i] = shape:find("^%u", i) and unescape(name) or name end
-  local row = records[first] and records[first].shape or ("i"):rep(#names)
-  return {
-    text = text, dialect = dialect, skipped = {}, records = records, kinds = row:gsub("%l", "n"):gsub("%u", "t"),
-    first = first, unescape = unescape, own_names = names, has_meta = is_dat,
-  }
-end
-
----firn's .dat, in which the last of the opening comments has the names.
----@param text firn.Text
----@return firn.Cells?
-local function own_dat(text)
-  if not core.text_slice(text, 1, 40):find(dat.SIGNATURE) then return nil end
-  local dialect, first = { delimiter = "", comments = true }, 2
-  local records = sample(text, TOP, dialect)
-  while records[first] and not records[first].shape do first = first + 1 end
-  local split = own_format(text, dialect, records, first)
-  return first > 2 and #split.kinds == #split.own_names and split or nil
-end
-
----firn's CSV or TSV, in which each column is all bare numbers or all quoted.
+---A text as firn writes it needs no guessing. Its names are on the first line, or in a .dat on the last of
+---the opening comments, and each column is all bare numbers or all quoted text.
 ---@param text firn.Text
 ---@param mark string
+---@param options firn.SheetOptions
 ---@return firn.Cells?
-local function own_delimited(text, mark)
-  local dialect = { delimiter = mark, comments = true }
-  local records = sample(text, TOP, dialect)
-  local top = records[1] and records[1].shape
-  if not top or top:find "[^w%u]" then return nil end
-  if records[2] and cells.line(text, records[2]):find "^[-,\t]+$" then return nil end -- units, or a rule
-  local split, shapes = own_format(text, dialect, records, 2), { top }
-  for index = 2, #records do
+local function own_format(text, mark, options)
+  local dialect, is_dat, first = { delimiter = mark, comments = true }, mark == "", 2
+  local records, unescape = sample(text, TOP, dialect), is_dat and dat.unescape or guard.remove
+  while is_dat and records[first] and not records[first].shape do first = first + 1 end
+  if not records[1] or not is_dat and (records[1].shape or "#"):find "[^w%u]" then return nil end
+  local names, top = cells.of(cells.line(text, records[first - 1]):sub(is_dat and 2 or 1), mark)
+  local kinds = (records[first] and records[first].shape or ("i"):rep(#top)):gsub("%l", "n"):gsub("%u", "t")
+  local shapes = { top }
+  for index = 2, is_dat and 0 or #records do
     local shape = records[index].shape
-    if not shape or #shape ~= #top or shape:find "[ewcb]" then return nil end
-    if shape:gsub("%l", "n"):gsub("%u", "t") ~= split.kinds then return nil end
+    if not shape or shape:find "[ewcb]" or shape:gsub("%l", "n"):gsub("%u", "t") ~= kinds then return nil end
     shapes[index] = shape
   end
   local all = table.concat(shapes)
-  if #top > 1 and all:find "[IFPA]" and not all:find "%l" then return nil end
-  for i, name in ipairs(split.own_names) do
-    if name == "" or top:find("^w", i) and (name:find "[,;|\t]" or #top == 1 and name:find " ") then return nil end
+  local is_foreign = #top > 1 and all:find "[IFPA]" and not all:find "%l" -- quotes on every cell
+    or records[2] and cells.line(text, records[2]):find "^[-,\t]+$" -- units, or a rule
+  for i, name in ipairs(names) do
+    local is_bare = top:find("^%l", i)
+    names[i] = is_bare and name or unescape(name)
+    is_foreign = is_foreign or name == "" or is_bare and (name:find "[,;|\t]" or #top == 1 and name:find " ")
   end
-  return split
+  if #kinds ~= #names or is_dat and first == 2 or not is_dat and is_foreign then return nil end
+  return {
+    text = text, options = options, dialect = dialect, skipped = {}, records = records, kinds = kinds,
+    first = first, unescape = unescape, own_names = names, has_meta = is_dat,
+  }
 end
 
 ---Where the table may start: at the line that the user names, or after an instrument's [Data].
@@ -389,21 +376,22 @@ local function skip_preamble(text, wanted)
 end
 
 ---@param text firn.Text
----@param options firn.ReadOptions
+---@param options firn.SheetOptions
 ---@return firn.Cells
 function cells.split(text, options)
   local own = options.delimiter == nil and options.header == nil
-    and (own_dat(text) or own_delimited(text, ",") or own_delimited(text, "\t"))
+    and (core.text_slice(text, 1, 40):find(dat.SIGNATURE) and own_format(text, "", options)
+      or own_format(text, ",", options) or own_format(text, "\t", options))
   if own then return own end
   local start, skipped = skip_preamble(text, options.header)
   local best = best_trial(text, start, true, options.delimiter)
   if not best.typical then -- each row may start with a name such as #1
     local bare = best_trial(text, start, false, options.delimiter)
-    local row = bare.typical
-    if row and bare.width > 1 and row == bare.records[2] and cells.line(text, row):find "^#%w" then best = bare end
+    local row = bare.width > 1 and bare.typical
+    if row and row == bare.records[2] and cells.line(text, row):find "^#%w" then best = bare end
   end
   local split = {
-    text = text, dialect = best.dialect, skipped = skipped, records = best.records, first = 1,
+    text = text, options = options, dialect = best.dialect, skipped = skipped, records = best.records,
     kinds = best.typical and column_kinds(best.records, best.typical) or "", unescape = guard.remove,
   }
   split.first = cells.first_row(split, 1) or 1

@@ -34,6 +34,10 @@ local ADVICE = "option 'decimal' ('.' or ',') settles it"
 ---@field meta? table where firn wrote the file
 ---@field name? string in a workbook
 
+---@class firn.TextColumn: firn.SheetColumn
+---@field index integer among the text's columns
+---@field tally firn.Tally
+
 ---@class firn.Tally
 ---@field [string] integer cells by their letter
 ---@field word? string the first cell that is no number
@@ -85,23 +89,24 @@ end
 
 ---The mode in which to collect a column of numbers (see collection.c). In 1,234 and 1.234 the mark may stand
 ---before a fraction or between thousands: the column's other cells decide, or else the file's.
----@param source firn.SheetColumn gets its doubt
----@param tally firn.Tally
----@param style { given: string?, shown: string?, delimiter: string }
+---@param source firn.TextColumn gets its doubt
+---@param split firn.Cells
+---@param shown? string the mark that the file shows
 ---@param report firn.ReadReport
 ---@return string
-local function number_mode(source, tally, style, report)
+local function number_mode(source, split, shown, report)
+  local tally = source.tally
   local points, commas, name = sum(tally, "aA"), sum(tally, "b"), errors.describe(source.name)
   if sum(tally, "fFpPc") + points + commas == 0 then return "i" end
-  if style.given then return style.given == "." and "," or "." end
-  local mark = shown_mark { tally } or style.shown
+  if split.options.decimal then return split.options.decimal == "." and "," or "." end
+  local mark = shown_mark { tally } or shown
   if mark == "." and commas > 0 or mark == "," and points > 0 then
     local other = mark == "." and "," or "."
     source.doubt = ("in column %s, numbers such as 1%s234 are read as 1234; %s"):format(name, other, ADVICE)
     return other
   end
-  if mark or commas == 0 or style.delimiter == ";" or sum(tally, "c") > 0 then return "n" end
-  if style.delimiter == "," or sum(tally, "iI") > 0 then
+  if mark or commas == 0 or split.dialect.delimiter == ";" or sum(tally, "c") > 0 then return "n" end
+  if split.dialect.delimiter == "," or sum(tally, "iI") > 0 then
     report:refuse("column %s has numbers such as 1,234, which may mean 1234 or 1.234; %s", name, ADVICE)
   end
   source.doubt = ("in column %s, numbers such as 1,234 are read as 1.234; %s"):format(name, ADVICE)
@@ -112,12 +117,12 @@ end
 ---name, tabs that align the rows may differ from those that align the names, and blanks make columns of the
 ---words in "2.5 mK" and "1.2 ± 0.1".
 ---@param split firn.Cells
----@param header firn.Header
+---@param list string[] the names
 ---@param tallies firn.Tally[]
 ---@return table<integer, integer>
 ---@return boolean has_loose_words
-local function name_positions(split, header, tallies)
-  local list, named, filled, numeric, has_loose_words = header.names, {}, {}, {}, false
+local function name_positions(split, list, tallies)
+  local named, filled, numeric, positions, has_loose_words = {}, {}, {}, {}, false
   for i = 1, math.max(#list, #tallies) do
     local tally = tallies[i] or {}
     local word = not is_numeric(tally) and tally.word
@@ -127,109 +132,95 @@ local function name_positions(split, header, tallies)
       filled[#filled + 1], numeric[#numeric + 1] = i, is_numeric(tally) and i or nil
     end
   end
-  local positions, taken = {}, {}
-  local targets = split.dialect.delimiter == "" and #named == #numeric and has_loose_words and numeric or filled
+  local targets = has_loose_words and split.dialect.delimiter == "" and #named == #numeric and numeric
+    or filled
   local has_labels = #list == #split.kinds - 1 and #targets == #list + 1 and not is_numeric(tallies[1])
   local ends_empty = named[1] and named[#named] > (filled[#filled] or 0)
-    and (names.is_remark(list[named[#named]]) or list[1] == "" and names.are_rows_numbered(split))
+    and (names.is_remark(list[named[#named]]:lower()) or list[1] == "" and names.are_rows_numbered(split))
   local is_shifted = not split.own_names and (has_labels or #named == #targets and not ends_empty)
   for _, i in ipairs(filled) do positions[i] = is_shifted and 0 or i end
-  for k, i in ipairs(named) do taken[is_shifted and (has_labels and i + 1 or targets[k]) or i] = i end
-  for i, position in pairs(taken) do positions[i] = position end
+  for k, i in ipairs(named) do positions[is_shifted and (has_labels and i + 1 or targets[k]) or i] = i end
   return positions, has_loose_words
 end
 
----Refuses decimal commas in a file of commas, and says so where cells have no name.
----@param split firn.Cells
----@param count integer of the names
----@param tallies firn.Tally[]
----@param last firn.SheetColumn
----@param report firn.ReadReport
-local function review_unnamed(split, count, tallies, last, report)
-  local decimals = 0
-  for _, tally in ipairs(tallies) do decimals = decimals + sum(tally, "pPaAcb") end
-  if split.dialect.delimiter == "," and decimals == 0 and #split.kinds > count then
-    report:refuse("it has %d names, but rows of %d whole numbers: commas seem to stand both inside and "
-      .. "between numbers. Save it with semicolons, or read it with the option header = false", count, #split.kinds)
-  end
-  report:warn("rows have more cells than the %d names; the last column is called %s", count,
-    errors.describe(last.name))
-end
-
+---Names the columns. It refuses decimal commas in a file of commas, and says so where cells have no name.
 ---@param split firn.Cells
 ---@param header firn.Header
 ---@param tallies firn.Tally[]
 ---@param report firn.ReadReport
----@return firn.SheetColumn[] columns without their cells
----@return integer[] indices of those among the text's columns
+---@return firn.TextColumn[] columns without their cells
 local function describe(split, header, tallies, report)
-  local positions, has_loose_words = name_positions(split, header, tallies)
-  local list, indices, titled = {}, {}, 0
+  local positions, has_loose_words = name_positions(split, header.names, tallies)
+  local list, titled, decimals = {}, 0, 0
   for i = 1, math.max(#header.names + 1, #tallies) do
-    local at = positions[i]
+    local at, captions, tally = positions[i], {}, tallies[i] or {}
     if at then
-      local source = { title = header.names[at] or "", unit = header.units[at] ~= "" and header.units[at] or nil }
-      source.captions, titled = {}, titled + (source.title == "" and 0 or 1)
       for _, line in ipairs(header.captions) do
-        if (line[at] or "") ~= "" then table.insert(source.captions, line[at]) end
+        if line[at] ~= "" then captions[#captions + 1] = line[at] end
       end
-      list[#list + 1], indices[#indices + 1] = source, i
+      local title, unit = header.names[at] or "", header.units[at] ~= "" and header.units[at] or nil
+      list[#list + 1] = { title = title, unit = unit, captions = captions, index = i, tally = tally }
+      titled, decimals = titled + (title == "" and 0 or 1), decimals + sum(tally, "pPaAcb")
     end
   end
   if not list[1] then report:refuse "it holds no table" end
   columns.name(list)
   if titled > 0 and titled == #header.names and list[#list].title == "" and not has_loose_words then
-    review_unnamed(split, titled, tallies, list[#list], report)
+    if split.dialect.delimiter == "," and decimals == 0 and #split.kinds > titled then
+      report:refuse("it has %d names, but rows of %d whole numbers: commas seem to stand both inside and "
+        .. "between numbers. Save it with semicolons, or read it with the option header = false",
+        titled, #split.kinds)
+    end
+    report:warn("rows have more cells than the %d names; the last column is called %s", titled,
+      errors.describe(list[#list].name))
   end
-  return list, indices
+  return list
 end
 
 ---A letter for each of the text's columns, which tells the second pass what to make of it.
----@param list firn.SheetColumn[]
----@param indices integer[]
----@param tallies firn.Tally[]
----@param style { ignore_quotes: boolean, text: string[]?, given: string?, shown: string?, delimiter: string }
+---@param split firn.Cells
+---@param list firn.TextColumn[]
+---@param ignore_quotes boolean
 ---@param report firn.ReadReport
 ---@return string
-local function choose_modes(list, indices, tallies, style, report)
-  local as_text, numeric, modes = {}, {}, {}
-  for _, name in ipairs(style.text or {}) do as_text[name] = true end
-  for i = 1, indices[#indices] do modes[i] = "-" end
-  for k, i in ipairs(indices) do
-    tallies[i] = tallies[i] or {}
-    modes[i] = not as_text[list[k].name] and is_numeric(tallies[i], style.ignore_quotes) and "n" or "t"
-    numeric[#numeric + 1] = modes[i] == "n" and tallies[i] or nil
-  end
-  style.shown = shown_mark(numeric)
-  for k, i in ipairs(indices) do
-    local tally = tallies[i]
-    if modes[i] == "n" then
-      modes[i] = number_mode(list[k], tally, style, report)
-      list[k].unreadable = tally.word
-        and { count = sum(tally, "wW"), place = "line " .. tally.word_line, text = tally.word }
+local function choose_modes(split, list, ignore_quotes, report)
+  local as_text, numeric, tallies, modes = {}, {}, {}, {}
+  for _, name in ipairs(split.options.text or {}) do as_text[name] = true end
+  for i = 1, list[#list].index do modes[i] = "-" end
+  for _, source in ipairs(list) do
+    modes[source.index] = "t"
+    if not as_text[source.name] and is_numeric(source.tally, ignore_quotes) then
+      numeric[#numeric + 1], tallies[#tallies + 1] = source, source.tally
     end
+  end
+  local shown = shown_mark(tallies)
+  for i, source in ipairs(numeric) do
+    modes[source.index] = number_mode(source, split, shown, report)
+    source.unreadable = tallies[i].word
+      and { count = sum(tallies[i], "wW"), place = "line " .. tallies[i].word_line, text = tallies[i].word }
   end
   return table.concat(modes)
 end
 
 ---@param split firn.Cells
----@param options firn.SheetOptions
 ---@param report firn.ReadReport
 ---@return firn.Sheet
-function columns.read(split, options, report)
-  local text, records = split.text, split.records
-  local header = find_header(split, options) or report:refuse "it is empty, or holds only comments"
+function columns.read(split, report)
+  local text, records, header = split.text, split.records, find_header(split)
+  if split.kinds == "" then report:refuse "it is empty, or holds only comments" end
   if #split.kinds > core.MOST_COLUMNS then
     report:refuse("it has more columns than the limit of %d", core.MOST_COLUMNS)
   end
   if header.doubt then report:warn("%s", header.doubt) end
   local preamble, header_lines, all_quoted = split.skipped, {}, #split.kinds > 1 and not split.own_names
   for index, record in ipairs(records) do
-    if index <= header.last then table.insert(index < header.first and preamble or header_lines, cells.line(text, record)) end
+    local lines = index < header.first and preamble or index <= header.last and header_lines
+    if lines then table.insert(lines, cells.line(text, record)) end
     if index >= header.first and (record.shape or ""):find "[mwifpa]" then all_quoted = false end
   end
+
   local bar <close> = progress.start "reading"
-  local filter, above = rows.filter(split, header, all_quoted, options, report), records[header.last]
+  local filter, above = rows.filter(split, header, all_quoted, report), records[header.last]
   local start = records[header.last + 1] or { position = above.after, line = above.line + 1 }
   local plan = {
     delimiter = split.dialect.delimiter, comments = split.dialect.comments, kinds = split.kinds,
@@ -241,18 +232,16 @@ function columns.read(split, options, report)
     report:refuse("a second table with other columns starts on %s; save each table in a file of its own",
       filter.second_table.place)
   end
-  local list, indices = describe(split, header, tallies, report)
+  local list = describe(split, header, tallies, report)
   if count * #list > math.max(CELLS_ALWAYS_ALLOWED, MOST_CELLS_A_BYTE * #text) then
     report:refuse("its %d rows would have %d columns, nearly all empty", count, #list)
   end
+
   plan.rows, plan.report = count, function(done) bar:update((1 + done) / 2) end
-  plan.modes = choose_modes(list, indices, tallies, {
-    ignore_quotes = options.ignore_quotes or all_quoted, text = options.text, given = options.decimal,
-    delimiter = split.dialect.delimiter,
-  }, report)
+  plan.modes = choose_modes(split, list, split.options.ignore_quotes or all_quoted, report)
   local collected = core.rows_collect(text, plan)
-  for k, source in ipairs(list) do
-    local own = collected[indices[k]]
+  for _, source in ipairs(list) do
+    local own = collected[source.index]
     source.cells = column.kind(own) and own or column.from_cells(own, count, source.name)
   end
   if not split.own_names then rows.drop_summaries(list, report) end

@@ -1,5 +1,5 @@
--- JSON to a table: what firn writes, an object of lists, or a list of rows. dkjson reads the values; the outer
--- objects and lists are walked here, to keep the order of their names and to put numbers straight into columns.
+-- JSON to a table: what firn writes, an object of lists, or a list of rows. dkjson reads the values. Outer
+-- objects and lists are walked here, to keep their names in order and to put numbers straight into columns.
 local check = require "firn.check"
 local column = require "firn.tables.column"
 local core = require "firn.core"
@@ -128,7 +128,8 @@ function Reader:list(depth)
   local list = {}
   if numbers or self:take "]" then return numbers or list end
   repeat list[#list + 1] = self:value(depth + 1) until not self:take ","
-  return self:take "]" and list or self:refuse "a comma or ']'"
+  if not self:take "]" then self:refuse "a comma or ']'" end
+  return list
 end
 
 ---@param depth integer
@@ -183,7 +184,8 @@ function Reader:column(list, count, name)
       words, quoted = words + (shape == "w" and 1 or 0), quoted + (shape:find "[emw]" and 0 or 1)
     end
   end
-  as_text = as_text or strings > 0 and not ((bare > 0 or self.options.ignore_quotes) and bare + quoted >= words)
+  local is_numeric = strings == 0 or (bare > 0 or self.options.ignore_quotes) and bare + quoted >= words
+  as_text = as_text or not is_numeric
   for i, cell in ipairs(cells) do
     if type(cell) == "number" then
       cells[i] = as_text and (cell == cell and core.number_text(cell) or "") or cell

@@ -17,86 +17,56 @@ local LONGEST_NAME = 200
 ---@field familiar integer cells that are surely names
 ---@field is_comment boolean
 ---@field is_loose boolean whether it has more cells than the rows, or fewer
----@field is_units boolean
----@field is_over_units? boolean
+---@field units number the share of its cells that are units; 0 beside a familiar name
 
-local is_remark = spelling.word_list "comment* kommentar* note notes remark* bemerkung*"
-local is_temperature = spelling.word_list "t temp temperat*"
+---Whether a name, in lower case, is that of a column of remarks, which is often empty.
+names.is_remark = spelling.word_list "comment* kommentar* note notes remark* bemerkung*"
 
----Whether a name is that of a column of remarks, which is often empty.
----@param name string
----@return boolean
-function names.is_remark(name)
-  return is_remark(name:lower())
-end
-
----Whether a cell is surely a name: a short one with a unit, the temperature's, or one that the caller knows.
+---Whether a cell is surely a name: one that the caller knows, or else the temperature or a name with a unit.
 ---@param cell string
----@param options firn.SheetOptions
+---@param split firn.Cells
 ---@return boolean
-function names.is_familiar(cell, options)
-  if options.is_name then return options.is_name(cell) end
+function names.is_familiar(cell, split)
+  if split.options.is_name then return split.options.is_name(cell) end
   local name, unit = units.split(select(2, units.field_in(cell)))
-  local _, words = name:gsub("[%w\x80-\xFF]+", "")
-  if unit or words > 2 then return unit ~= nil and words > 0 and words <= 4 end
-  return is_temperature(name:lower():match "^%W*(%a*)")
+  local words = cells.of(spelling.folded(name):gsub("%p", " "), "")
+  if unit or #words > 2 then return unit ~= nil and #words > 0 and #words <= 4 end
+  return spelling.is_temperature(words[1] or "") or spelling.is_temperature(words[2] or "")
 end
 
+---How surely a word starts a new name, from 0 for a unit in brackets to 4.
+---@param before string the name so far
+---@param word string
+---@param is_far boolean whether a wide gap stands between them
+---@return integer
+local function strength(before, word, is_far)
+  local stem, has_energy = word:lower():match "^[%w_]*", before:find "J%f[%A]" or before:find "cal%f[%A]"
+  if word:find "^[(%[]" and not before:find "^[(%[]" or word:find "^/" or before:find "/$" then return 0 end
+  if word == "=" or before:find "=$" or before:find "%d$" and units.field(word) then return 1 end
+  if before:find "[)%]]$" or is_far and units.is_unit(before) and before ~= "T" then return 4 end
+  local is_bare_unit = word ~= "T" and units.is_unit(word) and (before == "T" or not units.is_unit(before))
+  local is_below = word:find "^K%f[%A]" or word:find "^mole?%f[%L]" or word:find "^k?g%f[%A]"
+  if has_energy and is_below or not has_energy and is_bare_unit then return 1 end
+  local is_phrase = spelling.ends_name(stem) or spelling.ends_name(before:lower():match "%a*$" .. "_" .. stem)
+  return is_far and 4 or is_phrase and 1 or spelling.may_end_name(word:lower()) and 2 or 3
+end
+
+---Joins the pieces of a name: those in brackets, and words whose strength is at most `level`.
 ---@param pieces string[]
 ---@param glue string
----@param continues? fun(before: string, piece: string): any
----@return string[] joined also where a bracket is open
-local function join(pieces, glue, continues)
+---@param level? integer
+---@param spans? firn.Span[] of the words
+---@return string[]
+local function join(pieces, glue, level, spans)
   local joined = {}
-  for _, piece in ipairs(pieces) do
+  for i, piece in ipairs(pieces) do
     local before = joined[#joined]
-    if before and #before < LONGEST_NAME
-      and (before:gsub("%b()", ""):gsub("%b[]", ""):find "[(%[]" or continues and continues(before, piece)) then
-      joined[#joined] = before .. glue .. piece
-    else
-      joined[#joined + 1] = piece
-    end
+    local continues = before and #before < LONGEST_NAME
+      and (before:gsub("%b()", ""):gsub("%b[]", ""):find "[(%[]"
+        or spans and strength(before, piece, spans[i].from > spans[i - 1].to + 1) <= level)
+    joined[#joined + (continues and 0 or 1)] = continues and before .. glue .. piece or piece
   end
   return joined
-end
-
----@param before string
----@param word string
----@return any
-local function is_unit_of(before, word)
-  return word:find "^[(%[]" and not before:find "^[(%[]" or word:find "^/" or before:find "/$"
-end
-
----@param before string
----@param word string
----@return any
-local function is_part_of(before, word)
-  local lower = word:lower()
-  if is_unit_of(before, word) or lower == "in" or lower == "of" or word == "=" or before:find "=$" then return true end
-  if before:find "%d$" and units.field(word) then return true end
-  if before:find "[)%]]$" then return false end
-  if spelling.ends_name(lower) then return not is_temperature(before:lower()) end
-  if before:find "J%f[%A]" or before:find "cal%f[%A]" then
-    return word:find "^K%f[%A]" or word:find "^mole?%f[%L]" or word:find "^k?g%f[%A]"
-  end
-  return word ~= "T" and units.is_unit(word) and (before == "T" or not units.is_unit(before))
-end
-
----Splits at wide gaps, and at each single space where the name does not continue.
----@param wide string[] the line, split at its wide gaps
----@param continues fun(before: string, word: string): any
----@return string[]
-local function split_words(wide, continues)
-  local found, seen = {}, {}
-  for _, piece in ipairs(wide) do
-    local parts = join(cells.of(piece, ""), " ", function(before, word)
-      local is_error = word:lower():find "^err" and (seen[before] or before:lower():find "^st[ad]") -- C, C err
-      seen[before] = true
-      return is_error or continues(before, word)
-    end)
-    for _, part in ipairs(parts) do found[#found + 1], seen[part] = part, true end
-  end
-  return join(found, " ", is_unit_of)
 end
 
 ---The ways to split a line, the likeliest first.
@@ -116,16 +86,17 @@ function names.ways(line, delimiter)
     end
   end
   if delimiter:find "%S" and #ways[1] > 1 then return ways, ways[1] end
-  local wide = cells.of(trimmed:gsub("[ \t][ \t]+", "\t"), "\t")
-  local are_units = not is_marked and line:find "[ \t][ \t]"
-  for _, cell in ipairs(wide) do are_units = are_units and units.is_unit(cell) and not cell:find "[)%]] " end
+  local wide, words = cells.of(trimmed:gsub("[ \t][ \t]+", "\t"), "\t"), cells.of(line, "")
+  local spans, lead = cells.spans(line:gsub("\t", "  "), words), 0 -- of units over other cells
+  for _, cell in ipairs(wide) do
+    local is_unit = units.is_unit(cell) and not cell:find "[)%]] "
+    local is_name = not is_unit and (cell:find " " or spelling.is_temperature(cell:lower()))
+    lead = lead + (is_name and -#wide or is_unit and cell ~= "T" and 1 or cell:find "[^-]" and -1 or 0)
+  end
+  local are_units = lead >= 0 and not is_marked and line:find "%s%s" and wide[1] ~= "T"
   ways[#ways + 1] = wide
-  if are_units then return ways, wide end
-  local loose = split_words(wide, is_part_of)
-  ways[#ways + 1] = split_words(wide, is_unit_of)
-  ways[#ways + 1] = loose
-  ways[#ways + 1] = split_words(wide, function(before) return not before:find "[)%]]$" end)
-  return ways, is_marked and ways[1] or loose
+  for level = 0, are_units and -1 or 3 do ways[#ways + 1] = join(words, " ", level, spans) end
+  return ways, is_marked and ways[1] or are_units and wide or ways[#ways - 2]
 end
 
 ---A comment without its marker.
@@ -135,20 +106,19 @@ function names.uncomment(line)
   return (line:gsub("^[ \t]*[#%%!/;]+ *", "", 1):gsub("^[Cc]olumns? *: *", "", 1))
 end
 
----Counts the cells of each sort. "T" is tesla among units, and other symbols are names beside a familiar one.
+---Counts the cells of each sort. "T" is tesla among units, and a symbol is a name beside a familiar one.
 ---@param way string[]
----@param options firn.SheetOptions
+---@param split firn.Cells
 ---@return table<string, integer>
-local function count_sorts(way, options)
-  local found = { filled = 0, last = 0, spaced = 0, numbers = 0, T = 0, units = 0, fields = 0, familiar = 0, symbols = 0 }
+local function count_sorts(way, split)
+  local found = setmetatable({}, { __index = function() return 0 end })
   for i, cell in ipairs(way) do
     local shape = core.cell_shape(cell)
     if not (shape:find "[em]" or cell:find "^[-=_:*+ ]+$") then
       local sort = shape ~= "w" and "numbers" or cell == "T" and "T" or units.is_unit(cell) and "units"
-        or units.is_field(cell) and "fields" or names.is_familiar(cell, options) and "familiar"
-        or not options.is_name and cell:find "^%u_?%l?/?T?$" and "symbols"
-      if sort then found[sort] = found[sort] + 1 end
-      found.filled, found.last, found.spaced = found.filled + 1, i, found.spaced + (cell:find " " and 1 or 0)
+        or units.is_field(cell) and "fields" or names.is_familiar(cell, split) and "familiar"
+        or not split.options.is_name and cell:find "^%u_?%l?/?T?$" and "symbols" or "others"
+      found[sort], found.filled, found.last = found[sort] + 1, found.filled + 1, i
     end
   end
   local side = found.units > 0 and found.familiar == 0 and "units" or "familiar"
@@ -177,40 +147,42 @@ end
 ---@param is_loose boolean
 ---@return boolean
 local function can_head(way, found, kinds, is_loose)
-  local width = cells.width(kinds)
+  local width, joined = cells.width(kinds), table.concat(way, "\n")
   if found.filled == 0 or way[1]:find "[:=]$" or way[1]:find "^@" then return false end
   if found.last == 1 and width > 1 and found.units + found.fields == 0 then return false end
   if found.numbers > 0 then -- as names they are round, and the first name is no number with a blemish
-    local joined = table.concat(way, "\n")
     local is_damaged_row = found.familiar == 0 and (way[1]:find "%d[.,]%d" or joined:find "[.,]%d%d%d%d")
     local are_names = not is_loose and found.filled == width and core.cell_shape(way[1]) == "w"
       and kinds:find "^n" and (way[1] == "T" or width > 2 and not is_damaged_row)
     local has_notes_beside = found.familiar > 1 and joined:find "^[^\n]+\n[^\n].-\n\n"
     if not (are_names or has_notes_beside) then return false end
   end
-  return not is_loose or found.familiar > 0 or found.spaced == 0 and #way <= width + 1
-    or found.fields + found.units == found.filled or #way == width - 1 and kinds:find "^t" ~= nil
+  return not is_loose or found.familiar > 0 or not joined:find " " and #way <= width + 1
+    or found.fields == found.filled or 2 * found.units >= found.filled
+    or #way == width - 1 and kinds:find "^t" ~= nil
 end
 
 ---Whether the first column counts the rows.
 ---@param split firn.Cells
 ---@return boolean
 function names.are_rows_numbered(split)
-  local first, second = split.records[split.first], split.records[split.first + 1]
-  local number = second and cells.line(split.text, first):match "^%s*([01])[%s,;]"
-  return number ~= nil and cells.line(split.text, second):find("^%s*" .. tonumber(number) + 1 .. "[%s,;]") ~= nil
+  local starts = {}
+  for i = split.first, math.min(split.first + 1, #split.records) do
+    starts[#starts + 1] = cells.of(cells.line(split.text, split.records[i]), split.dialect.delimiter)[1]
+  end
+  return starts[1] == "0" and starts[2] == "1" or starts[1] == "1" and starts[2] == "2"
 end
 
----Blanks cannot show that each label, such as "3 T", heads a pair of columns.
+---Whether a way fits the columns only by joining two names, as "T C err Remark" would over three columns.
+---@param split firn.Cells
 ---@param way string[]
----@return string[]
-local function over_pairs(way)
-  local spread = {}
-  for i, cell in ipairs(way) do
-    if not units.field_in(cell) then return {} end
-    spread[2 * i - 1], spread[2 * i] = "", cell
-  end
-  return spread
+---@param loose string[] the same line in more cells
+---@return boolean
+local function hides_empty_column(split, way, loose)
+  local last = way[#way] or ""
+  if last ~= loose[#loose] or last:find " " or names.is_familiar(last, split) then return false end
+  return names.is_remark(last:lower())
+    or count_sorts(way, split).familiar < 2 and count_sorts(loose, split).familiar >= 2
 end
 
 ---The ways to split a line that have a cell for each column, and last the one that need not.
@@ -221,15 +193,30 @@ end
 local function fitting_ways(split, line, is_comment)
   local delimiter, kinds, fitting = split.dialect.delimiter, split.kinds, {}
   local ways, loose = names.ways(is_comment and names.uncomment(line) or line, delimiter)
-  for i = 1, delimiter == "" and #kinds > 2 and #ways or 0 do ways[#ways + 1] = over_pairs(ways[i]) end
+  for _, way in ipairs(delimiter == "" and #kinds > 2 and { ways[1], loose } or {}) do
+    local over_pairs, labels = {}, 0 -- blanks cannot show that each label, such as "3 T", heads two columns
+    for i, cell in ipairs(way) do
+      over_pairs[2 * i - 1], over_pairs[2 * i] = "", cell
+      if units.field_in(cell) and not names.is_familiar(cell, split) then labels = labels + 1 end
+    end
+    if labels == #way then table.insert(ways, 1, over_pairs) end
+  end
+  local columns = line:find "  " and not is_comment and cells.column_spans(split)
+  for _, edge in ipairs(columns and { "to", "from" } or {}) do -- a name may fill its aligned column
+    local breaks = {}
+    for _, span in ipairs(columns or {}) do breaks[edge == "to" and span.to or span.from - 1] = "\t" end
+    local way = cells.of(core.trim((line:gsub("() ", breaks))), "\t")
+    if not table.concat(way, "|"):find "  " then ways[#ways + 1] = way end
+  end
   if line:find "^#[,;]" then -- a column called "#"
     table.insert(ways, 1, (cells.of(line, delimiter)))
-  elseif line:find "^#%s" and names.are_rows_numbered(split) then
+  elseif line:find "^#%s" and not delimiter:find "%S" and names.are_rows_numbered(split) then
     for i = 1, #ways do ways[#ways + 1] = { "#", table.unpack(ways[i]) } end
   end
   for _, way in ipairs(ways) do
-    local has_merged = #loose > #way and kinds:find "n$" and names.is_remark(way[#way] or "")
-    if #way >= cells.width(kinds) and table.concat(way, "", #kinds + 1) == "" and not has_merged then
+    local may_hide = #loose > #way and kinds:find "n$" and not line:find "%S%s%s+%S" and not line:find "\t"
+    if #way >= cells.width(kinds) and table.concat(way, "", #kinds + 1) == ""
+      and not (may_hide and hides_empty_column(split, way, loose)) then
       fitting[#fitting + 1] = way
     end
   end
@@ -237,25 +224,26 @@ local function fitting_ways(split, line, is_comment)
   return fitting
 end
 
+---Reads a record in the first way that can head the columns.
 ---@param split firn.Cells
 ---@param index integer
----@param options firn.SheetOptions
 ---@return firn.NameLine? line nil if the record can be no part of a header
-function names.read(split, index, options)
+function names.read(split, index)
   local record = split.records[index]
   local line = cells.line(split.text, record)
   local is_comment = not record.shape or line:find "^;[^;]*$" ~= nil and split.dialect.delimiter ~= ";"
   local ways = fitting_ways(split, line, is_comment)
   for i, way in ipairs(ways) do
-    local found, is_loose = count_sorts(way, options), i == #ways
-    local is_tabular = found.familiar >= math.max(#way, 2) or found.units == #way and line:find "%s%s"
-      or found.familiar > 1 and (names.is_remark(way[#way]) or line:find "%S%s%s+%S.*%s%s" or line:find "%S\t")
+    local found, is_loose = count_sorts(way, split), i == #ways
+    local is_tabular = found.familiar >= math.max(#way, 2) or 2 * found.units >= found.filled and line:find "%s%s"
+      or found.familiar > 1 and #way == #split.kinds + 1 and not line:find "%l %l+ %l+ "
     local is_aside = is_comment and (found.numbers > 0 and found.familiar == 0 or is_loose and not is_tabular)
-    if can_head(way, found, split.kinds, is_loose) and not is_aside and not is_sentence(line, way, found.familiar) then
+    local is_prose = is_aside or is_sentence(line, way, found.familiar)
+    if not is_prose and can_head(way, found, split.kinds, is_loose) then
       return {
         index = index, cells = way, filled = found.filled, numbers = found.numbers, familiar = found.familiar,
-        is_comment = is_comment, is_loose = is_loose,
-        is_units = found.units > 0 and 2 * found.units >= found.filled and found.familiar == 0,
+        units = found.familiar == 0 and found.units / found.filled or 0, is_comment = is_comment,
+        is_loose = is_loose,
       }
     end
   end

@@ -29,7 +29,7 @@ local tables = require "firn.tables.table"
 ---@class firn.SheetOptions: firn.ReadOptions with what a caller knows of the table that it expects
 ---@field ignore_quotes? boolean numbers in quotes are numbers
 ---@field is_name? fun(cell: string): boolean whether a cell is surely a column's name
----@field is_label? fun(line: string, names: string[]): any whether a line among the rows only labels those below
+---@field is_label? fun(line: string, names: string[]): any whether a line only labels the rows below
 
 local OPTIONS = {
   delimiter = check.kind("one character, such as ';'", function(value)
@@ -66,7 +66,7 @@ local function read_sheet(path, options, report)
     return require "firn.reading.json".read(text, options, report)
   end
   local split = cells.split(text, options)
-  local sheet = columns.read(split, options, report)
+  local sheet = columns.read(split, report)
   sheet.meta = split.has_meta and require "firn.reading.json".dat_meta(sheet.preamble) or nil
   sheet.name = worksheet and worksheet.name
   return sheet

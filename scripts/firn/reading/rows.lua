@@ -17,13 +17,12 @@ local MOST_SUMMARIES = 6
 local MESSAGE = "text or a message, not data"
 local SUMMARY = "a summary of the others"
 
----@alias firn.Remark { rows: integer, text: string } a line of text among the rows, and how many stand above it
+---@alias firn.Remark { rows: integer, text: string } a line among the rows, and how many stand above it
 
 ---@class firn.RowFilter
 ---@field remarks firn.Remark[]
 ---@field second_table? { rows: integer, place: string }
----@field classify fun(shape: string|false, position: integer, after: integer, line: integer, next_line: integer,
----  count: integer): boolean|integer[]
+---@field classify function for the first pass
 
 ---Whether a cell or a line starts with a word such as "Total" or "Mean".
 ---@param text string
@@ -41,8 +40,8 @@ end
 local function fault_in(shape, usual, split, header)
   local classes, kinds, delimiter = cells.classes(shape), split.kinds, split.dialect.delimiter
   local numbers, misplaced, beyond = 0, 0, cells.count(classes:sub(#kinds + 1), "w")
-  for i in kinds:gmatch "()n" do
-    local class = classes:sub(i, i)
+  for i = 1, #kinds do
+    local class = kinds:find("^n", i) and classes:sub(i, i)
     numbers, misplaced = numbers + (class == "n" and 1 or 0), misplaced + (class == "w" and 1 or 0)
   end
   local is_log = (header.names[2] or ""):lower():find "^comment" and header.names[1]:lower():find "^time"
@@ -53,8 +52,8 @@ local function fault_in(shape, usual, split, header)
   elseif misplaced > 0 and delimiter ~= "\t" and classes:find("[^e]", #kinds + 1) then
     return "more cells than columns, and text where a number belongs"
   elseif delimiter == "," and shape:find("[^e]", math.max(#header.names, #kinds) + 1) then
-    for i in shape:gmatch "()i" do -- as in 1,5,2.3 among rows like 1.4,2.2
-      if shape:find("^[ifpa]", i + 1) and usual:find("^[pa]", i) then
+    for i = 1, #shape do -- as in 1,5,2.3 among rows like 1.4,2.2
+      if shape:find("^i[ifpa]", i) and usual:find("^[pa]", i) then
         return "more cells than columns, as if a number had a comma in it"
       end
     end
@@ -62,72 +61,58 @@ local function fault_in(shape, usual, split, header)
 end
 
 ---Whether a line names the header's columns in another order, or some of them with others.
+---@param split firn.Cells
 ---@param header firn.Header
 ---@param line string
----@param delimiter string
 ---@return boolean
-local function has_other_names(header, line, delimiter)
-  local list, known, shared, differs = cells.of(line, delimiter), {}, false, false
+local function has_other_names(split, header, line)
+  local list, known, shared, differs = cells.of(line, split.dialect.delimiter), {}, false, false
   for _, name in ipairs(header.names) do known[name] = name ~= "" end
   for i, cell in ipairs(list) do
     shared, differs = shared or known[cell], differs or cell ~= "" and cell ~= header.names[i]
   end
-  return shared and differs and #list > 1 and (delimiter ~= "" or #list == #header.names)
+  return shared and differs and #list > 1 and (split.dialect.delimiter ~= "" or #list == #header.names)
 end
 
----Whether cells are names or units, of which one gives its column another unit than the header does.
+---Whether a line holds names or units, of which one gives its column another unit than the header does.
+---@param split firn.Cells
 ---@param header firn.Header
----@param list string[]
----@param options firn.SheetOptions
+---@param line string
 ---@return boolean
-local function has_other_units(header, list, options)
-  ---@param text string
-  ---@return any
-  local function unit_in(text) return units.identity(select(2, units.split(spelling.plain(text))) or "") end
-  local differs = false
-  for i, cell in ipairs(#list == #header.names and list or {}) do
-    if cell ~= "" and cell ~= header.names[i] and not (units.is_unit(cell) or names.is_familiar(cell, options)) then
-      return false
+local function has_other_units(split, header, line)
+  for _, list in ipairs((names.ways(names.uncomment(line), split.dialect.delimiter))) do
+    local is_header, differs = #list == #header.names, false
+    for i, cell in ipairs(is_header and list or {}) do
+      local old = units.identity(header.units[i]) or units.identity(select(2, units.split(header.names[i])))
+      local new = units.identity(select(2, units.split(cell)))
+      differs = differs or old and new and old ~= new
+      is_header = is_header
+        and (cell == "" or cell == header.names[i] or units.is_unit(cell) or names.is_familiar(cell, split))
     end
-    local old, new = units.identity(header.units[i] or "") or unit_in(header.names[i]), unit_in(cell)
-    differs = differs or old ~= nil and new ~= nil and old ~= new
+    if is_header and differs then return true end
   end
-  return differs
+  return false
 end
 
----Makes the function that the first pass calls. It gives whether a record is kept, or the column of each of
----its cells.
 ---@param split firn.Cells
 ---@param header firn.Header
 ---@param all_quoted boolean
----@param options firn.SheetOptions
 ---@param report firn.ReadReport
 ---@return firn.RowFilter
-function rows.filter(split, header, all_quoted, options, report)
-  local text, kinds, delimiter = split.text, split.kinds, split.dialect.delimiter
+function rows.filter(split, header, all_quoted, report)
+  local text, kinds, is_label = split.text, split.kinds, split.options.is_label
   local typical, spans = cells.typical(split.records, header.last + 1), cells.column_spans(split)
   local usual, width = typical and typical.shape or "", cells.width(kinds)
-  local filter, record, in_header, faults, examined = { remarks = {} }, header.dropped or {}, {}, {}, 0
-  for index = header.first, header.last do in_header[core.trim(cells.line(text, split.records[index]))] = true end
+  local filter, in_header, faults, examined = { remarks = {} }, {}, {}, 0
+  for i = header.first, header.last do in_header[core.trim(cells.line(text, split.records[i]))] = true end
+  local dropped = header.dropped or { position = 1, after = 1, line = 1 }
+  local record = { position = dropped.position, after = dropped.after, line = dropped.line }
 
   ---@return string
-  local function place() return ("line %d: %s"):format(record.line, errors.describe(cells.line(text, record))) end
-  if header.dropped then report:leave_out(MESSAGE, place) end
-  record = {}
-
-  ---@param line string
-  ---@param is_comment boolean
-  ---@return boolean
-  local function heads_other_table(line, is_comment)
-    if not header.names[1] or line:find "^%s*%d" then return false end
-    if not is_comment and has_other_names(header, line, delimiter) then return true end
-    if examined == MOST_EXAMINED or not line:find "[KJ]" then return false end
-    examined = examined + 1
-    for _, list in ipairs((names.ways(is_comment and names.uncomment(line) or line, delimiter))) do
-      if has_other_units(header, list, options) then return true end
-    end
-    return false
+  local function place()
+    return ("line %d: %s"):format(record.line, errors.describe(cells.line(text, record)))
   end
+  if header.dropped then report:leave_out(MESSAGE, place) end
 
   ---@param reason? string nil for a comment
   ---@param count integer
@@ -135,19 +120,29 @@ function rows.filter(split, header, all_quoted, options, report)
   local function leave_out(reason, count)
     local line = cells.line(text, record)
     if #filter.remarks < MOST_REMARKS then table.insert(filter.remarks, { rows = count, text = line }) end
-    if not line:find "[%w\x80-\xFF]" or options.is_label and options.is_label(line, header.names) then return false end
+    if not line:find "[%w\x80-\xFF]" or is_label and is_label(line, header.names) then return false end
     local repeats = in_header[core.trim(line)]
-    if not (repeats or filter.second_table) and heads_other_table(line, not reason) then
-      filter.second_table = { rows = count, place = place() }
+    if header.names[1] and not (repeats or filter.second_table or line:find "^%s*%d") then
+      examined = examined + (line:find "[KJ]" and 1 or 0)
+      filter.second_table = (reason and has_other_names(split, header, line)
+        or examined <= MOST_EXAMINED and line:find "[KJ]" and has_other_units(split, header, line))
+        and { rows = count, place = place() } or nil
     end
     if not reason and line:find "^[#%%!/]+%w" and kinds:find "^t" -- a row may have a label such as #2
-      and cells.classes((select(2, cells.of(line, delimiter)))) == cells.classes(usual) then
+      and cells.classes((select(2, cells.of(line, split.dialect.delimiter)))) == cells.classes(usual) then
       reason = "it starts as a comment does"
     end
     if reason then report:leave_out(repeats and "the header again" or reason, place) end
     return false
   end
 
+  ---@param shape string|false false for a comment
+  ---@param position integer
+  ---@param after integer
+  ---@param line integer
+  ---@param next_line integer
+  ---@param count integer of the rows so far
+  ---@return boolean|integer[] verdict whether the record is kept, or the column of each of its cells
   function filter.classify(shape, position, after, line, next_line, count)
     record.position, record.after, record.line = position, after, line
     if not shape then return leave_out(nil, count) end
@@ -158,13 +153,13 @@ function rows.filter(split, header, all_quoted, options, report)
     if not shape:find "[^eE]" and (all_quoted or #shape < #kinds) then return false end
     if faults[shape] == nil then faults[shape] = fault_in(shape, usual, split, header) or false end
     local fault = faults[shape]
-    if not fault and shape:find "[wW]" and kinds:find "^%-*n" then -- "3 T" and "Mean 5.2" look like damaged rows
+    if not fault and shape:find "[wW]" and kinds:find "^%-*n" then -- "3 T" and "Mean 5.2" look like rows
       local words = cells.line(text, record)
       fault = is_summary(words) and SUMMARY or #shape <= 2 and units.is_field(words) and MESSAGE
     end
     if fault then return leave_out(fault, count) end
     if #shape >= width then return true end
-    local positions = spans and cells.align(cells.spans(cells.line(text, record)), spans)
+    local positions = spans and cells.align(cells.spans(cells.line(text, record)), spans, true)
     if positions and #positions == #shape then return positions end
     report:count("had fewer cells than the others, and the last count as missing", place)
     return true

@@ -20,7 +20,7 @@ local CODE_PAGES = {
 }
 
 local NOT_TEXT = {
-  { "^\xD0\xCF\x11\xE0", "an old (.xls) or encrypted workbook; save it as .xlsx without a password, or as CSV" },
+  { "^\xD0\xCF\x11\xE0", "an old (.xls) or encrypted workbook; save it as .xlsx without a password" },
   { "^CPY[AU]A? %d", "an Origin project; export the worksheet as text" },
   { "^\x1F\x8B", "compressed with gzip; unpack it first" },
   { "^\x89HDF", "an HDF5 file; export the table as text" },

@@ -16,6 +16,9 @@ local TOO_LARGE = "unpacked, it is larger than the limit of 1 GiB"
 ---@field report firn.ReadReport
 ---@field unpacked integer bytes so far
 ---@field strings string[] the text that cells share
+---@field part string the path of the one being parsed
+local Book = {}
+Book.__index = Book
 
 ---@class firn.Worksheet
 ---@field name string
@@ -27,38 +30,36 @@ local TOO_LARGE = "unpacked, it is larger than the limit of 1 GiB"
 ---@field numeric integer[] how many rows have one number at least, and two
 ---@field unsaved integer formulas without a value
 
----@param book firn.Workbook
----@param part string
 ---@param problem string
-local function refuse_damaged(book, part, problem)
-  book.report:refuse("it is a damaged workbook: its part %s %s", errors.describe(part), problem)
+function Book:refuse_part(problem)
+  self.report:refuse("it is a damaged workbook: its part %s %s", errors.describe(self.part), problem)
 end
 
 ---Calls `open` at each element of a part, and `close` at its end with the text of the <v> and <t> since
 ---the last <c> or <si>. The rest of the part is skipped once `close` has returned true.
----@param book firn.Workbook
 ---@param part string
 ---@param open? fun(name: string, attributes: table<string, string>)
 ---@param close? fun(name: string, text: string): boolean?
 ---@return boolean exists
-local function parse(book, part, open, close)
-  local size, is_encrypted = core.archive_find(book.archive, part)
+function Book:parse(part, open, close)
+  local size, is_encrypted = core.archive_find(self.archive, part)
+  self.part = part
   if not size then return false end
-  if is_encrypted then book.report:refuse "it is an encrypted archive; save it without a password" end
-  if book.unpacked + size > MOST_BYTES then book.report:refuse(TOO_LARGE) end
-  local path, depth, text, is_done, start = {}, 0, "", false, book.unpacked
+  if is_encrypted then self.report:refuse "it is an encrypted archive; save it without a password" end
+  if self.unpacked + size > MOST_BYTES then self.report:refuse(TOO_LARGE) end
+  local path, depth, text, is_done, start = {}, 0, "", false, self.unpacked
   local parser = lxp.new {
-    StartDoctypeDecl = function() refuse_damaged(book, part, "declares a document type, which may hold entities") end,
+    StartDoctypeDecl = function() self:refuse_part "declares a document type or entities" end,
     StartElement = function(_, tag, attributes)
       local name = tag:match "[^:]*$"
-      if depth == DEEPEST then refuse_damaged(book, part, "is nested too deeply") end
+      if depth == DEEPEST then self:refuse_part "is nested too deeply" end
       depth, path[depth + 1] = depth + 1, name
       if name == "c" or name == "si" then text = "" end
       if open then open(name, attributes) end
     end,
     CharacterData = function(_, piece) -- <rPh> holds a pronunciation
       if path[depth] == "v" or path[depth] == "t" and path[depth - 1] ~= "rPh" then text = text .. piece end
-      if #text > LONGEST_TAG then refuse_damaged(book, part, "has a cell without end") end
+      if #text > LONGEST_TAG then self:refuse_part "has a cell without end" end
     end,
     EndElement = function()
       is_done, depth = close and close(path[depth], text) or is_done, depth - 1
@@ -66,25 +67,24 @@ local function parse(book, part, open, close)
   }
   local bar <close> = progress.start "unpacking"
   repeat
-    local bytes = core.archive_read(book.archive) or refuse_damaged(book, part, "cannot be unpacked")
-    book.unpacked = book.unpacked + #bytes
-    if book.unpacked > MOST_BYTES then book.report:refuse(TOO_LARGE) end
+    local bytes = core.archive_read(self.archive) or self:refuse_part "cannot be unpacked"
+    self.unpacked = self.unpacked + #bytes
+    if self.unpacked > MOST_BYTES then self.report:refuse(TOO_LARGE) end
     local is_valid, problem = parser:parse(bytes ~= "" and bytes or nil)
-    if not is_valid then refuse_damaged(book, part, ("is not valid XML (%s)"):format(problem)) end
-    local done = book.unpacked - start
-    if done - select(3, parser:pos()) > LONGEST_TAG then refuse_damaged(book, part, "has a tag without end") end
+    if not is_valid then self:refuse_part(("is not valid XML (%s)"):format(problem)) end
+    local done = self.unpacked - start
+    if done - select(3, parser:pos()) > LONGEST_TAG then self:refuse_part "has a tag without end" end
     bar:update(math.min(1, done / (size + 1)))
   until bytes == "" or is_done
   return true
 end
 
 ---The parts that a part refers to, by the id of each reference and by its type, such as "sharedStrings".
----@param book firn.Workbook
 ---@param part string "" for the whole package
 ---@return table<string, { kind: string, part: string }>
-local function references(book, part)
+function Book:references(part)
   local found, folder, file = {}, part:match "^(.-)([^/]*)$"
-  parse(book, folder .. "_rels/" .. file .. ".rels", function(_, link)
+  self:parse(folder .. "_rels/" .. file .. ".rels", function(_, link)
     if not (link.Id and link.Type and link.Target) or link.TargetMode == "External" then return end
     local target = (link.Target:match "^/(.*)" or folder .. link.Target):gsub("%f[^/][^/]+/%.%./", "")
     local entry = { kind = link.Type:match "^.*/(.*)" or "", part = target }
@@ -94,12 +94,11 @@ local function references(book, part)
 end
 
 ---Lists the sheets of cells in the order of their tabs, and reads the text that they share.
----@param book firn.Workbook
 ---@return firn.Worksheet[] sheets as yet empty
-local function list_sheets(book)
-  local main = references(book, "").officeDocument or { part = "xl/workbook.xml" }
-  local links, sheets = references(book, main.part), {}
-  local is_workbook = main.part:find "%.xml$" and parse(book, main.part, function(name, attributes)
+function Book:list_sheets()
+  local main = self:references("").officeDocument or { part = "xl/workbook.xml" }
+  local links, sheets = self:references(main.part), {}
+  local is_workbook = main.part:find "%.xml$" and self:parse(main.part, function(name, attributes)
     for key, id in pairs(name == "sheet" and attributes or {}) do
       if tostring(key):find ":id$" and (not links[id] or links[id].kind == "worksheet") then
         sheets[#sheets + 1] = {
@@ -110,28 +109,28 @@ local function list_sheets(book)
     end
   end)
   if not (is_workbook and sheets[1]) then
-    book.report:refuse "it is a zip archive or a spreadsheet, but no .xlsx workbook; save it as .xlsx or CSV"
+    self.report:refuse "it is a zip archive or a spreadsheet, but no .xlsx workbook; save it as .xlsx or CSV"
   end
   if links.sharedStrings then
-    parse(book, links.sharedStrings.part, nil, function(name, text)
-      if name == "si" then book.strings[#book.strings + 1] = text end
+    self:parse(links.sharedStrings.part, nil, function(name, text)
+      if name == "si" then self.strings[#self.strings + 1] = text end
     end)
   end
   return sheets
 end
 
 ---A cell as a text file would have it, or nil if it refers to text that is not there.
----@param book firn.Workbook
 ---@param kind? string its attribute t
 ---@param value string
 ---@return string?
-local function spell(book, kind, value)
+function Book:spell(kind, value)
   if value == "" then return value end
   if kind == "b" then return value == "0" and "FALSE" or "TRUE" end
   if kind == "e" then return core.cell_shape(value) == "m" and value or "#N/A" end
   -- With a fourth decimal, the point of 1.234 cannot be taken for a mark between thousands.
-  if (kind or "n") == "n" and tonumber(value) then return core.cell_shape(value) == "a" and value .. "0" or value end
-  local text = kind ~= "s" and value or book.strings[(tonumber(value) or -1) + 1]
+  if (kind or "n") == "n" and core.cell_shape(value) == "a" then return value .. "0" end
+  if (kind or "n") == "n" and tonumber(value) then return value end
+  local text = kind ~= "s" and value or self.strings[(tonumber(value) or -1) + 1]
   if not text then return nil end
   text = text:gsub("_x(%x%x%x%x)_", function(code) return utf8.char(tonumber(code, 16)) end)
   return (text:find '[\t\r\n"]' or text:find "^0%d+$") and '"' .. text:gsub('"', '""') .. '"' or text
@@ -141,17 +140,16 @@ end
 ---@return integer
 local function column_of(reference)
   local column = 0
-  for letter in reference:upper():match "^%u?%u?%u?%u?":gmatch "." do column = 26 * column + letter:byte() - 64 end
+  for letter in reference:match "^%u?%u?%u?%u?":gmatch "." do column = 26 * column + letter:byte() - 64 end
   return column
 end
 
 ---Reads a sheet's cells. A formula gives the value that was saved with it.
----@param book firn.Workbook
 ---@param sheet firn.Worksheet filled in
 ---@param is_glance boolean whether to stop once it is seen to hold a table
-local function read_sheet(book, sheet, is_glance)
+function Book:read_sheet(sheet, is_glance)
   local cells, row, column, numbers, size, kind, has_formula = {}, 0, 0, 0, 0, nil, false
-  local exists = parse(book, sheet.part, function(name, attributes)
+  local exists = self:parse(sheet.part, function(name, attributes)
     if name == "c" then
       column, kind, has_formula = attributes.r and column_of(attributes.r) or column + 1, attributes.t, false
     elseif name == "row" then
@@ -160,17 +158,17 @@ local function read_sheet(book, sheet, is_glance)
   end, function(name, value)
     has_formula = has_formula or name == "f"
     if name == "c" then
-      local text = spell(book, kind, value)
+      local text = self:spell(kind, value)
       if not text or column <= #cells or column > core.MOST_COLUMNS then
-        return refuse_damaged(book, sheet.part, ("has a faulty cell in row %d"):format(row))
+        return self:refuse_part(("has a faulty cell in row %d"):format(row))
       end
       if value == "" and has_formula and kind ~= "str" then sheet.unsaved = sheet.unsaved + 1 end
       for i = #cells + 1, text ~= "" and column or 0 do cells[i] = i == column and text or "" end
       numbers, size = numbers + (core.cell_shape(text):find "[emw]" and 0 or 1), size + #text
-      if size > MOST_BYTES then book.report:refuse(TOO_LARGE) end
+      if size > MOST_BYTES then self.report:refuse(TOO_LARGE) end
     elseif name == "row" and cells[1] then
       if row < 1 or row > MOST_ROWS or sheet.lines[row] then
-        refuse_damaged(book, sheet.part, "has a row with a faulty number")
+        self:refuse_part "has a row with a faulty number"
       end
       sheet.lines[row], sheet.widths[row], size = table.concat(cells, "\t"), #cells, size + #cells
       sheet.width, sheet.height = math.max(sheet.width, #cells), math.max(sheet.height, row)
@@ -178,7 +176,7 @@ local function read_sheet(book, sheet, is_glance)
       return is_glance and sheet.numeric[2] > 1
     end
   end)
-  if not exists then refuse_damaged(book, sheet.part, "is missing") end
+  if not exists then self:refuse_part "is missing" end
 end
 
 ---@param sheets firn.Worksheet[]
@@ -190,14 +188,13 @@ local function listed(sheets)
 end
 
 ---The first sheet with a table: two rows of two numbers. Failing that, the one with the most numbers or rows.
----@param book firn.Workbook
 ---@param sheets firn.Worksheet[]
 ---@return firn.Worksheet
-local function first_table(book, sheets)
+function Book:first_table(sheets)
   local best, others = sheets[1], {}
   for _, sheet in ipairs(sheets) do
     local is_settled = best.numeric[2] > 1
-    read_sheet(book, sheet, is_settled)
+    self:read_sheet(sheet, is_settled)
     local lead = sheet.numeric[1] - best.numeric[1]
     if not is_settled and (sheet.numeric[2] > 1 or lead > 0 or lead == 0 and sheet.height > best.height) then
       best = sheet
@@ -207,26 +204,26 @@ local function first_table(book, sheets)
     if sheet ~= best and (sheet.numeric[2] > 1 or sheet.numeric[1] > 3) then others[#others + 1] = sheet end
   end
   if others[1] then
-    book.report.hint = ("sheet %s is read, but there is a table in %s too; option 'sheet' chooses"):format(
+    self.report.hint = ("sheet %s is read, but there is a table in %s too; option 'sheet' chooses"):format(
       listed { best }, listed(others))
-    book.report:warn("%s", book.report.hint)
+    self.report:warn("%s", self.report.hint)
   end
   return best
 end
 
----@param book firn.Workbook
 ---@param sheets firn.Worksheet[]
 ---@param wanted string|integer
 ---@return firn.Worksheet
-local function named_sheet(book, sheets, wanted)
+function Book:named_sheet(sheets, wanted)
   local found = sheets[wanted]
   for _, sheet in ipairs(sheets) do
     if not found and sheet.name:lower() == tostring(wanted):lower() then found = sheet end
   end
   if not found then
-    book.report:refuse("option 'sheet' asks for %s, but its sheets are %s", errors.describe(wanted), listed(sheets))
+    self.report:refuse("option 'sheet' asks for %s, but its sheets are %s", errors.describe(wanted),
+      listed(sheets))
   end
-  read_sheet(book, found, false)
+  self:read_sheet(found, false)
   return found
 end
 
@@ -238,9 +235,9 @@ end
 return function(text, wanted, report)
   local archive <close>, reason = core.archive_open(text)
   if not archive then report:refuse("%s", reason) end
-  local book = { archive = archive, report = report, unpacked = 0, strings = {} }
-  local sheets = list_sheets(book)
-  local sheet = wanted and named_sheet(book, sheets, wanted) or first_table(book, sheets)
+  local book = setmetatable({ archive = archive, report = report, unpacked = 0, strings = {} }, Book)
+  local sheets = book:list_sheets()
+  local sheet = wanted and book:named_sheet(sheets, wanted) or book:first_table(sheets)
   if sheet.height == 0 then report:refuse("its sheet %s is empty", listed { sheet }) end
   if sheet.width * sheet.height > MOST_BYTES then report:refuse(TOO_LARGE) end
   for row = 1, sheet.height do
