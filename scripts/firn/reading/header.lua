@@ -3,10 +3,12 @@ local cells = require "firn.reading.cells"
 local core = require "firn.core"
 local guard = require "firn.formats.guard"
 local names = require "firn.reading.names"
+local units = require "firn.units"
 
 local MOST_LINES_SEARCHED = 100
-local MOST_CAPTION_LINES = 4
+local MOST_CAPTION_LINES, MOST_SKIPPED = 4, 20
 local MOST_SETTINGS = 20 -- rows of numbers that may stand above the real header
+local UNALIGNED = "its row of units leaves columns out, and is not aligned; it is taken to start at column %d"
 
 ---@class firn.Header
 ---@field names string[] by column; none if the text has no header
@@ -71,6 +73,22 @@ local function listed_names(split)
   return found
 end
 
+---How many columns to skip so that a row of too few units has a unit of temperature under each temperature,
+---and under nothing else.
+---@param titles string[]
+---@param list string[]
+---@return integer
+local function columns_before(titles, list)
+  for skipped = 0, math.min(#titles - #list, MOST_SKIPPED) do
+    local fits = true
+    for i, unit in ipairs(list) do
+      fits = fits and names.is_temperature(titles[i + skipped]) == (units.temperature(unit) ~= nil)
+    end
+    if fits then return skipped end
+  end
+  return 0
+end
+
 ---Puts a header's lines over their columns. Between blanks, only positions show which columns a line leaves
 ---out, and which names have no cells below them; those go to the end.
 ---@param split firn.Cells
@@ -85,13 +103,12 @@ local function arrange(split, found, lines)
     if #list < width and not split.dialect.delimiter:find "[^ ]" then
       local is_indexed = #list == width - 1 and text:find "^  " and names.are_rows_numbered(split)
       local spans, skipped = cells.spans(text, list), line == top and is_indexed and 1 or 0 -- as pandas does
-      local positions = (text:find "\t" or text:find "  ")
+      local positions = (text:find "\t" or text:find "   %S") -- the gap that a blank column leaves
         and (#named == width and cells.align(spans, named) or cells.align(spans, columns, true))
       if not positions and #named == width and line.units >= 0.5 then
-        local is_doubtful = not names.is_familiar(top.cells[1], split)
-        skipped = is_doubtful and (split.kinds:find "^t" or names.are_rows_numbered(split)) and 1 or 0
-        found.doubt = is_doubtful and ("its row of units leaves columns out, and is not aligned; it is taken "
-          .. "to start at column %d"):format(skipped + 1) or nil
+        skipped = columns_before(top.cells, list)
+        local is_sure = skipped == 0 and names.is_familiar(top.cells[1], split)
+        found.doubt = not is_sure and UNALIGNED:format(skipped + 1) or nil
       end
       list = {}
       for i = 1, positions and positions[#positions] or skipped do list[i] = "" end

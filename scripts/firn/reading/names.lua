@@ -22,6 +22,19 @@ local LONGEST_NAME = 200
 ---Whether a name, in lower case, is that of a column of remarks, which is often empty.
 names.is_remark = spelling.word_list "comment* kommentar* note notes remark* bemerkung*"
 
+---@param name string
+---@return string[]
+local function words_of(name)
+  return (cells.of(spelling.folded(name):gsub("%p", " "), ""))
+end
+
+---@param name string
+---@return boolean
+function names.is_temperature(name)
+  local words = words_of((select(2, units.field_in(name)):gsub("/.*", "")))
+  return spelling.is_temperature(words[1] or "") or spelling.is_temperature(words[2] or "")
+end
+
 ---Whether a cell is surely a name: one that the caller knows, or else the temperature or a name with a unit.
 ---@param cell string
 ---@param split firn.Cells
@@ -29,9 +42,8 @@ names.is_remark = spelling.word_list "comment* kommentar* note notes remark* bem
 function names.is_familiar(cell, split)
   if split.options.is_name then return split.options.is_name(cell) end
   local name, unit = units.split(select(2, units.field_in(cell)))
-  local words = cells.of(spelling.folded(name):gsub("%p", " "), "")
-  if unit or #words > 2 then return unit ~= nil and #words > 0 and #words <= 4 end
-  return spelling.is_temperature(words[1] or "") or spelling.is_temperature(words[2] or "")
+  local count = #words_of(name)
+  return count > 0 and (unit ~= nil and count <= 4 or count <= 2 and names.is_temperature(name))
 end
 
 ---How surely a word starts a new name, from 0 for a unit in brackets to 4.

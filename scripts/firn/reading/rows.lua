@@ -103,7 +103,7 @@ function rows.filter(split, header, all_quoted, report)
   local text, kinds, is_label = split.text, split.kinds, split.options.is_label
   local typical, spans = cells.typical(split.records, header.last + 1), cells.column_spans(split)
   local usual, width = typical and typical.shape or "", cells.width(kinds)
-  local filter, in_header, faults, examined = { remarks = {} }, {}, {}, 0
+  local filter, in_header, faults, aligned, examined = { remarks = {} }, {}, {}, {}, 0
   for i = header.first, header.last do in_header[core.trim(cells.line(text, split.records[i]))] = true end
   local dropped = header.dropped or { position = 1, after = 1, line = 1 }
   local record = { position = dropped.position, after = dropped.after, line = dropped.line }
@@ -159,8 +159,9 @@ function rows.filter(split, header, all_quoted, report)
     end
     if fault then return leave_out(fault, count) end
     if #shape >= width then return true end
-    local positions = spans and cells.align(cells.spans(cells.line(text, record)), spans, true)
-    if positions and #positions == #shape then return positions end
+    local outline = spans and cells.line(text, record):gsub("%d", "0") or "" -- short rows are much alike
+    aligned[outline] = aligned[outline] or spans and cells.align(cells.spans(outline), spans, true) or {}
+    if #aligned[outline] == #shape then return aligned[outline] end
     report:count("had fewer cells than the others, and the last count as missing", place)
     return true
   end

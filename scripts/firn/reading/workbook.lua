@@ -51,7 +51,7 @@ function Book:parse(part, open, close)
   local parser = lxp.new {
     StartDoctypeDecl = function() self:refuse_part "declares a document type or entities" end,
     StartElement = function(_, tag, attributes)
-      local name = tag:match "[^:]*$"
+      local name = tag:find(":", 1, true) and tag:match ":(.*)" or tag
       if depth == DEEPEST then self:refuse_part "is nested too deeply" end
       depth, path[depth + 1] = depth + 1, name
       if name == "c" or name == "si" then text = "" end
@@ -128,8 +128,8 @@ function Book:spell(kind, value)
   if kind == "b" then return value == "0" and "FALSE" or "TRUE" end
   if kind == "e" then return core.cell_shape(value) == "m" and value or "#N/A" end
   -- With a fourth decimal, the point of 1.234 cannot be taken for a mark between thousands.
-  if (kind or "n") == "n" and core.cell_shape(value) == "a" then return value .. "0" end
-  if (kind or "n") == "n" and tonumber(value) then return value end
+  local shape = (kind or "n") == "n" and core.cell_shape(value) or "w"
+  if shape ~= "w" then return shape == "a" and value .. "0" or value end
   local text = kind ~= "s" and value or self.strings[(tonumber(value) or -1) + 1]
   if not text then return nil end
   text = text:gsub("_x(%x%x%x%x)_", function(code) return utf8.char(tonumber(code, 16)) end)
@@ -140,7 +140,7 @@ end
 ---@return integer
 local function column_of(reference)
   local column = 0
-  for letter in reference:match "^%u?%u?%u?%u?":gmatch "." do column = 26 * column + letter:byte() - 64 end
+  for i = 1, #reference:match "^%u?%u?%u?%u?" do column = 26 * column + reference:byte(i) - 64 end
   return column
 end
 
