@@ -48,4 +48,40 @@ function spelling.folded(text)
   return (text:gsub("[\xC2-\xDF].", FOLDED))
 end
 
+---A test for the words of a list. One that ends in * is a beginning, and one that starts with it an ending.
+---@param list string
+---@return fun(word: string): boolean
+function spelling.word_list(list)
+  local whole, patterns = {}, {}
+  for word in list:gmatch "%S+" do
+    whole[word] = true
+    if word:find "%*" then
+      patterns[#patterns + 1] = ("^" .. word .. "$"):gsub("^^%*", ""):gsub("%*$$", "")
+    end
+  end
+  return function(word)
+    for _, pattern in ipairs(patterns) do
+      if word:find(pattern) then return true end
+    end
+    return whole[word] == true
+  end
+end
+
+---Whether a word ends a name of two words: surely, as in "Specific heat", or perhaps, as in "Puck Temp".
+spelling.ends_name = spelling.word_list [[capacity units in of specific_heat molar_heat sample_temp*
+  puck_temp* samp_hc std_err* standard_* time_stamp magnetic_field]]
+spelling.may_end_name = spelling.word_list "heat hc temp err error"
+
+spelling.is_temperature = spelling.word_list [[t temp temps tmp tk ts tsample tsamp tav tavg tave tmean tempk
+  *temperat* temprat* tempert* probentemp* sampletemp lampotila teplota sicaklik homerseklet температур*
+  *温度* *溫度* 온도 *οκρασία]]
+
+---Whether a word joins others to a sentence.
+spelling.is_connective = spelling.word_list [[of vs versus for the from with and at by on our von der des
+  de du]]
+
+---Whether a word labels a row that sums up the others.
+spelling.is_summary = spelling.word_list [[total totals sum mean average avg median stdev std summe gesamt
+  mittelwert moyenne somme]]
+
 return spelling
