@@ -65,6 +65,7 @@ local MOST_NAMED = 8 -- ranges of one kind in a report
 ---@field range? number[][] the user's
 ---@field exclude number[][] the user's, and what has been left out since
 ---@field noise number
+---@field floor number
 
 ---A number short enough for a command line.
 ---@param value number
@@ -126,10 +127,15 @@ end
 ---Leaves out noise, outliers and transitions, and what lies far above the last valley of C/T.
 ---@param work firn.Analysis
 local function set_aside(work)
-  leave_out_nonpositive(work)
-  local found = transitions.survey("T", remaining(work))
-  work.noise = found.noise
+  local Ts, Cs = remaining(work)
+  local positive = { T = {}, C = {} }
+  for i, T in ipairs(Ts) do
+    if T > 0 and Cs[i] > 0 then positive.T[#positive.T + 1], positive.C[#positive.T + 1] = T, Cs[i] end
+  end
+  local found = transitions.survey("T", positive.T, positive.C)
+  work.noise, work.floor = found.noise, found.floor
   for _, range in ipairs(found.noisy) do leave_out(work, range[1], range[2], "lost in noise") end
+  leave_out_nonpositive(work)
   for i, peak in ipairs(found.peaks) do
     work.curve.transitions[i] = record { T = peak.T }
     leave_out(work, rounded(peak.T / TRANSITION_REACH, 4), rounded(peak.T * TRANSITION_REACH, 4), "near a transition")
@@ -243,7 +249,7 @@ local function interpret(curve, evidence)
     elseif term.kind == "nuclear" and gaps.share_at_lowest(evidence, term) > 0.05 then
       notes[#notes + 1] = "a tail in A/T² at the lowest T: nuclei, or levels whose peak lies below the data"
     end
-    if gaps.is_activated_rise(evidence, term) then rise = math.min(rise, term.energy) end
+    if not is_seen and gaps.is_activated_rise(evidence, term) then rise = math.min(rise, term.energy) end
   end
   if rise < math.huge and not curve.gaps[1] then
     notes[#notes + 1] = ("an activated rise, as from a level or a mode near %s K, shows no peak of its own in the data")
@@ -282,7 +288,10 @@ local function find_gaps(work, peaks)
   local smooth = gaps.curve(Ts, Cs)
   local sums, unresolved = gaps.search(smooth)
   choose_fit(work, sums)
-  if curve.fit then return interpret(curve, { curve = smooth, sums = sums, unresolved = unresolved, noise = work.noise, transitions = peaks }) end
+  if curve.fit then
+    return interpret(curve, { curve = smooth, sums = sums, unresolved = unresolved, noise = work.noise,
+      floor = work.floor, transitions = peaks })
+  end
   curve.notes[1] = sums[1] and sums[1].rms > WORST_FIT
     and ("nothing fits: the best sum of levels, electrons and phonons is off by %s %% r.m.s.")
       :format(digits.round(100 * sums[1].rms, 2))
@@ -419,7 +428,7 @@ function analysis.analyse(data, given)
       curve = { B = rows.B, T = rows.T, series = rows.series, name = rows.name, data = own,
         transitions = {}, gaps = {}, left_out = {}, notes = {} },
       set = points.select(any_model, tables.Table.kind(own, "the data"), selection),
-      range = options.range, exclude = table.move(options.exclude or {}, 1, #(options.exclude or {}), 1, {}), noise = 0,
+      range = options.range, exclude = table.move(options.exclude or {}, 1, #(options.exclude or {}), 1, {}), noise = 0, floor = 0,
     }
     if work.set.T[1] then
       if rows.T then analyse_along_B(work) else set_aside(work) end

@@ -19,6 +19,7 @@ local CLEAR_FALL = 0.1 -- of C itself; a poor addenda makes it sag by less at hi
 local RESOLVED = 2 -- two gaps in a smaller ratio are one broad peak
 local DEGENERACIES = { 1 / 3, 1 / 2, 2, 3 }
 local APART = 8 -- two gaps in this ratio are two, even with no valley between them
+local TRACE = 0.05 -- of a peak's amplitude: a term below this is an impurity, and no rung of the same ladder
 local ABOVE_TRANSITION, BELOW_TRANSITION = 2, 10 -- the least ratios of a peak's T and a transition's
 
 ---@alias firn.TermKind "schottky"|"nuclear"|"linear"|"cubic"|"debye"|"einstein"
@@ -140,6 +141,10 @@ end
 ---@return firn.StandardTerm[][]
 local function neighbours(curve, sum)
   local found, count, has_tail = {}, sum.count, curve.C[1] / curve.T[1] > curve.C[3] / curve.T[3]
+  local lowest = sum.terms[1]
+  if lowest.kind == "schottky" and lowest.energy < 2 * curve.low and not count.nuclear then -- only its tail shows
+    found[1] = changed(sum.terms, 1, { kind = "nuclear" })
+  end
   ---Debye's term and its limit at low T exclude each other.
   ---@param kind firn.TermKind
   ---@param leaving? firn.TermKind
@@ -246,6 +251,7 @@ end
 ---@field sums firn.Sum[] the chosen one first
 ---@field unresolved? firn.Sum
 ---@field noise number
+---@field floor number the noise in C itself, besides that
 ---@field transitions number[] their temperatures
 
 ---@param evidence firn.Evidence
@@ -314,15 +320,19 @@ function gaps.errors(evidence, term)
       shift, amplitude_shift = math.max(shift, gap), math.max(amplitude_shift, amplitude)
     end
   end
-  -- Residuals that follow each other are worth fewer points: (1 - r) / (1 + r) of them, for a correlation r.
-  local lagged, previous = 0.0, 0.0
-  for i, value in ipairs(gaps.values(best.terms, evidence.curve.T)) do
-    local residual = value / evidence.curve.C[i] - 1
+  -- Residuals that follow each other are worth fewer points: (1 - r) / (1 + r) of them, for a correlation r. And the
+  -- points that say most of a gap are those at its foot, which are often the noisiest.
+  local curve, lagged, previous, weights, squares = evidence.curve, 0.0, 0.0, 0.0, 0.0
+  local moved = gaps.values({ { kind = term.kind, amplitude = term.amplitude, energy = 1.001 * term.energy } }, curve.T)
+  local own = gaps.values({ term }, curve.T)
+  for i, value in ipairs(gaps.values(best.terms, curve.T)) do
+    local residual, weight = value / curve.C[i] - 1, ((moved[i] - own[i]) / value) ^ 2
     lagged, previous = lagged + residual * previous, residual
+    weights, squares = weights + weight, squares + weight * (residual ^ 2 + (evidence.floor / value) ^ 2)
   end
   local r = math.max(0, math.min(lagged / (n * best.rms ^ 2 + 1e-18), 0.9))
-  return term.spread * math.max(best.rms, 1e-9) * math.sqrt(n / (n - best.free) * (1 + r) / (1 - r)), shift,
-    amplitude_shift
+  local variance = math.max(best.rms ^ 2, squares / weights, 1e-18) * n / (n - best.free) * (1 + r) / (1 - r)
+  return term.spread * math.sqrt(variance), shift, amplitude_shift
 end
 
 ---Whether the data show a two-level term as no electrons and phonons would look: it is a good part of C, and C/T
@@ -371,7 +381,7 @@ function gaps.doubt(evidence, term)
   end
   for _, other in ipairs(evidence.sums[1].terms) do
     local peak = other.kind == "schottky" and other ~= term and PEAK * other.energy or math.huge
-    if peak < evidence.curve.high and 0.6 * other.energy > evidence.curve.low
+    if peak < evidence.curve.high and 0.6 * other.energy > evidence.curve.low and other.amplitude > TRACE * term.amplitude
       and share_at(evidence.sums[1], other, peak) >= LEAST_SHARE and overlap(evidence, gap, other.energy) then
       return "it overlaps another, as in a ladder or a continuum of levels"
     end

@@ -16,6 +16,7 @@ local CHORD = 0.2 -- how far in ln T a peak is compared with its sides
 local SMOOTH_BEND = { T = 15, B = 5 }
 local LEAST_PEAK, SIGMAS = 0.02, 6.5 -- a peak or an outlier must exceed both
 local NOISY = 0.05 -- a curve's end is lost where its noise exceeds this, and three times the curve's
+local SMALL = 20 -- only a C this many times below the highest can be lost so
 local STRAY = 0.05 -- how far a repeat must lie from the others to count as a stray
 local LEAST_VALLEY, VALLEY_SIGMAS = 0.03, 5.7
 local CLEAR_FALL = 0.1 -- of C itself
@@ -30,6 +31,7 @@ local HYSTERESIS = 0.015 -- peaks this close in ln T are one transition, met on 
 ---@field Cs number[]
 ---@field scatter number how far y lies from its neighbours' curve, as a single point's noise
 ---@field noise number that of y hereabouts
+---@field is_outlier? boolean
 
 ---Merges repeats.
 ---@param Ts number[] above 0
@@ -223,7 +225,7 @@ local function count_noisy(curve, from, step, sigma)
   while count + 2 * NOISE_WINDOW <= #curve do
     local first = from + step * count
     local last = first + step * (NOISE_WINDOW - 1)
-    local is_small = points.median { table.unpack(heights, math.min(first, last), math.max(first, last)) } < highest / 20
+    local is_small = points.median { table.unpack(heights, math.min(first, last), math.max(first, last)) } < highest / SMALL
     local limit = math.max(NOISY, math.min(3 * sigma, 3 * NOISY))
     if not is_small or noise_between(curve, math.min(first, last), math.max(first, last)) < limit then break end
     count = count + 1
@@ -231,9 +233,43 @@ local function count_noisy(curve, from, step, sigma)
   return count > 0 and count + NOISE_WINDOW // 2 or 0
 end
 
+---The noise that does not shrink with C, and so swamps the foot of a rise. It is the likeliest in a scatter of
+---σ² + (floor / C)², if that is far likelier than none. Outliers and transitions have no say.
+---@param curve firn.MergedPoint[]
+---@param sigma number
+---@param peaks firn.MergedPoint[]
+---@return number
+local function noise_floor(curve, sigma, peaks)
+  local smooth, lowest, highest = {}, math.huge, 0.0
+  for i, point in ipairs(curve) do
+    local is_smooth = true
+    for k = math.max(1, i - 2), math.min(#curve, i + 2) do is_smooth = is_smooth and not curve[k].is_outlier end
+    for _, peak in ipairs(peaks) do is_smooth = is_smooth and math.abs(point.x - peak.x) > CHORD end
+    smooth[#smooth + 1], lowest, highest = is_smooth and point or nil, math.min(lowest, point.C), math.max(highest, point.C)
+  end
+  ---@param floor number
+  ---@return number
+  local function deviance(floor)
+    local sum = 0.0
+    for _, point in ipairs(smooth) do
+      local variance = sigma ^ 2 + (floor / point.C) ^ 2
+      sum = sum + math.log(variance) + math.min(point.scatter ^ 2 / variance, SIGMAS ^ 2)
+    end
+    return sum
+  end
+  local least, best, floor = deviance(0) - SIGMAS ^ 2, 0.0, sigma * math.max(lowest, 1e-12 * highest)
+  while floor < NOISY * highest / SMALL do
+    local trial = deviance(floor)
+    if trial < least then least, best = trial, floor end
+    floor = 1.3 * floor
+  end
+  return best
+end
+
 ---@class firn.Survey
 ---@field points firn.MergedPoint[] without noisy ends and outliers
 ---@field noise number
+---@field floor number the noise in C itself, besides that
 ---@field noisy number[][] the ranges of the ends that noise has swallowed
 ---@field outliers number[][] those of lone points, and of repeats far from their fellows
 ---@field peaks firn.MergedPoint[] the transitions
@@ -251,11 +287,11 @@ function transitions.survey(along, Ts, Cs)
   ---@param to integer
   ---@return number[]
   local function range(from, to) return { curve[from].Ts[1], curve[to].Ts[#curve[to].Ts] } end
-  if first > 1 then table.insert(found.noisy, range(1, first - 1)) end
   if last < #curve then table.insert(found.noisy, range(last + 1, #curve)) end
   for i = first, last do
     local point = curve[i]
     if i > 1 and i < #curve and is_lone(curve, i) then -- an end has no neighbours on one side to show it up
+      point.is_outlier = true
       table.insert(found.outliers, range(i, i))
     else
       table.insert(found.points, point)
@@ -266,6 +302,9 @@ function transitions.survey(along, Ts, Cs)
     end
   end
   found.peaks = sharp_peaks(found.points, SMOOTH_BEND[along])
+  found.floor = noise_floor(curve, sigma, found.peaks)
+  while first < #curve // 2 and found.floor > math.max(NOISY, 3 * sigma) * curve[first].C do first = first + 1 end
+  if first > 1 then table.insert(found.noisy, 1, range(1, first - 1)) end
   return found
 end
 

@@ -18,7 +18,7 @@ local FINE_GRID = 12 -- so many guesses at a lone parameter need no polish
 local POOR = 0.01 -- chi2, as a share of that of no model at all
 
 ---@alias firn.Guess table<integer, number> values by position
----@alias firn.Trial { values: number[], score: number, rank: integer }
+---@alias firn.TrialStart { values: number[], score: number, rank: integer }
 
 ---@class firn.Search
 ---@field projection firn.Projection
@@ -66,7 +66,7 @@ end
 
 ---@param search firn.Search
 ---@param values number[]
----@return firn.Trial
+---@return firn.TrialStart
 local function try(search, values)
   local is_tied = next(search.projection.known.tied)
   if not is_tied then search.arrange(values) end
@@ -79,7 +79,7 @@ end
 ---@param search firn.Search
 ---@param base number[]
 ---@param choices firn.Guess[][]
----@return firn.Trial[] trials the best first
+---@return firn.TrialStart[] trials the best first
 local function scan(search, base, choices)
   local combinations, trials = 1.0, {}
   for _, guesses in ipairs(choices) do combinations = combinations * #guesses end
@@ -121,10 +121,10 @@ end
 
 ---Polishes the best few trials that lie apart.
 ---@param search firn.Search
----@param trials firn.Trial[]
+---@param trials firn.TrialStart[]
 ---@param count integer
----@param best? firn.Trial the one to beat
----@return firn.Trial
+---@param best? firn.TrialStart the one to beat
+---@return firn.TrialStart
 local function polish_best(search, trials, count, best)
   local tried = { best and best.values }
   best = best or trials[1]
@@ -144,8 +144,8 @@ end
 ---A weak term shows only once the strong ones fit, so each is sought again beside the others.
 ---So are pairs, since two terms may have taken each other's places.
 ---@param search firn.Search
----@param best firn.Trial
----@return firn.Trial
+---@param best firn.TrialStart
+---@return firn.TrialStart
 local function rescan(search, best)
   local choices, subsets = search.choices, {}
   for i, guesses in ipairs(choices) do
@@ -186,8 +186,8 @@ end
 ---get that search, since it has no way to give guesses.
 ---@param model firn.ModelState
 ---@param search firn.Search
----@param best firn.Trial
----@return firn.Trial
+---@param best firn.TrialStart
+---@return firn.TrialStart
 local function search_blindly(model, search, best)
   local sample, size = search.projection.curve.points, 0
   for i, y in ipairs(sample.y) do size = size + (y / (sample.sigma and sample.sigma[i] or 1)) ^ 2 end
