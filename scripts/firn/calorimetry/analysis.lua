@@ -64,8 +64,7 @@ local MOST_NAMED = 8 -- ranges of one kind in a report
 ---@field set firn.Points its rows within the user's range
 ---@field range? number[][] the user's
 ---@field exclude number[][] the user's, and what has been left out since
----@field noise number
----@field floor number
+---@field survey? firn.Survey
 
 ---A number short enough for a command line.
 ---@param value number
@@ -133,7 +132,7 @@ local function set_aside(work)
     if T > 0 and Cs[i] > 0 then positive.T[#positive.T + 1], positive.C[#positive.T + 1] = T, Cs[i] end
   end
   local found = transitions.survey("T", positive.T, positive.C)
-  work.noise, work.floor = found.noise, found.floor
+  work.survey = found
   for _, range in ipairs(found.noisy) do leave_out(work, range[1], range[2], "lost in noise") end
   leave_out_nonpositive(work)
   for i, peak in ipairs(found.peaks) do
@@ -289,8 +288,8 @@ local function find_gaps(work, peaks)
   local sums, unresolved = gaps.search(smooth)
   choose_fit(work, sums)
   if curve.fit then
-    return interpret(curve, { curve = smooth, sums = sums, unresolved = unresolved, noise = work.noise,
-      floor = work.floor, transitions = peaks })
+    return interpret(curve, { curve = smooth, sums = sums, unresolved = unresolved, noise = work.survey.noise,
+      floor = work.survey.floor, transitions = peaks })
   end
   curve.notes[1] = sums[1] and sums[1].rms > WORST_FIT
     and ("nothing fits: the best sum of levels, electrons and phonons is off by %s %% r.m.s.")
@@ -428,7 +427,7 @@ function analysis.analyse(data, given)
       curve = { B = rows.B, T = rows.T, series = rows.series, name = rows.name, data = own,
         transitions = {}, gaps = {}, left_out = {}, notes = {} },
       set = points.select(any_model, tables.Table.kind(own, "the data"), selection),
-      range = options.range, exclude = table.move(options.exclude or {}, 1, #(options.exclude or {}), 1, {}), noise = 0, floor = 0,
+      range = options.range, exclude = table.move(options.exclude or {}, 1, #(options.exclude or {}), 1, {}),
     }
     if work.set.T[1] then
       if rows.T then analyse_along_B(work) else set_aside(work) end

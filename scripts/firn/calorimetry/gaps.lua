@@ -19,6 +19,8 @@ local CLEAR_FALL = 0.1 -- of C itself; a poor addenda makes it sag by less at hi
 local RESOLVED = 2 -- two gaps in a smaller ratio are one broad peak
 local DEGENERACIES = { 1 / 3, 1 / 2, 2, 3 }
 local APART = 8 -- two gaps in this ratio are two, even with no valley between them
+local TAIL = 2 -- of a gap below this many times the lowest T, only the tail shows
+local FAINT = 0.02 -- of C
 local TRACE = 0.05 -- of a peak's amplitude: a term below this is an impurity, and no rung of the same ladder
 local ABOVE_TRANSITION, BELOW_TRANSITION = 2, 10 -- the least ratios of a peak's T and a transition's
 
@@ -60,7 +62,7 @@ local EXCHANGES = {
 ---@field free integer parameters
 ---@field rms number of the relative residuals
 ---@field bic number
----@field is_at_limit boolean whether an energy has left its range
+---@field is_at_limit boolean whether an energy has left its range, or a tail is too faint to count
 ---@field is_unresolved boolean whether two of its peaks are too close to be told apart
 ---@field is_expanded? boolean
 
@@ -76,6 +78,16 @@ local EXCHANGES = {
 function gaps.curve(Ts, Cs)
   local low, high = points.span(Ts)
   return { T = Ts, C = Cs, low = low, high = high }
+end
+
+---Whether a term is a tail that has died by the third point, and so fits only the noise of the first two.
+---@param curve firn.SmoothCurve
+---@param term firn.StandardTerm
+---@return boolean
+local function is_faint_tail(curve, term)
+  local A = term.kind == "nuclear" and term.amplitude
+    or term.kind == "schottky" and term.energy < TAIL * curve.low and term.amplitude * term.energy ^ 2 / 4
+  return A and A / curve.T[3] ^ 2 < FAINT * curve.C[3] or false
 end
 
 ---@param curve firn.SmoothCurve
@@ -95,6 +107,7 @@ function gaps.fit(curve, terms, iterations)
       and term.energy < RESOLVED * fitted[i - 1].energy
     is_at_limit = is_at_limit or term.energy ~= nil
       and (term.energy < entry.low * curve.low or term.energy > entry.high * curve.high)
+      or is_faint_tail(curve, term)
     names[i], count[term.kind], free = term.kind, (count[term.kind] or 0) + 1, free + (term.energy and 2 or 1)
   end
   local bic = n * math.log(chi2 / n + MODEL_ERROR ^ 2) + free * math.log(n)
@@ -142,7 +155,7 @@ end
 local function neighbours(curve, sum)
   local found, count, has_tail = {}, sum.count, curve.C[1] / curve.T[1] > curve.C[3] / curve.T[3]
   local lowest = sum.terms[1]
-  if lowest.kind == "schottky" and lowest.energy < 2 * curve.low and not count.nuclear then -- only its tail shows
+  if lowest.kind == "schottky" and lowest.energy < TAIL * curve.low and not count.nuclear then
     found[1] = changed(sum.terms, 1, { kind = "nuclear" })
   end
   ---Debye's term and its limit at low T exclude each other.
@@ -251,7 +264,7 @@ end
 ---@field sums firn.Sum[] the chosen one first
 ---@field unresolved? firn.Sum
 ---@field noise number
----@field floor number the noise in C itself, besides that
+---@field floor fun(point: { T: number, C: number }): number the noise besides, as a share of C
 ---@field transitions number[] their temperatures
 
 ---@param evidence firn.Evidence
@@ -328,7 +341,7 @@ function gaps.errors(evidence, term)
   for i, value in ipairs(gaps.values(best.terms, curve.T)) do
     local residual, weight = value / curve.C[i] - 1, ((moved[i] - own[i]) / value) ^ 2
     lagged, previous = lagged + residual * previous, residual
-    weights, squares = weights + weight, squares + weight * (residual ^ 2 + (evidence.floor / value) ^ 2)
+    weights, squares = weights + weight, squares + weight * (residual ^ 2 + evidence.floor { T = curve.T[i], C = value } ^ 2)
   end
   local r = math.max(0, math.min(lagged / (n * best.rms ^ 2 + 1e-18), 0.9))
   local variance = math.max(best.rms ^ 2, squares / weights, 1e-18) * n / (n - best.free) * (1 + r) / (1 - r)

@@ -233,32 +233,28 @@ local function count_noisy(curve, from, step, sigma)
   return count > 0 and count + NOISE_WINDOW // 2 or 0
 end
 
----The noise that does not shrink with C, and so swamps the foot of a rise. It is the likeliest in a scatter of
----σ² + (floor / C)², if that is far likelier than none. Outliers and transitions have no say.
----@param curve firn.MergedPoint[]
----@param sigma number
----@param peaks firn.MergedPoint[]
+---The size a of a noise a T^power that does not shrink with C. It is the likeliest beside the noise that is known,
+---if that is far likelier than none.
+---@param smooth firn.MergedPoint[]
+---@param power integer
+---@param known fun(point: firn.MergedPoint): number as a share of C
 ---@return number
-local function noise_floor(curve, sigma, peaks)
-  local smooth, lowest, highest = {}, math.huge, 0.0
-  for i, point in ipairs(curve) do
-    local is_smooth = true
-    for k = math.max(1, i - 2), math.min(#curve, i + 2) do is_smooth = is_smooth and not curve[k].is_outlier end
-    for _, peak in ipairs(peaks) do is_smooth = is_smooth and math.abs(point.x - peak.x) > CHORD end
-    smooth[#smooth + 1], lowest, highest = is_smooth and point or nil, math.min(lowest, point.C), math.max(highest, point.C)
-  end
+local function likeliest_floor(smooth, power, known)
+  local sizes, variances = {}, {}
+  for i, point in ipairs(smooth) do sizes[i], variances[i] = point.C / point.T ^ power, known(point) ^ 2 end
   ---@param floor number
   ---@return number
   local function deviance(floor)
     local sum = 0.0
-    for _, point in ipairs(smooth) do
-      local variance = sigma ^ 2 + (floor / point.C) ^ 2
+    for i, point in ipairs(smooth) do
+      local variance = variances[i] + (floor / sizes[i]) ^ 2
       sum = sum + math.log(variance) + math.min(point.scatter ^ 2 / variance, SIGMAS ^ 2)
     end
     return sum
   end
-  local least, best, floor = deviance(0) - SIGMAS ^ 2, 0.0, sigma * math.max(lowest, 1e-12 * highest)
-  while floor < NOISY * highest / SMALL do
+  local lowest, highest = points.span(sizes)
+  local least, best, floor = deviance(0) - SIGMAS ^ 2, 0.0, LEAST_NOISE * math.max(lowest, 1e-30 * highest)
+  while floor > 0 and floor < NOISY * highest / SMALL do
     local trial = deviance(floor)
     if trial < least then least, best = trial, floor end
     floor = 1.3 * floor
@@ -266,45 +262,86 @@ local function noise_floor(curve, sigma, peaks)
   return best
 end
 
+---The noise that swamps a small C: a constant one at the foot of a rise and, where C has fallen at the high end,
+---that of phonons which were subtracted. Outliers and transitions have no say.
+---@param curve firn.MergedPoint[]
+---@param sigma number
+---@param peaks firn.MergedPoint[]
+---@param has_fallen boolean
+---@return fun(point: { T: number, C: number }): number share of C
+local function noise_floor(curve, sigma, peaks, has_fallen)
+  local smooth = {}
+  for i, point in ipairs(curve) do
+    local is_smooth = true
+    for k = math.max(1, i - 2), math.min(#curve, i + 2) do is_smooth = is_smooth and not curve[k].is_outlier end
+    for _, peak in ipairs(peaks) do is_smooth = is_smooth and math.abs(point.x - peak.x) > CHORD end
+    smooth[#smooth + 1] = is_smooth and point or nil
+  end
+  local cubic = has_fallen and likeliest_floor(smooth, 3, function() return sigma end) or 0
+  local constant = likeliest_floor(smooth, 0, function(point) return sigma + cubic * point.T ^ 3 / point.C end)
+  return function(point) return (constant + (cubic > 0 and cubic * point.T ^ 3 or 0)) / point.C end
+end
+
 ---@class firn.Survey
 ---@field points firn.MergedPoint[] without noisy ends and outliers
 ---@field noise number
----@field floor number the noise in C itself, besides that
+---@field floor fun(point: { T: number, C: number }): number the noise besides, as a share of C
 ---@field noisy number[][] the ranges of the ends that noise has swallowed
 ---@field outliers number[][] those of lone points, and of repeats far from their fellows
 ---@field peaks firn.MergedPoint[] the transitions
+
+---@param curve firn.MergedPoint[]
+---@param first integer
+---@param last integer
+---@return firn.MergedPoint[]
+local function without_outliers(curve, first, last)
+  local kept = {}
+  for i = first, last do kept[#kept + 1] = not curve[i].is_outlier and curve[i] or nil end
+  return kept
+end
+
+---@param curve firn.MergedPoint[]
+---@return integer top the place of the highest point
+---@return boolean has_fallen whether the last points lie far below it
+local function summit(curve)
+  local top, ends = 1, {}
+  for i, point in ipairs(curve) do
+    top = point.C > curve[top].C and i or top
+    ends[#ends + 1] = i > #curve - NOISE_WINDOW // 2 and point.C or nil
+  end
+  return top, ends[1] ~= nil and points.median(ends) < curve[top].C / 3
+end
 
 ---@param along "T"|"B"
 ---@param Ts number[] or the sizes of B; above 0
 ---@param Cs number[] above 0
 ---@return firn.Survey
 function transitions.survey(along, Ts, Cs)
-  local curve = transitions.merge(Ts, Cs)
-  local sigma = measure_noise(curve)
+  local curve, bend = transitions.merge(Ts, Cs), SMOOTH_BEND[along]
+  local sigma, top, has_fallen = measure_noise(curve), summit(curve)
   local first, last = 1 + count_noisy(curve, 1, 1, sigma), #curve - count_noisy(curve, #curve, -1, sigma)
-  local found = { points = {}, noise = sigma, noisy = {}, outliers = {} }
+  for i = math.max(first, 2), math.min(last, #curve - 1) do curve[i].is_outlier = is_lone(curve, i) end
+  local floor = noise_floor(curve, sigma, sharp_peaks(without_outliers(curve, first, last), bend), has_fallen)
+  local limit = math.max(NOISY, 3 * sigma)
+  while first < math.min(top, #curve // 2) and floor(curve[first]) > limit do first = first + 1 end
+  for i = has_fallen and last or 0, top + 1, -1 do last = floor(curve[i]) > limit and i - 1 or last end
+  local found = { points = without_outliers(curve, first, last), noise = sigma, floor = floor, noisy = {}, outliers = {} }
   ---@param from integer
   ---@param to integer
   ---@return number[]
   local function range(from, to) return { curve[from].Ts[1], curve[to].Ts[#curve[to].Ts] } end
-  if last < #curve then table.insert(found.noisy, range(last + 1, #curve)) end
+  if first > 1 then table.insert(found.noisy, range(1, first - 1)) end
+  if last < #curve then table.insert(found.noisy, { curve[last + 1].Ts[1], math.huge }) end
   for i = first, last do
     local point = curve[i]
-    if i > 1 and i < #curve and is_lone(curve, i) then -- an end has no neighbours on one side to show it up
-      point.is_outlier = true
-      table.insert(found.outliers, range(i, i))
-    else
-      table.insert(found.points, point)
-      for k, C in ipairs(#point.Cs > 2 and point.Cs or {}) do
-        local is_stray = math.abs(math.log(C / point.C)) > math.max(STRAY, SIGMAS * point.noise * math.sqrt(#point.Cs / 2))
-        if is_stray then table.insert(found.outliers, { point.Ts[k], point.Ts[k] }) end
-      end
+    point.noise = math.max(point.noise, floor(point))
+    if point.is_outlier then table.insert(found.outliers, range(i, i)) end
+    for k, C in ipairs(not point.is_outlier and #point.Cs > 2 and point.Cs or {}) do
+      local allowed = math.max(STRAY, SIGMAS * point.noise * math.sqrt(#point.Cs / 2))
+      if math.abs(math.log(C / point.C)) > allowed then table.insert(found.outliers, { point.Ts[k], point.Ts[k] }) end
     end
   end
-  found.peaks = sharp_peaks(found.points, SMOOTH_BEND[along])
-  found.floor = noise_floor(curve, sigma, found.peaks)
-  while first < #curve // 2 and found.floor > math.max(NOISY, 3 * sigma) * curve[first].C do first = first + 1 end
-  if first > 1 then table.insert(found.noisy, 1, range(1, first - 1)) end
+  found.peaks = sharp_peaks(found.points, bend)
   return found
 end
 
