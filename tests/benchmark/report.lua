@@ -70,6 +70,7 @@ local function extremes()
   heading("Job", "Time", "Memory")
   row('`firn -e ""`', cost "-e ''")
   row("a replica curve (level 6, 40 T) and its fit", cost "curve.lua")
+  row("the analysis of a curve of 100 points", cost "analysis.lua")
   row("replica at level 8, 2 T × 50 x", cost "largest.lua replica 8")
   row("quenched at level 12, 2 T", cost "largest.lua quenched 12")
 end

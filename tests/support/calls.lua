@@ -64,23 +64,27 @@ calls.functions = {
   ["firn.formats.register"] = function() return { { extension = "xy", write = function() end } } end,
   ["firn.read"] = function() return { file(), { quiet = true, text = { "B" } } } end,
   ["firn.model"] = function()
-    return { { params = { "a" }, value = line, start = { a = 1 }, bounds = { a = { 0, 9 } } } }
+    return { { params = { "a" }, value = line, start = { a = 1 }, bounds = { a = { 0, 9 } }, amplitudes = { "a" },
+      units = { a = "C/K" }, held = { a = 1 }, columns = { "B" } } }, { "a * T" }
   end,
   ["firn.models.levels"] = function() return { { degeneracies = { 1, 2 } } } end,
   ["firn.models.lattice"] = function() return { { lattice = lattice(), couplings = { "Jp" } } } end,
   ["firn.fit"] = function()
     return { fit_options { start = { beta = 1 }, bounds = { beta = { 0, 9 } }, range = { 1, 6 } } },
-      { fit_options { model = firn.models.cubic + firn.models.linear, fixed = { gamma = 0 } } }
+      { fit_options { model = firn.models.cubic + firn.models.linear, fixed = { gamma = 0 } } },
+      { fit_options { model = firn.models.cubic + firn.models.linear, tied = { gamma = "beta / 9" },
+        exclude = { { 2, 3 } }, relative = 0.01, loss = "huber", positive = true } }
   end,
   ["firn.fit_groups"] = function()
     return { fit_options { by = "B" } }, { fit_options { by = "B", shared = { "beta" } } }
   end,
   ["firn.calorimetry.read"] = function() return { file(), { quiet = true } } end,
+  ["firn.calorimetry.analyse"] = function() return { measured(), { range = { 1, 6 }, exclude = { { 2, 3 } } } } end,
   ["firn.calorimetry.molar"] = function()
     return { measured(), { mass = 5, molar_mass = 100, unit = "J/K" } }
   end,
   ["firn.calorimetry.subtract"] = function()
-    return { measured(), firn.fit(fit_options()), { components = { "cubic" } } },
+    return { measured(), firn.fit(fit_options()), { components = { "cubic" }, scale = 1 } },
       { measured(), measured(), {} }
   end,
   ["firn.calorimetry.entropy"] = function() return { measured(), {} } end,
@@ -110,7 +114,7 @@ calls.objects = {
   fit = function()
     return firn.fit(fit_options()), {
       predict = { { 1, 2 }, { B = 1 } }, components = { { 1, 2 }, { B = 1 } }, residuals = {},
-      interval = { "beta", 0.9 },
+      interval = { "beta", 0.9 }, derive = { "2 * beta" }, band = { { 1, 2 }, 0.9, { B = 1 } },
     }
   end,
   fits = function() return firn.fit_groups(fit_options { by = "B" }), { table = {} } end,

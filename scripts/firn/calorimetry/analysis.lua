@@ -126,14 +126,20 @@ end
 ---Leaves out noise, outliers and transitions, and what lies far above the last valley of C/T.
 ---@param work firn.Analysis
 local function set_aside(work)
-  local Ts, Cs = remaining(work)
-  local positive = { T = {}, C = {} }
-  for i, T in ipairs(Ts) do
-    if T > 0 and Cs[i] > 0 then positive.T[#positive.T + 1], positive.C[#positive.T + 1] = T, Cs[i] end
+  local set, Ts, Cs, shares, C_err = work.set, {}, {}, {}, work.curve.data.C_err
+  for _, i in ipairs(points.order(set)) do
+    if set.T[i] > 0 and set.y[i] > 0 then
+      local spread = C_err and C_err[set.positions[i]]
+      local share = type(spread) == "number" and spread / set.y[i] or 0
+      Ts[#Ts + 1], Cs[#Ts + 1], shares[#Ts + 1] = set.T[i], set.y[i], share == share and share or 0
+    end
   end
-  local found = transitions.survey("T", positive.T, positive.C)
+  local found = transitions.survey("T", Ts, Cs)
   work.survey = found
-  for _, range in ipairs(found.noisy) do leave_out(work, range[1], range[2], "lost in noise") end
+  local noisy = Ts[1] and transitions.doubtful_ends(Ts, shares) or {}
+  table.move(found.noisy, 1, #found.noisy, #noisy + 1, noisy)
+  table.sort(noisy, function(a, b) return a[1] < b[1] or a[1] == b[1] and a[2] > b[2] end) -- the wider of two first
+  for _, range in ipairs(noisy) do leave_out(work, range[1], range[2], "lost in noise") end
   leave_out_nonpositive(work)
   for i, peak in ipairs(found.peaks) do
     work.curve.transitions[i] = record { T = peak.T }
@@ -254,7 +260,8 @@ local function interpret(curve, evidence)
     notes[#notes + 1] = ("an activated rise, as from a level or a mode near %s K, shows no peak of its own in the data")
       :format(digits.round(rise, 2))
   end
-  notes[#notes + 1] = has_stand_ins and "a two-level term in the background may stand for phonons, and is no gap" or nil
+  notes[#notes + 1] = has_stand_ins
+    and "a two-level term in the background shows no peak of its own: it may be phonons, or higher levels" or nil
 end
 
 ---The transitions that a curve's peaks may belong to: its own, and those of its series in a field too close to
@@ -277,8 +284,8 @@ end
 ---@param work firn.Analysis
 ---@param peaks number[] the temperatures of transitions
 local function find_gaps(work, peaks)
-  local curve, Ts, Cs = work.curve, {}, {}
-  for i, point in ipairs(transitions.merge(remaining(work))) do Ts[i], Cs[i] = point.T, point.C end
+  local curve, merged, Ts, Cs = work.curve, transitions.merge(remaining(work)), {}, {}
+  for i, point in ipairs(merged) do Ts[i], Cs[i] = point.T, point.C end
   if #Ts < FEWEST_POINTS or Ts[#Ts] < 1.2 * Ts[1] then
     curve.notes[1] = #Ts < FEWEST_POINTS and ("too few temperatures to fit: %d"):format(#Ts)
       or "too narrow a range of T to fit"
@@ -286,11 +293,16 @@ local function find_gaps(work, peaks)
   end
   local smooth = gaps.curve(Ts, Cs)
   local sums, unresolved = gaps.search(smooth)
-  choose_fit(work, sums)
-  if curve.fit then
-    return interpret(curve, { curve = smooth, sums = sums, unresolved = unresolved, noise = work.survey.noise,
-      floor = work.survey.floor, transitions = peaks })
+  local lost = merged[gaps.count_lost(smooth, sums, work.survey.noise)]
+  if lost then
+    leave_out(work, merged[1].Ts[1], lost.Ts[#lost.Ts], "lost in noise")
+    return find_gaps(work, peaks)
   end
+  local evidence = { curve = smooth, sums = sums, unresolved = unresolved, noise = work.survey.noise,
+    floor = work.survey.floor, transitions = peaks }
+  gaps.prefer_phonons(evidence)
+  choose_fit(work, sums)
+  if curve.fit then return interpret(curve, evidence) end
   curve.notes[1] = sums[1] and sums[1].rms > WORST_FIT
     and ("nothing fits: the best sum of levels, electrons and phonons is off by %s %% r.m.s.")
       :format(digits.round(100 * sums[1].rms, 2))

@@ -21,6 +21,7 @@ local DEGENERACIES = { 1 / 3, 1 / 2, 2, 3 }
 local APART = 8 -- two gaps in this ratio are two, even with no valley between them
 local TAIL = 2 -- of a gap below this many times the lowest T, only the tail shows
 local FAINT = 0.02 -- of C
+local MOST_LOST, MINUTE = 3, 2e-3 -- points, and a share of the highest C
 local TRACE = 0.05 -- of a peak's amplitude: a term below this is an impurity, and no rung of the same ladder
 local ABOVE_TRANSITION, BELOW_TRANSITION = 2, 10 -- the least ratios of a peak's T and a transition's
 
@@ -217,6 +218,22 @@ function gaps.search(curve)
   return sums, unresolved
 end
 
+---How many of the lowest points are noise, where too few are so for their scatter to show it: C is minute there,
+---and without them a sum fits twice as well.
+---@param curve firn.SmoothCurve
+---@param sums firn.Sum[]
+---@param noise number
+---@return integer
+function gaps.count_lost(curve, sums, noise)
+  local _, highest = points.span(curve.C)
+  for count = 1, sums[1] and sums[1].rms > 2 * noise and math.min(MOST_LOST, #curve.T // 8) or 0 do
+    if curve.C[count] > MINUTE * highest then break end
+    local rest = gaps.curve(table.move(curve.T, count + 1, #curve.T, 1, {}), table.move(curve.C, count + 1, #curve.C, 1, {}))
+    if gaps.fit(rest, sums[1].terms, ITERATIONS).rms < sums[1].rms / 2 then return count end
+  end
+  return 0
+end
+
 ---@param terms firn.StandardTerm[]
 ---@param Ts number[]
 ---@return number[]
@@ -365,6 +382,19 @@ function gaps.is_seen(evidence, term)
   return PEAK * gap < curve.high and share_at(sum, term, math.max(PEAK * gap, curve.low)) >= LEAST_SHARE
     and math.min(fall, (fall_and_rise(curve, 1, 0.25 * gap, 1.2 * gap))) >= least
     and (rise >= least or fall_and_rise(smooth, 0, 0.25 * gap, math.huge) >= math.max(least, CLEAR_FALL))
+end
+
+---Where the best sum's two-level terms only stand for phonons, puts first a sum without any that is not ruled out.
+---@param evidence firn.Evidence
+function gaps.prefer_phonons(evidence)
+  local sums = evidence.sums
+  for _, term in ipairs(sums[1] and sums[1].terms or {}) do
+    if term.kind == "schottky" and gaps.is_seen(evidence, term) then return end
+  end
+  for rank, sum in ipairs(sums) do
+    if sum.bic > sums[1].bic + RIVAL then return end
+    if not sum.count.schottky then return table.insert(sums, 1, table.remove(sums, rank)) end
+  end
 end
 
 ---Whether two peaks run into each other, with no valley between them in C/T or in the two-level terms' C.

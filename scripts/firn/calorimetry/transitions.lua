@@ -263,7 +263,7 @@ local function likeliest_floor(smooth, power, known)
 end
 
 ---The noise that swamps a small C: a constant one at the foot of a rise and, where C has fallen at the high end,
----that of phonons which were subtracted. Outliers and transitions have no say.
+---that of phonons which were subtracted. Outliers, transitions and points too sparse to show noise have no say.
 ---@param curve firn.MergedPoint[]
 ---@param sigma number
 ---@param peaks firn.MergedPoint[]
@@ -272,7 +272,7 @@ end
 local function noise_floor(curve, sigma, peaks, has_fallen)
   local smooth = {}
   for i, point in ipairs(curve) do
-    local is_smooth = true
+    local is_smooth = curve[math.min(#curve, i + 2)].x - curve[math.max(1, i - 2)].x < 4 * CHORD
     for k = math.max(1, i - 2), math.min(#curve, i + 2) do is_smooth = is_smooth and not curve[k].is_outlier end
     for _, peak in ipairs(peaks) do is_smooth = is_smooth and math.abs(point.x - peak.x) > CHORD end
     smooth[#smooth + 1] = is_smooth and point or nil
@@ -343,6 +343,19 @@ function transitions.survey(along, Ts, Cs)
   end
   found.peaks = sharp_peaks(found.points, bend)
   return found
+end
+
+---The ends of a curve that its own errors call lost, as the scatter of a few points cannot.
+---@param Ts number[] rising
+---@param shares number[] each error over its C
+---@return number[][] ranges
+function transitions.doubtful_ends(Ts, shares)
+  local limit, first, last, ranges = math.max(NOISY, 3 * points.median(shares)), 1, #Ts, {}
+  while first < last and shares[first] > limit do first = first + 1 end
+  while last > first and shares[last] > limit do last = last - 1 end
+  if first > 1 then ranges[1] = { Ts[1], Ts[first - 1] } end
+  if last < #Ts then ranges[#ranges + 1] = { Ts[last + 1], math.huge } end
+  return ranges
 end
 
 ---Where C/T has its last valley, above which it is the phonons'. They never make C itself fall, so a valley

@@ -153,7 +153,11 @@ local function refine(xs, ys, first, last)
   end
   local height = curve(middle)
   if reach == 2 then height = math.min(height, ceiling(xs, ys, first - 1, origin + middle * unit)) end
-  if not check.is_finite(height) or height < ys[first] then return origin, ys[first] end
+  -- On an even grid the top exceeds the summit by an eighth of the points' span at most. More needs a smooth curve.
+  local from, to = math.max(2, first - 2), math.min(#xs - 1, last + 2)
+  local span = ys[first] - math.min(table.unpack(ys, math.max(1, first - 2), math.min(#ys, last + 2)))
+  local most = ys[first] + (bends_down(xs, ys, from, to) and span or span / 8)
+  if not check.is_finite(height) or height < ys[first] or height > most then return origin, ys[first] end
   return origin + middle * unit, height
 end
 

@@ -83,6 +83,25 @@ describe("firn.calorimetry.subtract", function()
     for row in result:rows() do expect.close(row.C, peak(row.T), 0, tolerance, "C at " .. row.T) end
   end
 
+  it("scales the background, and its error", function()
+    local half = curve(synthetic.grid(1, 10, 19), function(T) return phonons(T) / 2 end):with { C_err = 0.2 }
+    local result = calorimetry.subtract(data:with { C_err = 0.3 }, half, { scale = 2 })
+    assert_peak(result, 1e-12)
+    expect.close(result.C_err[3], 0.5, 1e-12)
+  end)
+
+  it("hands a fitted background's error on to the entropy", function()
+    math.randomseed(2)
+    local noisy = measured(synthetic.columns(synthetic.grid(1, 10, 19), phonons, 0.01), { unit = "J/K" })
+    local fit = firn.fit { data = noisy, y = "C", vs = "T", sigma = "C_err", model = models.cubic }
+    local shared = fit.errors.beta * (10 ^ 3 - 1) / 3 -- the integral of T³/T
+    local left = calorimetry.subtract(data, fit, { scale = 2 })
+    expect.close(calorimetry.entropy(left).S_err[19], 2 * shared, 1e-3)
+    expect.close(calorimetry.entropy(calorimetry.molar(left, { mass = 1000, molar_mass = 5 })).S_err[19], 10 * shared, 1e-3)
+    local own = calorimetry.entropy(noisy).S_err[19]
+    expect.close(calorimetry.entropy(calorimetry.subtract(noisy, fit)).S_err[19], math.sqrt(own ^ 2 + shared ^ 2), 1e-3)
+  end)
+
   it("takes away a fit, or some of its components", function()
     local fit = firn.fit { data = data, y = "C", vs = "T", model = models.schottky + models.cubic }
     assert_peak(calorimetry.subtract(data, fit, { components = { "cubic" } }), 1e-9)

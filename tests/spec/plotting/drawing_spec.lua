@@ -29,6 +29,19 @@ describe("a plot of curves", function()
     end
   end)
 
+  it("lists fields in rising order, as reports do", function()
+    local data = firn.table { T = { 1, 2, 1, 2, 1, 2 }, C = { 9, 9, 0, 0, 3, 3 }, B = { 9, 9, 0, 0, 3, 3 } }
+    local blocks = pictures.blocks(draw { data = data, y = "C", vs = "T", by = "B" })
+    assert.same({ 0, 3, 9 }, { blocks[1][1][2], blocks[2][1][2], blocks[3][1][2] })
+  end)
+
+  it("draws a table of residuals below", function()
+    local residuals = firn.table { T = { 1, 2 }, residual = { -0.25, 0.125 } }
+    local picture = draw { data = firn.table { T = { 1, 2 }, C = { 3, 4 } }, y = "C", residuals = residuals }
+    local blocks = pictures.blocks(picture)
+    assert.same({ { 1, -0.25 }, { 2, 0.125 } }, blocks[#blocks])
+  end)
+
   it("gives close groups enough digits, and many groups a colour bar", function()
     shows(draw { data = sweep { 0.3, 0.300001 }, y = "Cv" }, "x = 0.3", "x = 0.300001")
     local picture = draw { data = sweep(firn.linspace(0, 1, 21)), y = "Cv" }

@@ -38,6 +38,18 @@ describe("firn.peaks", function()
     expect.close(found.y[1], math.exp(-1), 1e-6)
   end)
 
+  it("stays with the data where close points are noisy", function()
+    math.randomseed(8)
+    for _ = 1, 200 do
+      local xs, ys = {}, {}
+      for i = 1, 40 do
+        xs[i] = (xs[i - 1] or -2) + 10 ^ (-4 * math.random()) / 2
+        ys[i] = math.exp(-xs[i] ^ 2) + 0.1 * math.random()
+      end
+      for _, height in ipairs(peaks_of(xs, ys).y) do assert.is_true(height < math.max(table.unpack(ys)) + 0.1) end
+    end
+  end)
+
   it("lists every peak in order, and no end of a curve", function()
     assert.same({ 3, 5 }, positions(peaks_of({ 1, 2, 3, 4, 5, 6, 7 }, { 9, 0, 2, 0, 1, 0, 9 })))
     assert.equal(0, #peaks_of({ 1, 2, 3, 4 }, { 0, 1, 2, 2 }))

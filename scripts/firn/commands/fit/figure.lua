@@ -16,9 +16,9 @@ local COLORS = { "red", "green", "purple", "orange", "sky" }
 
 ---The terms of an analysis that are no gaps are drawn as a few sums, each in its own colour. They are named by
 ---their form, since an Einstein term may well stand for a ladder of magnetic levels.
-local SUMS = { schottky = "other levels", nuclear = "A/T²", linear = "γT", cubic = "Debye, Einstein",
+local SUMS = { schottky = "two-level, no gap", nuclear = "A/T²", linear = "γT", cubic = "Debye, Einstein",
   debye = "Debye, Einstein", einstein = "Debye, Einstein" }
-local COLOR_OF = { ["other levels"] = "sky", ["A/T²"] = "purple", ["γT"] = "orange", ["Debye, Einstein"] = "green" }
+local COLOR_OF = { ["two-level, no gap"] = "sky", ["A/T²"] = "purple", ["γT"] = "orange", ["Debye, Einstein"] = "green" }
 
 ---@class firn.FigureCurve
 ---@field name string

@@ -99,6 +99,7 @@ end
 ---@return firn.Table
 local function only_fields(data, wanted)
   local present, chosen = distinct(data, "B"), {}
+  table.sort(present, function(a, b) return a < b or a == a and b ~= b end)
   for i, B in ipairs(wanted) do
     local least = math.max(FIELD_NOISE, FIELD_SHARE * math.abs(B))
     for _, field in ipairs(present) do

@@ -65,11 +65,10 @@ local function batches_of(request, options)
   local data, batches, by_series, skipped = options.data, {}, {}, {}
   local outcomes = curves_for(request, data, options.model)
   local is_one = options.by ~= "B" or request.files[2] and #outcomes == #curves.split(data, { "series" })
+  local _, problem = attempt(points.select, options.model, data, options) -- names the file's first bad row
+  if problem then errors.raise("%s%s", problem, problem:find "^sigma" and "; --unweighted ignores the errors" or "") end
   for _, outcome in ipairs(outcomes) do
-    local set, problem = attempt(points.select, options.model, data, options, outcome.positions)
-    if problem then
-      errors.raise("%s%s", problem, problem:find "^sigma" and "; --unweighted ignores the errors" or "")
-    end
+    local set = points.select(options.model, data, options, outcome.positions)
     outcome.set, outcome.value, outcome.data, outcome.where = set, outcome[options.by], data, ""
     local key = is_one and "" or tostring(outcome.series)
     if #set.T + set.missing == 0 then
