@@ -2,30 +2,31 @@ local expect = require "support.expect"
 local firn = require "firn"
 local shell = require "support.shell"
 
-local page = shell.read "docs/fitting.md"
+local pages = { ["the tutorial"] = shell.read "docs/fitting.md", ["the README"] = shell.read "README.md":match "## A measurement.-\n## " }
 
-local function blocks(language)
+local function blocks(page, language)
   local found = {}
   for text in page:gmatch("```" .. language .. "\n(.-)```") do table.insert(found, text) end
   return table.concat(found)
 end
 
-describe("the tutorial on fitting", function()
+describe("the synthetic sample", function()
   shell.work_in_scratch(before_each, after_each)
   before_each(function() shell.run(("cp -r %s ."):format(shell.quote(shell.root .. "/examples"))) end)
 
-  it("shows what its commands and its script print", function()
-    shell.write("page.lua", blocks "lua")
-    local commands = ('set -e; firn() { %s "$@"; }\n%sfirn page.lua'):format(shell.firn, blocks "sh")
-    local result = shell.run(commands)
-    assert.equal(0, result.status, result.stderr)
-    -- The number of iterations depends on the processor's rounding.
-    local shown = blocks "text":gsub("after %d+ iterations", "after"):gsub("\n%.%.%.\n", "\n")
-    assert.matches("±", shown)
-    for line in shown:gmatch "[^\n]+" do assert.matches(line, result.stdout, 1, true) end
-  end)
+  for name, page in pairs(pages) do
+    it("is shown in " .. name .. " as its commands and its script print it", function()
+      shell.write("page.lua", blocks(page, "lua"))
+      local commands = blocks(page, "sh"):gsub("scripts/run", "firn")
+      local result = shell.run(('set -e; firn() { %s "$@" 2>&1; }\n%sfirn page.lua'):format(shell.firn, commands))
+      assert.equal(0, result.status, result.stdout)
+      local shown = blocks(page, "text"):gsub("\n%.%.%.\n", "\n")
+      assert.matches("±", shown)
+      for line in shown:gmatch "[^\n]+" do assert.matches(line, result.stdout, 1, true) end
+    end)
+  end
 
-  it("finds the gaps and the entropy that its synthetic sample was made with", function()
+  it("gives the gaps and the entropy that it was made with", function()
     assert.equal(0, shell.run(shell.firn .. " examples/measurement.lua").status)
     assert.matches("TITLE,SYNTHETIC", shell.read "synthetic.dat")
     local gaps, entropy = firn.read "gaps.csv", firn.read "entropy.csv"
