@@ -65,7 +65,7 @@ calls.functions = {
   ["firn.read"] = function() return { file(), { quiet = true, text = { "B" } } } end,
   ["firn.model"] = function()
     return { { params = { "a" }, value = line, start = { a = 1 }, bounds = { a = { 0, 9 } }, amplitudes = { "a" },
-      units = { a = "C/K" }, held = { a = 1 }, columns = { "B" } } }, { "a * T" }
+      units = { a = "C/K" }, held = { a = "it is known" }, columns = { "B" } } }, { "a * T" }
   end,
   ["firn.models.levels"] = function() return { { degeneracies = { 1, 2 } } } end,
   ["firn.models.lattice"] = function() return { { lattice = lattice(), couplings = { "Jp" } } } end,

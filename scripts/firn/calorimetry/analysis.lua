@@ -4,10 +4,11 @@ local check = require "firn.check"
 local constants = require "firn.constants"
 local constraints = require "firn.fitting.constraints"
 local core = require "firn.core"
-local counted = require "firn.counted"
 local curves = require "firn.calorimetry.curves"
+local decomposition = require "firn.calorimetry.decomposition"
 local diagnosis = require "firn.fitting.diagnosis"
 local digits = require "firn.fitting.digits"
+local findings = require "firn.calorimetry.findings"
 local fitting = require "firn.fitting.fit"
 local gaps = require "firn.calorimetry.gaps"
 local Model = require "firn.fitting.model".Model
@@ -15,7 +16,6 @@ local models = require "firn.models.catalogue".models
 local points = require "firn.fitting.points"
 local progress = require "firn.progress"
 local record = require "firn.record"
-local report = require "firn.fitting.report"
 local tables = require "firn.tables.table"
 local transitions = require "firn.calorimetry.transitions"
 
@@ -26,7 +26,7 @@ local BEYOND_VALLEY = 5 -- phonons far above the last magnetic feature would onl
 local FEWEST_POINTS = 8
 local WORST_FIT = 0.05 -- r.m.s.
 local MOST_REFITS, MOST_ITERATIONS = 5, 60 -- a fit that starts at its minimum and takes longer is drifting
-local MOST_NAMED = 8 -- ranges of one kind in a report
+local MANY_RUNS = 8 -- of points at or below 0
 
 ---@class firn.AnalysisOptions
 ---@field range? number[]|number[][] of T
@@ -114,7 +114,7 @@ local function leave_out_nonpositive(work)
     if is_bad then runs[#runs][2] = set.T[i] end
     is_open = is_bad
   end
-  local first, near = 1, #runs > MOST_NAMED and 1.3 or 1
+  local first, near = 1, #runs > MANY_RUNS and 1.3 or 1
   for last, run in ipairs(runs) do
     if not runs[last + 1] or runs[last + 1][1] > near * run[2] then
       leave_out(work, runs[first][1], run[2], "T or C is not above 0")
@@ -191,7 +191,7 @@ end
 ---@param rows firn.SmoothCurve
 ---@return table
 local function fit_options(work, sum, rows)
-  local on_rows = gaps.fit(rows, sum.terms, 60)
+  local on_rows = decomposition.fit(rows, sum.terms, 60)
   local options = { data = work.curve.data, y = "C", vs = "T", relative = true, positive = true, start = {},
     range = work.range, exclude = work.exclude }
   for _, term in ipairs(on_rows.name == sum.name and not on_rows.is_at_limit and on_rows.terms or sum.terms) do
@@ -206,7 +206,7 @@ end
 ---@param work firn.Analysis
 ---@param sums firn.Sum[]
 local function choose_fit(work, sums)
-  local rows = gaps.curve(remaining(work))
+  local rows = decomposition.curve(remaining(work))
   for rank = 1, math.min(#sums, MOST_REFITS) do
     if sums[rank].rms > WORST_FIT then return end
     local options = fit_options(work, sums[rank], rows)
@@ -215,7 +215,8 @@ local function choose_fit(work, sums)
     if ok and fit.converged and not diagnosis.undetermined(fitting.Fit.kind(fit, "the fit"))[1] then
       work.curve.fit, work.curve.model = fit, sums[rank].name
       work.curve.command = command_for(work, options)
-      return table.insert(sums, 1, table.remove(sums, rank))
+      table.insert(sums, 1, table.remove(sums, rank))
+      return
     end
   end
 end
@@ -243,7 +244,8 @@ local function interpret(curve, evidence)
       local own, shift, C0_shift = gaps.errors(evidence, term)
       table.insert(curve.gaps, record {
         Delta = gap, C0 = C0, term = part.name,
-        error = gap * hypot(math.max(fit.errors[part.index.Delta] / gap, own), math.max(shift, math.abs(term.energy / gap - 1))),
+        error = gap * hypot(math.max(fit.errors[part.index.Delta] / gap, own),
+          math.max(shift, math.abs(term.energy / gap - 1))),
         C0_error = C0 * hypot(fit.errors[part.index.C0] / C0, C0_shift),
       })
       local shape = gaps.better_shape(evidence, term)
@@ -272,7 +274,8 @@ end
 local function transitions_near(curve, all)
   local found = {}
   for _, other in ipairs(all) do
-    local zeeman = other == curve and 0 or 2 * constants.muB * math.abs((other.B or 0 / 0) - (curve.B or 0 / 0))
+    local apart = other == curve and 0 or other.B and curve.B and math.abs(other.B - curve.B) or math.huge
+    local zeeman = 2 * constants.muB * apart
     for _, at in ipairs(other.series == curve.series and other.transitions or {}) do
       if at.T and zeeman < at.T / 2 then table.insert(found, other == curve and 1 or #found + 1, at.T) end
     end
@@ -291,22 +294,26 @@ local function find_gaps(work, peaks)
       or "too narrow a range of T to fit"
     return
   end
-  local smooth = gaps.curve(Ts, Cs)
-  local sums, unresolved = gaps.search(smooth)
-  local lost = merged[gaps.count_lost(smooth, sums, work.survey.noise)]
+  local smooth = decomposition.curve(Ts, Cs)
+  local sums, unresolved = decomposition.search(smooth)
+  local lost = merged[decomposition.count_lost(smooth, sums, work.survey.noise)]
   if lost then
     leave_out(work, merged[1].Ts[1], lost.Ts[#lost.Ts], "lost in noise")
-    return find_gaps(work, peaks)
+    find_gaps(work, peaks)
+    return
   end
   local evidence = { curve = smooth, sums = sums, unresolved = unresolved, noise = work.survey.noise,
     floor = work.survey.floor, transitions = peaks }
   gaps.prefer_phonons(evidence)
   choose_fit(work, sums)
-  if curve.fit then return interpret(curve, evidence) end
-  curve.notes[1] = sums[1] and sums[1].rms > WORST_FIT
-    and ("nothing fits: the best sum of levels, electrons and phonons is off by %s %% r.m.s.")
+  if curve.fit then
+    interpret(curve, evidence)
+  elseif sums[1] and sums[1].rms > WORST_FIT then
+    curve.notes[1] = ("nothing fits: the best sum of levels, electrons and phonons is off by %s %% r.m.s.")
       :format(digits.round(100 * sums[1].rms, 2))
-    or "nothing fits: the data leave the parameters of the best sums open"
+  else
+    curve.notes[1] = "nothing fits: the data leave the parameters of the best sums open"
+  end
 end
 
 ---A peak is as sharp in ln B as in ln T, since two levels depend on their ratio. Each sign of B is taken apart.
@@ -325,95 +332,7 @@ local function analyse_along_B(work)
   end
 end
 
----@param curve firn.AnalysedCurve
----@return string[]
-local function left_out_lines(curve)
-  local lines, by_reason, reasons = {}, {}, {}
-  for _, range in ipairs(curve.left_out) do
-    if not by_reason[range.reason] then by_reason[range.reason], reasons[#reasons + 1] = { points = 0 }, range.reason end
-    local group, low, high = by_reason[range.reason], digits.round(range.low, 4), digits.round(range.high, 4)
-    group.points = group.points + range.points
-    group[math.min(#group + 1, MOST_NAMED + 1)] = #group >= MOST_NAMED and "..."
-      or range.high == math.huge and "from " .. low .. " K up" or low == high and low .. " K"
-      or ("%s to %s K"):format(low, high)
-  end
-  for i, reason in ipairs(reasons) do
-    local group = by_reason[reason]
-    lines[i] = ("%s (%s): %s"):format(table.concat(group, ", "), counted(group.points, "point"), reason)
-  end
-  return lines
-end
-
----Each term of the fit that is no gap, with its parameters.
----@param curve firn.AnalysedCurve
----@return string[]
-local function background_lines(curve)
-  local fit, lines, is_gap = fitting.Fit.state(curve.fit), {}, {}
-  if not fit then return lines end
-  for _, gap in ipairs(curve.gaps) do is_gap[gap.term] = true end
-  for _, part in ipairs(fit.model.parts) do
-    local values = {}
-    for i, param in ipairs(part.term.params) do
-      local position = part.index[param]
-      values[i] = report.quantity(fit.model.params[position], fit.values[position], fit.errors[position],
-        part.term.units[param], curve.data.meta.unit):gsub("  %b()$", "")
-    end
-    lines[#lines + 1] = not is_gap[part.name] and ("%s: %s"):format(part.name, table.concat(values, ", ")) or nil
-  end
-  return lines
-end
-
----@param curve firn.AnalysedCurve
----@return string[]
-local function gap_lines(curve)
-  local lines, unit = {}, curve.data.meta.unit
-  for i, gap in ipairs(curve.gaps) do
-    lines[i] = ("%s, with %s"):format(report.quantity("Delta", gap.Delta, gap.error, "gap", unit),
-      report.quantity("C0", gap.C0, gap.C0_error, "C", unit))
-  end
-  return lines[1] and lines or { "no gap" .. (curve.fit and "" or " can be claimed") }
-end
-
----A curve's transitions in a few words.
----@param curve firn.AnalysedCurve
----@return string
-function analysis.transitions_text(curve)
-  local texts = {}
-  for i, at in ipairs(curve.transitions) do texts[i] = digits.round(at.T or at.B or 0) .. (at.T and " K" or " T") end
-  return texts[1] and table.concat(texts, ", ") or "none"
-end
-
----The report on one curve.
----@param curve firn.AnalysedCurve
----@param before? string[] the words that its command begins with
----@return string
-function analysis.text(curve, before)
-  local low, high = points.span(curve.data[curve.T and "B" or "T"])
-  local lines = { ("%s%s from %s to %s %s"):format(curve.name ~= "" and curve.name .. ": " or "",
-    counted(#curve.data, "point"), digits.round(low, 4), digits.round(high, 4), curve.T and "T" or "K") }
-  ---@param label string
-  ---@param texts string[]
-  local function add(label, texts)
-    for i, text in ipairs(texts) do lines[#lines + 1] = ("  %-12s %s"):format(i == 1 and label or "", text) end
-  end
-  add("Transitions", { analysis.transitions_text(curve) })
-  if curve.T then return table.concat(lines, "\n") end
-  add("Gaps", gap_lines(curve))
-  add("Background", background_lines(curve))
-  local fit, words = curve.fit, { table.unpack(before or {}) }
-  add("Fit", { fit and ("%s from %s to %s K, off by %s %% r.m.s."):format(counted(fit.points, "point"),
-    digits.round(fit.range[1], 4), digits.round(fit.range[2], 4), digits.round(100 * math.sqrt(fit.chi2 / fit.points), 2)) })
-  add("Left out", left_out_lines(curve))
-  add("Notes", curve.notes)
-  table.move(curve.command or {}, 1, #(curve.command or {}), #words + 1, words)
-  for i, word in ipairs(words) do -- as a shell takes them
-    if not word:find "^[%w_+=:,./-]+$" then words[i] = "'" .. word:gsub("'", "'\\''") .. "'" end
-  end
-  add("Go on with", { curve.command and table.concat(words, " ") })
-  return table.concat(lines, "\n")
-end
-
-local CURVE = { __tostring = core.entry(function(curve) return analysis.text(curve) end) }
+local CURVE = { __tostring = core.entry(function(curve) return findings.text(curve) end) }
 local CURVES = { __tostring = core.entry(function(list)
   local texts = {}
   for i, curve in ipairs(list) do texts[i] = tostring(curve) end

@@ -62,17 +62,20 @@ end
 ---@param Bs firn.Column
 ---@return integer[][]
 local function isotherms(positions, Ts, Bs)
-  local temperatures, rows_at, fields, first, last, runs = temperatures_by_field(positions, Ts, Bs), {}, 0, 1, 0, {}
+  local temperatures = temperatures_by_field(positions, Ts, Bs)
+  local rows_at, fields, first, last, runs = {}, 0, 1, 0, {}
   for _, position in ipairs(positions) do
     local T = Ts[position]
     while positions[last + 1] and Ts[positions[last + 1]] <= T * (1 + ISOTHERM) do
       last = last + 1
       local B = Bs[positions[last]]
-      rows_at[B], fields = (rows_at[B] or 0) + 1, fields + ((rows_at[B] or 0) == 0 and 1 or 0)
+      rows_at[B] = (rows_at[B] or 0) + 1
+      if rows_at[B] == 1 then fields = fields + 1 end
     end
     while Ts[positions[first]] < T / (1 + ISOTHERM) do
       local B = Bs[positions[first]]
-      rows_at[B], fields, first = rows_at[B] - 1, fields - (rows_at[B] == 1 and 1 or 0), first + 1
+      rows_at[B], first = rows_at[B] - 1, first + 1
+      if rows_at[B] == 0 then fields = fields - 1 end
     end
     if fields >= FEWEST_FIELDS and fields > temperatures[Bs[position]] then
       local run = runs[#runs]

@@ -110,7 +110,9 @@ function entropy.integrate(data, given)
   for _, positions in ipairs(curves.split(state, options.by and { options.by } or curves.keys(state))) do
     local curve = curves.through(state, positions)
     local integrals, spreads = integrate(curve), curve.C_err and propagate(curve) or {}
-    for _, background in ipairs(curve.T[1] and backgrounds or {}) do add_background(spreads, state, curve, background) end
+    for _, background in ipairs(curve.T[1] and backgrounds or {}) do
+      add_background(spreads, state, curve, background)
+    end
     for i, rows in ipairs(curve.positions) do
       for _, position in ipairs(rows) do
         added.S[position] = (options.start or 0) + integrals[i]

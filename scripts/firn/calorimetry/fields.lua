@@ -56,8 +56,8 @@ local function settle(run, counts, set)
     local step = run[i + 1] - run[i]
     scatter = scatter + (step <= least and step or 0)
   end
-  if #run <= MOST_PARTED and gap > math.max(least, STEADY * scatter) and math.min(below, rows - below) > 1 and rows >= 2 * #run
-    and not differ_by_rounding(run[widest], run[widest + 1]) then
+  if #run <= MOST_PARTED and gap > math.max(least, STEADY * scatter) and math.min(below, rows - below) > 1
+    and rows >= 2 * #run and not differ_by_rounding(run[widest], run[widest + 1]) then
     settle(table.move(run, 1, widest, 1, {}), counts, set)
     return settle(table.move(run, widest + 1, #run, 1, {}), counts, set)
   end

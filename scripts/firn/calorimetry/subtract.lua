@@ -40,7 +40,8 @@ end
 ---@param positions integer[]
 ---@return firn.Points
 local function points_for(data, fit, positions)
-  return points.select(fit.model, data, { vs = data.by_name[fit.options.vs] and fit.options.vs or "T", y = "C" }, positions)
+  return points.select(fit.model, data, { vs = data.by_name[fit.options.vs] and fit.options.vs or "T", y = "C" },
+    positions)
 end
 
 ---@generic T
@@ -86,7 +87,8 @@ local function gradients_of(fits, by, components)
     end
     local set, parts = points_for(data, fit, positions), parts_named(fit.model, components)
     local at = curve.new(fit.model, set)
-    local _, gradients = solution.linearise(fit.solution, fit.index, function(values) return at:evaluate(values, parts) end)
+    local _, gradients = solution.linearise(fit.solution, fit.index,
+      function(values) return at:evaluate(values, parts) end)
     return fit.solution, at_rows(set, gradients, positions, {})
   end
 end

@@ -124,7 +124,9 @@ local function parabola_through(others, point)
     powers[1][k], powers[2][k], powers[3][k], ys[k] = 1, other.x - point.x, (other.x - point.x) ^ 2, other.y
   end
   local c = core.fit_linear(powers, ys) or { 0, 0, 0 }
-  for k, y in ipairs(ys) do misfit = math.max(misfit, math.abs(c[1] + c[2] * powers[2][k] + c[3] * powers[3][k] - y)) end
+  for k, y in ipairs(ys) do
+    misfit = math.max(misfit, math.abs(c[1] + c[2] * powers[2][k] + c[3] * powers[3][k] - y))
+  end
   return misfit, math.abs(point.y - c[1])
 end
 
@@ -225,9 +227,10 @@ local function count_noisy(curve, from, step, sigma)
   while count + 2 * NOISE_WINDOW <= #curve do
     local first = from + step * count
     local last = first + step * (NOISE_WINDOW - 1)
-    local is_small = points.median { table.unpack(heights, math.min(first, last), math.max(first, last)) } < highest / SMALL
+    first, last = math.min(first, last), math.max(first, last)
+    local is_small = points.median { table.unpack(heights, first, last) } < highest / SMALL
     local limit = math.max(NOISY, math.min(3 * sigma, 3 * NOISY))
-    if not is_small or noise_between(curve, math.min(first, last), math.max(first, last)) < limit then break end
+    if not is_small or noise_between(curve, first, last) < limit then break end
     count = count + 1
   end
   return count > 0 and count + NOISE_WINDOW // 2 or 0
@@ -325,7 +328,8 @@ function transitions.survey(along, Ts, Cs)
   local limit = math.max(NOISY, 3 * sigma)
   while first < math.min(top, #curve // 2) and floor(curve[first]) > limit do first = first + 1 end
   for i = has_fallen and last or 0, top + 1, -1 do last = floor(curve[i]) > limit and i - 1 or last end
-  local found = { points = without_outliers(curve, first, last), noise = sigma, floor = floor, noisy = {}, outliers = {} }
+  local found = { points = without_outliers(curve, first, last), noise = sigma, floor = floor, noisy = {},
+    outliers = {} }
   ---@param from integer
   ---@param to integer
   ---@return number[]

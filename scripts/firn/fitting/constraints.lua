@@ -174,7 +174,9 @@ local function ties_of(model, options)
   for _, name in ipairs(check.sorted_keys(options.tied or {})) do
     local position, given = constraints.position(model, name, "option 'tied'"), options.tied[name]
     for _, option in ipairs { "fixed", "bounds" } do
-      if (options[option] or {})[name] then errors.raise("'%s' is tied, so it cannot be in option '%s'", name, option) end
+      if (options[option] or {})[name] then
+        errors.raise("'%s' is tied, so it cannot be in option '%s'", name, option)
+      end
     end
     tied[position] = constraints.function_of(model, given, ("the tie of '%s'"):format(name))
     formulas[position] = type(given) == "string" and tied[position] or nil
@@ -280,7 +282,8 @@ local function ties_hold(model, known, values)
   if not next(known.tied) then return true end
   local tied = constraints.tie(model, known.tied, table.move(values, 1, #values, 1, {}))
   for position in pairs(known.tied) do
-    if not (math.abs(tied[position] - values[position]) <= 1e-9 * math.abs(values[position])) then return false end
+    local holds = math.abs(tied[position] - values[position]) <= 1e-9 * math.abs(values[position])
+    if not holds then return false end
   end
   return true
 end

@@ -372,5 +372,5 @@ local function fit(given)
   return fit_within(given)
 end
 
-return { fit = fit, fit_within = fit_within, Fit = Fit, read_options = read_options, require_points = require_points, pose = pose,
-  solve_alone = solve_alone, new_fit = new_fit }
+return { fit = fit, fit_within = fit_within, Fit = Fit, read_options = read_options, require_points = require_points,
+  pose = pose, solve_alone = solve_alone, new_fit = new_fit }

@@ -65,13 +65,14 @@ Reader.__index = Reader
 ---Raises an error that shows the formula, with a mark under the place.
 ---@param at integer
 ---@param problem string
+---@return any never
 function Reader:refuse(at, problem)
   local text = self.text:gsub("%c", " ")
   if not utf8.len(text) then text = text:gsub("[\128-\255]", "?") end
   local before = utf8.len(text, 1, at - 1) or at - 1
   local skipped = math.max(0, before - QUOTED)
   local shown = text:sub(utf8.offset(text, skipped + 1), (utf8.offset(text, before + QUOTED) or 0) - 1)
-  errors.raise("bad formula: %s at character %d\n  %s\n  %s^", problem, before + 1, shown,
+  return errors.raise("bad formula: %s at character %d\n  %s\n  %s^", problem, before + 1, shown,
     (" "):rep(before - skipped))
 end
 
@@ -95,9 +96,10 @@ function Reader:copy(pattern)
 end
 
 ---@param what string
+---@return any never
 function Reader:expected(what)
   local found = self.text:match("^[%w_]+", self.at) or self.text:match("^" .. utf8.charpattern, self.at)
-  self:refuse(self.at, ("expected %s, but found %s"):format(what, found and errors.describe(found) or "the end"))
+  return self:refuse(self.at, ("expected %s, but found %s"):format(what, found and errors.describe(found) or "the end"))
 end
 
 ---Letters may be Greek. Other signs beyond ASCII are refused, or T² would become a parameter.
@@ -240,7 +242,7 @@ local function compile(text, variables)
   local root, is_parameter = reader:sum(0), {}
   if reader.at <= #text then reader:expected "an operator" end
   local source = "local f = ... return function(T, p, row) return " .. table.concat(reader.code, " ") .. " end"
-  local chunk = load(source, CHUNK_NAME, "t", {}) or errors.raise "bad formula: it is too complex"
+  local chunk = load(source, CHUNK_NAME, "t", {}) or reader:refuse(1, "it is too complex")
   for _, name in ipairs(reader.names) do is_parameter[name] = true end
   return { value = chunk(CALLABLE), params = reader.names, amplitudes = amplitudes_of(root, is_parameter),
     uses = reader.used }

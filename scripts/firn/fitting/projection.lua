@@ -158,7 +158,9 @@ local function expand(self, summand, values)
   end
   for i, position in ipairs(summand.linear) do
     basis[i] = evaluate(self, summand, values, { [position] = 1.0 })
-    if summand.zeros ~= summand.zeros then basis[i] = curve.accumulate(curve.accumulate({}, 1, basis[i]), -1, offset) end
+    if summand.zeros ~= summand.zeros then
+      basis[i] = curve.accumulate(curve.accumulate({}, 1, basis[i]), -1, offset)
+    end
   end
   summand.last = { values = projection.changed(values, {}), offset = offset, basis = basis }
   return offset, basis

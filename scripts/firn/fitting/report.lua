@@ -91,7 +91,8 @@ local function estimate(state, part, param)
   end
   local kind = part.term.units and part.term.units[param]
   if kind and is_in_kelvin(state) then
-    local unit, converted = unit_of(kind, state.options.y == "C" and rawget(state.data.meta, "unit") or nil, value, spread)
+    local unit, converted = unit_of(kind, state.options.y == "C" and rawget(state.data.meta, "unit") or nil, value,
+      spread)
     text, notes[#notes + 1] = unit and text .. " " .. unit or text, converted
   end
   return #notes > 0 and ("%s  (%s)"):format(text, table.concat(notes, "; ")) or text

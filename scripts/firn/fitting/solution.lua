@@ -252,7 +252,8 @@ function solution.linearise(found, set, action)
       or 1e-5 * (value ~= 0 and math.abs(value) or 1)
     for side = 1, problem.lower[slot] < problem.upper[slot] and 2 or 0 do
       local moved = table.move(found.values, 1, #found.values, 1, {})
-      moved[slot] = side == 1 and math.max(problem.lower[slot], value - step) or math.min(problem.upper[slot], value + step)
+      moved[slot] = side == 1 and math.max(problem.lower[slot], value - step)
+        or math.min(problem.upper[slot], value + step)
       sides[side] = { at = moved[slot], values = action(values_of(problem, set, moved)) }
     end
     for i = 1, sides[1] and #centre or 0 do

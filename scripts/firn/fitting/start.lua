@@ -209,7 +209,9 @@ local function multistart(model, sample, known, rival)
   local values, unknown = search.projection.values, #search.projection.nonlinear
   if unknown + #search.projection.linear == 0 then return values end
   for _, part in ipairs(unknown > 0 and model.parts or {}) do
-    for _, sets in ipairs(part.term.guesses and guesses_of(part.term, sample) or {}) do add_choice(search, part, sets) end
+    for _, sets in ipairs(part.term.guesses and guesses_of(part.term, sample) or {}) do
+      add_choice(search, part, sets)
+    end
   end
   local trials, choices = scan(search, values, search.choices), search.choices
   if unknown == 0 or unknown == 1 and #choices == 1 and #choices[1] >= FINE_GRID then return trials[1].values end

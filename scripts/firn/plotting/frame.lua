@@ -209,7 +209,8 @@ end
 ---@param main firn.Frame
 ---@return firn.Frame
 function frame.of_residuals(main)
-  local x, y = Axis.new(main.x.label, main.x.log, { main.x.low, main.x.high }), Axis.new(main.residual_label or "residual")
+  local x, y = Axis.new(main.x.label, main.x.log, { main.x.low, main.x.high }),
+    Axis.new(main.residual_label or "residual")
   local zero = {
     x = { main.x.low, main.x.high }, y = { 0, 0 }, style = "lines", color = colors.GREY, pen = 2, width = 0.6,
   }

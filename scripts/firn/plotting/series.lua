@@ -140,7 +140,8 @@ end
 ---@param parts firn.CurveRows[]
 local function sort_by_field(by, parts)
   local at, ranks, first = by[1] == "B" and 1 or by[2] == "B" and 2, {}, {}
-  if not at or #by > 2 or #by == 2 and by[3 - at] ~= "series" or not math.type(parts[1] and parts[1].values[at] or "") then
+  if not at or #by > 2 or #by == 2 and by[3 - at] ~= "series"
+    or not math.type(parts[1] and parts[1].values[at] or "") then
     return
   end
   for i, part in ipairs(parts) do

@@ -1,5 +1,6 @@
 -- The analysis of a curve of 100 points: a gap under electrons and phonons, with 1 % noise.
 package.path = "tests/?.lua;" .. package.path
+local firn = require "firn"
 local planted = require "support.planted"
 
 math.randomseed(1)

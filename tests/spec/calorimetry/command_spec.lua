@@ -182,7 +182,8 @@ describe("firn fit", function()
     for _, T in ipairs { 1, 2, 4 } do
       for step = 0, 30 do
         local wandering = T * (1 + 1e-3 * math.sin(step))
-        lines[#lines + 1] = ("%.6f,%g,%.9g"):format(wandering, step / 5, synthetic.schottky(wandering, R, gap(step / 5)))
+        lines[#lines + 1] = ("%.6f,%g,%.9g"):format(wandering, step / 5,
+          synthetic.schottky(wandering, R, gap(step / 5)))
       end
     end
     local text = table.concat(lines, "\n")

@@ -97,7 +97,8 @@ describe("firn.calorimetry.subtract", function()
     local shared = fit.errors.beta * (10 ^ 3 - 1) / 3 -- the integral of T³/T
     local left = calorimetry.subtract(data, fit, { scale = 2 })
     expect.close(calorimetry.entropy(left).S_err[19], 2 * shared, 1e-3)
-    expect.close(calorimetry.entropy(calorimetry.molar(left, { mass = 1000, molar_mass = 5 })).S_err[19], 10 * shared, 1e-3)
+    expect.close(calorimetry.entropy(calorimetry.molar(left, { mass = 1000, molar_mass = 5 })).S_err[19], 10 * shared,
+      1e-3)
     local own = calorimetry.entropy(noisy).S_err[19]
     expect.close(calorimetry.entropy(calorimetry.subtract(noisy, fit)).S_err[19], math.sqrt(own ^ 2 + shared ^ 2), 1e-3)
   end)

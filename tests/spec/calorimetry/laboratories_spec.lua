@@ -46,7 +46,9 @@ describe("firn fit on the laboratories' files", function()
       end
       assert.same({ #physics, physics.gap and 1 or 0 }, { #transitions, #curve.gaps })
       for i, T in ipairs(physics) do expect.close(transitions[i], T, 0.04) end
-      if physics.gap then assert.is_true(curve.gaps[1].Delta > physics.gap[1] and curve.gaps[1].Delta < physics.gap[2]) end
+      if physics.gap then
+        assert.is_true(curve.gaps[1].Delta > physics.gap[1] and curve.gaps[1].Delta < physics.gap[2])
+      end
       for _, other in ipairs(physics.gap and {} or found.analysis) do assert.same({}, other.gaps) end
     end)
   end

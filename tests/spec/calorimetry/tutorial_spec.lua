@@ -2,7 +2,8 @@ local expect = require "support.expect"
 local firn = require "firn"
 local shell = require "support.shell"
 
-local pages = { ["the tutorial"] = shell.read "docs/fitting.md", ["the README"] = shell.read "README.md":match "## A measurement.-\n## " }
+local pages = { ["the tutorial"] = shell.read "docs/fitting.md",
+  ["the README"] = shell.read "README.md":match "## A measurement.-\n## " }
 
 local function blocks(page, language)
   local found = {}

@@ -140,7 +140,8 @@ describe("a user's model", function()
     end
     local options = { params = { "a" }, value = ripple, amplitudes = { "A" } }
     expect.refusal(function() firn.model(options) end, "unknown parameter 'A' in option 'amplitudes'")
-    for _, case in ipairs { { { q = { 1 } }, "unknown parameter 'q'" }, { { k = 1 }, "must be a list" }, { 3, "got 3" } } do
+    for _, case in ipairs { { { q = { 1 } }, "unknown parameter 'q'" }, { { k = 1 }, "must be a list" },
+      { 3, "got 3" } } do
       options = synthetic.options(columns, { model = made { guesses = function() return case[1] end } })
       expect.refusal(function() firn.fit(options) end, "the model's guesses", case[2])
     end

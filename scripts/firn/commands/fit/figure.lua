@@ -7,7 +7,7 @@ local MOST_PANELS = require "firn.plotting.options".MOST_PANELS
 local new_table = require "firn.tables.table".table
 local plot = require "firn.plotting.plot".plot
 local points = require "firn.fitting.points"
-local transitions_text = require "firn.calorimetry.analysis".transitions_text
+local transitions_text = require "firn.calorimetry.findings".transitions_text
 
 local PANELS_IN_A_ROW = 3
 local CURVE_POINTS = 300
@@ -18,7 +18,8 @@ local COLORS = { "red", "green", "purple", "orange", "sky" }
 ---their form, since an Einstein term may well stand for a ladder of magnetic levels.
 local SUMS = { schottky = "two-level, no gap", nuclear = "A/T²", linear = "γT", cubic = "Debye, Einstein",
   debye = "Debye, Einstein", einstein = "Debye, Einstein" }
-local COLOR_OF = { ["two-level, no gap"] = "sky", ["A/T²"] = "purple", ["γT"] = "orange", ["Debye, Einstein"] = "green" }
+local COLOR_OF = { ["two-level, no gap"] = "sky", ["A/T²"] = "purple", ["γT"] = "orange",
+  ["Debye, Einstein"] = "green" }
 
 ---@class firn.FigureCurve
 ---@field name string
@@ -43,7 +44,8 @@ local COLOR_OF = { ["two-level, no gap"] = "sky", ["A/T²"] = "purple", ["γT"] 
 ---@param Cs number[]
 ---@return firn.View
 local function view_of(name, curve, xs, Cs)
-  local unit, over_T, squared = curve.data.meta.unit, name:find "^C/T", name == "C/T-T2" and not curve.T
+  local unit = curve.data.meta.unit --[[@as string?]]
+  local over_T, squared = name:find "^C/T", name == "C/T-T2" and not curve.T
   local low, high = points.span(xs, 0)
   local least, most = points.span(Cs, 0)
   local symbol = over_T and "C/T" or "C"
@@ -105,8 +107,10 @@ local function add_fit(layers, curve, fit, view, fitted)
       total[i] = (total[i] or 0) + ys[i]
       if view.ylog and ys[i] <= 0 then ys[i] = 0 / 0 end
     end
-    layers[#layers + 1] = (terms[2] or curve.analysed) and { data = new_table { x = xs, y = ys }, style = "dashed",
-      color = curve.analysed and (COLOR_OF[term.name] or "red") or COLORS[(k - 1) % #COLORS + 1], label = term.name } or nil
+    if terms[2] or curve.analysed then
+      local color = curve.analysed and (COLOR_OF[term.name] or "red") or COLORS[(k - 1) % #COLORS + 1]
+      table.insert(layers, { data = new_table { x = xs, y = ys }, style = "dashed", color = color, label = term.name })
+    end
   end
   table.insert(layers, { data = new_table { x = xs, y = total }, style = "lines", color = "black", label = "fit" })
 end
@@ -164,7 +168,7 @@ end
 ---The rows to show: all of an analysis, and otherwise those within the fitted range.
 ---@param curve firn.FigureCurve
 ---@param is_fitted table<integer, boolean>
----@return firn.Row[] rows each with `x` and `is_fitted`
+---@return { x: number, T: number, C: number, C_err: number, is_fitted: boolean? }[] rows
 ---@return number[] fitted the variable at the fitted ones
 local function rows_of(curve, is_fitted)
   local data, rows, fitted = curve.data, {}, {}
@@ -249,5 +253,6 @@ return function(request, results)
   end
   if #panels == 0 then errors.raise("there are no points to draw in %s", errors.describe(request.plot)) end
   if count > MOST_PANELS then errors.warn("the plot shows the first %d curves only", MOST_PANELS) end
-  plot { panels = panels, file = request.plot, columns = #panels == 4 and 2 or #panels <= 12 and PANELS_IN_A_ROW or nil }
+  local columns = #panels == 4 and 2 or #panels <= 12 and PANELS_IN_A_ROW or nil
+  plot { panels = panels, file = request.plot, columns = columns }
 end

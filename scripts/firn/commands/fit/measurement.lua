@@ -16,7 +16,9 @@ local MOST_LISTED = 20
 ---@return firn.Cell[] values the distinct ones, in order of appearance
 local function distinct(data, name)
   local values = {}
-  for i, positions in ipairs(data[name] and matching.groups(data[name]) or {}) do values[i] = data[name][positions[1]] end
+  for i, positions in ipairs(data[name] and matching.groups(data[name]) or {}) do
+    values[i] = data[name][positions[1]]
+  end
   return values
 end
 
@@ -69,7 +71,7 @@ local function joined(files, paths)
       lists.T[n], lists.C[n] = row.T, factor * row.C
       lists.series[n] = row.series and names[i] .. ": " .. curves.label(row.series) or names[i]
       if lists.C_err then lists.C_err[n] = factor * row.C_err end
-      if lists.B then lists.B[n] = row.B or 0 / 0 end
+      if lists.B then lists.B[n] = row.B or (0 / 0) end
     end
   end
   local order, columns = {}, {}

@@ -4,6 +4,7 @@ local column = require "firn.tables.column"
 local diagnosis = require "firn.fitting.diagnosis"
 local digits = require "firn.fitting.digits"
 local errors = require "firn.errors"
+local findings = require "firn.calorimetry.findings"
 local Fit = require "firn.fitting.fit".Fit
 local Model = require "firn.fitting.model".Model
 local points = require "firn.fitting.points"
@@ -30,8 +31,9 @@ end
 local function heading(request, data)
   local low, high = points.span(data.T)
   local meta = data.meta
-  return ("%s: %d points from %s to %s K; %s%s%s"):format(table.concat(request.files, ", "), #data, digits.round(low, 4),
-    digits.round(high, 4), meta.unit and "C in " .. meta.unit or "the file gives no unit for C",
+  return ("%s: %d points from %s to %s K; %s%s%s"):format(table.concat(request.files, ", "), #data,
+    digits.round(low, 4), digits.round(high, 4),
+    meta.unit and "C in " .. meta.unit or "the file gives no unit for C",
     meta.basis and "; " .. meta.basis or "", request.background and ("; less %s%s"):format(
       request.scale and digits.round(request.scale, 6) .. " × " or "", request.background) or "")
 end
@@ -80,19 +82,20 @@ end
 ---@param found firn.AnalysedCurve[]
 ---@param blocks string[] gets each curve's report, and a line for each to see a trend at a glance
 local function add_analysis(request, found, blocks)
-  local analysis, before = require "firn.calorimetry.analysis", { "firn", "fit" }
-  local rows, sweeps = { { "Summary", "Transitions", "Gaps (K)" } }, { { "Field sweeps", "B (T)", "Points", "Transitions" } }
+  local before = { "firn", "fit" }
+  local rows = { { "Summary", "Transitions", "Gaps (K)" } }
+  local sweeps = { { "Field sweeps", "B (T)", "Points", "Transitions" } }
   for _, path in ipairs(request.files) do before[#before + 1] = path:gsub("^%-", "./-") end
   for _, curve in ipairs(found) do
     if curve.T then
       local low, high = points.span(curve.data.B)
-      sweeps[#sweeps + 1] = { curve.name, digits.round(low, 4) .. " to " .. digits.round(high, 4), tostring(#curve.data),
-        analysis.transitions_text(curve) }
+      sweeps[#sweeps + 1] = { curve.name, digits.round(low, 4) .. " to " .. digits.round(high, 4),
+        tostring(#curve.data), findings.transitions_text(curve) }
     else
       local gaps = {}
       for i, gap in ipairs(curve.gaps) do gaps[i] = digits.brief(gap.Delta, gap.error) end
-      blocks[#blocks + 1] = analysis.text(curve, before)
-      rows[#rows + 1] = { curve.name, analysis.transitions_text(curve),
+      blocks[#blocks + 1] = findings.text(curve, before)
+      rows[#rows + 1] = { curve.name, findings.transitions_text(curve),
         gaps[1] and table.concat(gaps, ", ") or curve.fit and "none" or "no fit" }
     end
   end
@@ -224,7 +227,9 @@ function output.write_entropy(request, results)
         background_terms(Fit.state(fit))) or nil
     end
   end
-  if not parts[1] then errors.raise("there is no curve along T with an entropy for %s", errors.describe(request.entropy)) end
+  if not parts[1] then
+    errors.raise("there is no curve along T with an entropy for %s", errors.describe(request.entropy))
+  end
   local names, columns = {}, {}
   for _, name in ipairs { "T", "C", "C_err", "B", "series", "S", "S_err" } do
     local cells, is_there = {}, false

@@ -69,7 +69,8 @@ end
 ---@param text string
 ---@return number?, string?
 local function to_field(text)
-  return text == "unknown" and 0 / 0 or to_number(text), "a field must be a number, in tesla, got " .. errors.describe(text)
+  return text == "unknown" and 0 / 0 or to_number(text),
+    "a field must be a number, in tesla, got " .. errors.describe(text)
 end
 
 ---@param text string
@@ -220,8 +221,8 @@ end
 ---@return table
 local function new_parser()
   local parser = arguments.parser("fit", "Finds the transitions, the gaps and the background in each field or series "
-    .. "of a heat-capacity file. Given --model, --start, --fixed, --bounds, --shared or --tie, it fits a model instead, "
-    .. "weighted by the file's errors where it has them. An option marked * may be repeated.")
+    .. "of a heat-capacity file. Given --model, --start, --fixed, --bounds, --shared or --tie, it fits a model "
+    .. "instead, weighted by the file's errors where it has them. An option marked * may be repeated.")
   ---@param flag string
   ---@param word string
   ---@param description string
@@ -243,11 +244,12 @@ local function new_parser()
     return parser:option(flag, description .. " *"):argname("NAME=" .. word):action(assignment(parser, convert))
   end
   parser:usage "Usage: firn fit FILE... [--model A+B] [--range LO:HI] [--plot FILE] [--json] ...; see --help"
-  parser:argument("files", "A PPMS file, a workbook, an export from Origin, or a plain table. Of several, each is a series.")
+  parser:argument("files", "A PPMS file, a workbook or a table of text. Of several, each is a series.")
     :argname "FILE":args "+"
   parser:group("The points",
     repeatable("--range", "LO:HI", "The temperatures to use, in K."):convert(to_range),
-    repeatable("--exclude", "LO:HI", "Temperatures to leave out."):convert(function(text) return to_range(text, true) end),
+    repeatable("--exclude", "LO:HI", "Temperatures to leave out.")
+      :convert(function(text) return to_range(text, true) end),
     repeatable("--field", "TESLA", "Only the curves at this field."):convert(to_field),
     repeatable("--only", "SERIES", "Only this series."),
     option("--background", "FILE", "A measured background to subtract."),
@@ -308,7 +310,9 @@ local function check_together(parsed, analyses)
     return file and file.mode == "file" and file.dev .. ":" .. file.ino or path
   end
   for i, path in ipairs(inputs) do
-    if seen[identity(path)] and parsed.files[i] then errors.raise("the file %s is given twice", errors.describe(path)) end
+    if seen[identity(path)] and parsed.files[i] then
+      errors.raise("the file %s is given twice", errors.describe(path))
+    end
     seen[identity(path)] = true
   end
   for _, name in ipairs { "entropy", "plot" } do

@@ -10,6 +10,7 @@ local Table = require "firn.tables.table".Table
 
 ---@class firn.Outcome: firn.Group, firn.CurveOfRows the fit of one curve, or of all of a series' field sweeps
 ---@field parts firn.CurveOfRows[] the curves that it covers
+---@field set firn.Points
 ---@field fit? firn.Fit
 ---@field problem? string why there is no fit
 
