@@ -242,7 +242,9 @@ local function compile(text, variables)
   local root, is_parameter = reader:sum(0), {}
   if reader.at <= #text then reader:expected "an operator" end
   local source = "local f = ... return function(T, p, row) return " .. table.concat(reader.code, " ") .. " end"
-  local chunk = load(source, CHUNK_NAME, "t", {}) or reader:refuse(1, "it is too complex")
+  local chunk, problem = load(source, CHUNK_NAME, "t", {})
+  if problem == "not enough memory" then error(problem, 0) end
+  chunk = chunk or reader:refuse(1, "it is too complex")
   for _, name in ipairs(reader.names) do is_parameter[name] = true end
   return { value = chunk(CALLABLE), params = reader.names, amplitudes = amplitudes_of(root, is_parameter),
     uses = reader.used }
