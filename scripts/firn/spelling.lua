@@ -69,7 +69,7 @@ end
 
 ---Whether a word ends a name of two words: surely, as in "Specific heat", or perhaps, as in "Puck Temp".
 spelling.ends_name = spelling.word_list [[capacity units in of specific_heat molar_heat sample_temp*
-  puck_temp* samp_hc std_err* standard_* time_stamp magnetic_field]]
+  puck_temp* samp_hc std_err* standard_* time_stamp magnetic_field delta_c*]]
 spelling.may_end_name = spelling.word_list "heat hc temp err error"
 
 spelling.is_temperature = spelling.word_list [[t temp temps tmp tk ts tsample tsamp tav tavg tave tmean tempk

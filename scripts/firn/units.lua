@@ -132,7 +132,7 @@ function units.heat(text)
 end
 
 local is_other = spelling.word_list [[s sec ms min h hr Hz V mV A mA W mW Pa kPa GPa bar mbar Torr Ohm ohm
-  Ω emu mol mg g kg mm cm nm eV meV J mJ µJ uJ kJ cal % a.u. arb* deg rad]]
+  Ω emu mol mg g kg mm cm nm eV meV J mJ µJ uJ kJ cal % a.u. arb* deg rad µs µV uV µA uA µW uW nW kOhm kΩ]]
 
 ---Whether a cell looks like a unit of anything, and not like a name.
 ---@param text string
@@ -194,7 +194,7 @@ function units.field_in(text)
   for from, number, unit, to in text:gmatch "()(%-?%d[%d.,p]*) ?(%a+)()" do
     local before, value = text:sub(1, from - 1), tonumber((number:gsub("[p,]", ".")))
     local is_apart = not before:find "[%a^]$" or before:find "%f[%a][BHC]p?$" or number:find "^%-"
-    local is_polytype = text:find("^1T%-%u%l%u", from) -- as in 1T-TaS2
+    local is_polytype = text:find("^1T'?%-%u%l%u", from) or text:find("^1T'?%-%u%u%l?%d", from) -- as in 1T-TaS2
     if value and units.field(unit) and is_apart and not (is_polytype or before:find "µ$") then
       value = before:find "%w$" and math.abs(value) or value
       return value / units.field(unit), before:gsub("[µu0_]*[BH] ?= ?$", "") .. " " .. text:sub(to)

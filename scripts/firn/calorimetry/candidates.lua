@@ -34,6 +34,7 @@ local MOST_LISTED = 40
 ---@field distinct integer
 ---@field has_empty boolean
 ---@field is_counter boolean whether they are 1, 2, 3, ... or 0, 1, 2, ...
+---@field is_whole boolean
 ---@field is_steady boolean whether a number ever stays, as the read-back of a field does
 ---@field varies boolean whether it has too many values for a setting
 
@@ -42,18 +43,19 @@ local MOST_LISTED = 40
 function candidates.spread(candidate)
   if candidate.spread then return candidate.spread end
   local cells, seen, distinct, is_steady = candidate.source.cells, {}, 0, false
-  local rows, last = math.min(#cells, ROWS_EXAMINED), NAN
+  local rows, last, is_whole = math.min(#cells, ROWS_EXAMINED), NAN, true
   local is_counter = rows > 1 and (cells[1] == 0 or cells[1] == 1)
   for i = 1, rows do
     local cell = cells[i]
     if cell == cell and not seen[cell] then seen[cell], distinct = true, distinct + 1 end
     if type(cell) == "number" then
       is_counter = is_counter and (i == 1 or cell == last + 1)
+      is_whole = is_whole and (cell ~= cell or cell % 1 == 0)
       is_steady, last = is_steady or math.abs(cell - last) <= 1e-3 * math.abs(cell), cell
     end
   end
   candidate.spread = {
-    rows = rows, distinct = distinct, has_empty = seen[""] == true, is_counter = is_counter,
+    rows = rows, distinct = distinct, has_empty = seen[""] == true, is_counter = is_counter, is_whole = is_whole,
     is_steady = is_steady, varies = distinct > math.max(1, math.min(candidate.numbers / 2, FEW_VALUES)),
   }
   return candidate.spread
@@ -141,7 +143,8 @@ candidates.filter = filter
 local function is_misnamed(one)
   local title = one.source.title:lower()
   if one.role == "series" and title ~= "series" then
-    return 3 * candidates.spread(one).distinct > 2 * math.max(candidates.spread(one).rows, 2)
+    local spread = candidates.spread(one)
+    return 3 * spread.distinct > 2 * math.max(spread.is_whole and spread.rows or math.min(spread.rows, one.numbers), 2)
   end
   local is_sure = one.unit or #one.words == 1 and #title > 3 or title:find "magn" or title:find "appl"
   local spread = one.role == "B" and not (is_sure or one.is_text) and candidates.spread(one)
@@ -176,8 +179,7 @@ local function forget_false_names(sheet, all)
   end
 end
 
----Settles what a name is, where it gives no role. A lone letter is a quantity's symbol, unless it also labels
----samples or is a common element.
+---Settles what a name is, where it gives no role. Most lone letters are symbols of other quantities.
 ---@param one firn.Candidate
 local function classify(one)
   local words, label = one.words, { one.aside or "", one.source.captions[1] or "", tostring(one.field) }
@@ -189,14 +191,42 @@ local function classify(one)
     or has(words, "temperature") or (words[1] or ""):find "^[c-t]$"
     or table.concat(words):find "^[\xCE\xCF].$")
   one.is_unnamed = one.is_label and not one.source.title:find "="
-    and (not words[1] or has({ words[1] }, "placeholder") and tonumber(words[2] or "1") ~= nil)
+    and (not (words[1] or one.aside) or has({ words[1] }, "placeholder") and tonumber(words[2] or "1") ~= nil)
+end
+
+---Some symbols are elements too, and where no column is called C their neighbours decide. K is potassium beside
+---a formula, and S is sulphur beside an element. Ce and Cs are heat capacities beside neither.
+---@param all firn.Candidate[]
+local function find_elements(all)
+  ---@return firn.Candidate[]
+  local function formulas()
+    return filter(all, function(one) return one.is_label and one.source.title:find "^%u%l?%f[%L]" end)
+  end
+  if filter(all, function(one) return one.role == "C" end)[1] then return end
+  local first = filter(formulas(), function(one) return not one.is_unnamed end)[1]
+  for _, one in ipairs(first and all or {}) do
+    local letters = #first.source.title == 2 and "^[HNOFPKIS]$" or "^[HNOFPKI]$"
+    local spread = one.index > 1 and one.source.title:find(letters) and candidates.spread(one)
+    if spread and spread.varies and not spread.is_counter then
+      one.role, one.unit, one.rank, one.is_label = nil, nil, 2, true
+    end
+  end
+  if first and #formulas() == 1 and first.source.title:find "^C[es]%f[%W]" then first.role = "C" end
 end
 
 ---@param sheet firn.Sheet
 ---@return firn.Candidate[]
 function candidates.of(sheet)
   local all, has_addenda, has_ratio, has_T1 = {}, false, false, false
-  for i, source in ipairs(sheet.columns) do all[i] = examine(source, i, source.unit) end
+  for i, source in ipairs(sheet.columns) do
+    local left = i > 2 and all[i - 1]
+    all[i] = examine(source, i, source.unit)
+    if left and left.role == "C" and left.source.captions[1] and source.captions[1] and source.title == ""
+      and not all[i].role then -- a name in merged cells heads the columns to its right too
+      source.title = left.source.title
+      all[i] = examine(source, i, source.unit or left.source.unit)
+    end
+  end
   forget_false_names(sheet, all)
   for i, one in ipairs(all) do -- blanks make columns of the words in "2.5 mK" and "1.2 ± 0.1"
     local before, after = all[i - 1], all[i + 1]
@@ -216,6 +246,7 @@ function candidates.of(sheet)
     if is_misnamed(one) then one.role = nil end
     classify(one)
   end
+  find_elements(all)
   return all
 end
 

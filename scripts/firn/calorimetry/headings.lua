@@ -42,8 +42,8 @@ local WORDS = {
     quality operator unit* file* valid ok]],
   other = word_list [[time zeit voltage current resist* rho pressure entropy enthalpy moment magneti[sz]* chi
     suscept* freq* power energy intensity wavelength kappa conductiv* smag mass weight* index idx point
-    no nr count*]],
-  title = word_list "data sample run measure* messung* of vs versus for the results export* crystal* powder",
+    no nr count* tau]],
+  title = word_list "data sample run measure* messung* of vs versus for the results export* crystal* powder line",
   -- What programs call a column that has no name.
   placeholder = word_list "x y z col column var v spalte curve unnamed",
   -- What the name of C's error may have beside C's own words.
@@ -82,10 +82,10 @@ headings.has = has
 local WORD_BREAKS = {
   { "// ?c%f[%W]", " " }, { "|| ?c%f[%W]", " " }, { "∥ ?c%f[%W]", " " }, { "⊥ ?c%f[%W]", " " },
   { "%f[%a]([BH])[ _][Dd][Cc]%f[%W]", "%1" }, { "%f[%a][Dd][Cc][ _]([Ff]ield)", "%1" },
-  { "%f[%a]([Ss])%. ?([DEde])%f[%A]", "%1%2" }, { "%f[%a]([Cc])_([PpVv])%f[%A]", "%1%2" }, { "yEr", "yer" },
+  { "%f[%a]([Ss])%. ?([DEde])%f[%A]", "%1%2" }, { "%f[%a]([Cc])_([PpVv])%f[%W]", "%1%2" }, { "yEr", "yer" },
   { "(%l)(%u%l%l)", "%1 %2" }, { "(%l)(C[pv])", "%1 %2" }, { "(C[pv])(%u%l)", "%1 %2" },
   { "HC(%u%l)", "HC %1" }, { "(%l%l)HC", "%1 HC" }, { "%+/?%-", "±" }, { "±", " ± " }, { "_0", "0" },
-  { "%f[%w]%u%l%f[^%a]", { Se = "selenium", Dy = "dysprosium", Tb = "terbium" } },
+  { "%((%u%w*)%)(%d)", "x%1x%2" }, { "%f[%w]%u%l%f[^%a]", { Se = "selenium", Dy = "dysprosium", Tb = "terbium" } },
 }
 
 ---@param name string
@@ -171,17 +171,20 @@ end
 ---@param name string
 ---@return string?
 local function role_of(heading, name)
-  local words, unit = heading.words, heading.unit or heading.aside or ""
+  local words, unit = heading.words, heading.unit or heading.aside ~= "K" and heading.aside or ""
   local phrase, heat = table.concat(words, " "), units.heat(unit)
   local is_heat = has(words, "heat") or phrase:find "sp%a* heat" or phrase:find "heat cap"
     or phrase:find "molar heat" or phrase:find "^sp%a* ht"
   local in_degrees = units.temperature(unit) or unit == "C" and (not is_heat or has(words, "temperature"))
-  if has(words, "foreign") or name:find "^ *T%w* ?%- ?T" then return nil end
+  local is_of_T = #words == 2 and WORDS.temperature(words[1]) and not heat -- as in T_Cp; T_C may be in Celsius
+  if has(words, "foreign") or name:find "^ *T[%l%d]* ?%- ?T" or is_of_T and words[2] == "c" and not in_degrees then
+    return nil
+  end
   if has(words, "error") then
     local of_other = has(words, "temperature") or has(words, "field") or in_degrees or units.field(unit)
     heading.may_be_excess = (phrase:find "^δ ?c" or phrase:find "^delta c") ~= nil
     return (is_heat or not of_other) and "C_err" or nil
-  elseif is_heat and not in_degrees then
+  elseif is_heat and not in_degrees and not is_of_T then
     heading.may_be_over_T = heading.T_power == 0 and not heat and phrase:find " t$" ~= nil
     return "C"
   elseif has(words, "temperature") and heading.T_power == 0 then
@@ -197,7 +200,7 @@ local function role_of(heading, name)
   if has(words, "series") and unit == "" and #words <= 2 and not has(words, "remark") then return "series" end
   if has(words, "other") or words[1] == "s" then return nil end
   local role = heat and heat.kelvins <= 2 and "C" or units.field(unit) and "B"
-    or in_degrees and #(words[1] or "any") > 2 and "T" or nil
+    or in_degrees and (#(words[1] or "any") > 2 or words[1]:find "^t[^cn]") and "T" or nil
   heading.rank = role and 1 or heading.rank
   return role
 end
@@ -208,7 +211,8 @@ end
 function headings.read(title, row_unit)
   local field, text = units.field_in(#title <= LONGEST_NAME and title:gsub("([Tt])²", "%1^2") or "")
   local name, unit = split_unit(text)
-  local aside = unit and not is_unit(unit) and unit or nil
+  local is_element = unit and unit:find "^[KVWA]u?$" and WORDS.heat(spelling.folded(name):match "%S*") -- no unit of C
+  local aside = unit and (is_element or not is_unit(unit)) and unit or nil
   if row_unit and (row_unit == "%" or row_unit:find "%w") then
     unit = spelling.plain(row_unit):gsub("^[(%[](.*)[)%]]$", "%1")
     aside = row_unit:find "^[(%[]" and not is_unit(unit) and unit or aside
@@ -235,7 +239,8 @@ function headings.is_familiar(cell)
   local heading = headings.read(cell)
   local words = heading.words
   if heading.unit and words[1] then return units.identity(heading.unit) ~= nil and #words <= 4 end
-  return (heading.role == "T" or heading.role == "C") and #words <= 2 and not has(words, "title")
+  return (heading.role == "T" or heading.role == "C") and #words <= 2
+    and (heading.role == "T" and heading.rank == 3 or not has(words, "title"))
 end
 
 return headings

@@ -137,10 +137,10 @@ function notes.block_field(line)
   return is_label and not line:find "Error" and field or nil
 end
 
----@param line string such as "x,Curve2", with which a digitiser starts each curve
+---@param line string such as "x,Curve2" or "Line #2", with which a digitiser starts each curve
 ---@return string?
 function notes.digitised_curve(line)
-  return line:sub(1, 200):match '^"?x"?[,;\t ]+"?([^,;\t"]+)"?[%s,;]*$'
+  return line:sub(1, 200):match '^"?x"?[,;\t ]+"?([^,;\t"]+)"?[%s,;]*$' or line:match "^Line #%d+"
 end
 
 ---@param line string such as "Series 2"

@@ -32,6 +32,7 @@ local function labelled_pairs(numeric)
     local a, b = x.source.title, y.source.title
     local is_xy = (a .. " " .. (x.source.captions[1] or "")):find "%f[%a][Xx]%f[%A]"
       and (b .. " " .. (y.source.captions[1] or "")):find "%f[%a][Yy]%f[%A]"
+      or a:find "^[Xx]%d*$" and numeric[3] and y.is_label or a:gsub("^[Xx]", "y"):lower() == b:lower() and a ~= b
     local has_one_label = numeric[3] and ((a == "") ~= (b == "") or a == b and a ~= "" and x.role ~= "C")
     if x == y or y.role == "T" or y.is_other or not (has_one_label or is_xy) then return nil end
     table.insert(choice.T, x)
@@ -49,23 +50,24 @@ end
 ---@param C firn.Candidate
 ---@return boolean
 local function is_like_error(one, C)
-  local small, rows, is_whole = 0, 0, true
+  local small, rows = 0, 0
   for i = 1, math.min(#one.source.cells, ROWS_COMPARED) do
     local value, size = one.source.cells[i] --[[@as number]], math.abs(C.source.cells[i] --[[@as number]])
-    if value == value and size == size then rows, is_whole = rows + 1, is_whole and value % 1 == 0 end
+    if value == value and size == size then rows = rows + 1 end
     if value > 0 and value < size / 2 then small = small + 1 end
   end
-  return small >= 0.8 * rows and small > 0 and (spread(one).varies or not is_whole)
+  return small >= 0.8 * rows and small > 0 and (spread(one).varies or not spread(one).is_whole)
 end
 
----Takes the columns right of T for curves, where none is named as a heat capacity. Of columns without a name
+---Takes the columns beside T for curves, where none is named as a heat capacity. Of columns without a name
 ---the second may be the error of the first, and a third leaves too much in doubt.
 ---@param numeric firn.Candidate[]
 ---@param choice firn.Choice gets its C
 local function take_labels(numeric, choice)
   local T = choice.T[1]
   local labels = filter(numeric, function(one)
-    return one.index > T.index and one.is_label and (one.source.title ~= "" or 10 * one.numbers >= T.numbers)
+    local is_placed = one.index > T.index or T == numeric[#numeric] and not one.is_unnamed
+    return is_placed and one.is_label and (one.source.title ~= "" or 10 * one.numbers >= T.numbers)
   end)
   local bare = filter(labels, function(one)
     local title = one.source.title:lower()
@@ -78,9 +80,10 @@ local function take_labels(numeric, choice)
     return one ~= choice.C_err and (one.field or not labels[2] or (one.rank > 1 or not has_plain)
       and (spread(one).varies or spread(one).rows < 4 and not has(one.words, "setting")))
   end)
-  if is_bare and choice.C[2] and (choice.C[3] or choice.C_err or spread(T).rows < 4) then choice.C = {} end
+  if is_bare and choice.C[2] and (bare[3] or spread(T).rows < 4) then choice.C = {} end
   local unclear = filter(choice.C, function(one) -- a formula or a field is a sure label, and a word is not
-    return not (one.field or one.is_unnamed) and (one.source.title:find "%l%l" or one.source.title:find "^%U")
+    local title = one.source.title
+    return not (one.field or one.is_unnamed) and (title:find "%l%l" or title:find "^%U" or title:find "^[F-S]$")
   end)
   if choice.C_err then
     choice.guess = ("%s is taken as C, and %s, which is small and positive, as C_err; option 'C_err' chooses")

@@ -14,6 +14,7 @@ points.COLUMNS = { "T", "C", "C_err", "B", "series" }
 
 local NAN = 0 / 0
 local USUAL_MAGNET, STRONGEST_MAGNET = 20, 100 -- tesla
+local SHORTEST_BLOCK, MOST_BLOCKS = 3, 1000
 
 ---What a named column has in its unit's place, unless that only qualifies it, as in "T (sample)".
 ---@param one firn.Candidate
@@ -82,6 +83,23 @@ local function heat_scale(one, wanted, report)
   return own.factor * (own.joules / wanted.joules)
 end
 
+---A spreadsheet may give a field or a series once, at the top of its rows or in merged cells.
+---@param one firn.Candidate
+---@param T firn.Candidate
+---@param report firn.ReadReport
+---@return firn.Cell[]
+local function filled_down(one, T, report)
+  local cells, filled, given = one.source.cells, {}, 0
+  for row = 1, #cells do
+    local is_given = cells[row] == cells[row] and cells[row] ~= ""
+    filled[row], given = is_given and cells[row] or filled[row - 1], given + (is_given and 1 or 0)
+    if given == 0 or SHORTEST_BLOCK * given > T.numbers or given > MOST_BLOCKS then return cells end
+  end
+  report:warn("column %s is mostly empty, so each of its values is taken for the rows below it too",
+    errors.describe(one.source.name))
+  return filled
+end
+
 ---@alias firn.RowReader fun(row: integer, T: number, C: number): firn.Cell
 
 ---@param curve firn.CurveColumns
@@ -93,7 +111,8 @@ local function field_reader(curve, blocks, options, report)
   local B, field = curve.B, curve.field
   if options.B == false or not (B or field or blocks) then return nil end
   if not B then return function(row) return blocks and blocks[row] or field or NAN end end
-  local cells, divisor = B.source.cells, per_tesla(B, options.B_unit or stated_unit(B, curve.C), report)
+  local cells = filled_down(B, curve.T, report)
+  local divisor = per_tesla(B, options.B_unit or stated_unit(B, curve.C), report)
   return function(row)
     local cell = cells[row]
     if type(cell) == "number" then return cell / divisor end
@@ -123,9 +142,10 @@ end
 ---@param curve firn.CurveColumns
 ---@param blocks? firn.Cell[]
 ---@param curves firn.CurveColumns[]
+---@param report firn.ReadReport
 ---@return firn.RowReader?
-local function series_reader(curve, blocks, curves)
-  local cells, label = curve.series and curve.series.source.cells or blocks, curve.label
+local function series_reader(curve, blocks, curves, report)
+  local cells, label = curve.series and filled_down(curve.series, curve.T, report) or blocks, curve.label
   if not cells or label and curves[1].T ~= curves[2].T then return label and function() return label end end
   return function(row)
     local cell = cells[row]
@@ -192,7 +212,7 @@ function points.collect(sheet, curves, options, report)
     plans[i] = {
       T = temperature_unit(curve, options.T_unit, report), scale = heat_scale(curve.C, unit, report),
       B = field_reader(curve, block_fields, options, report), C_err = error_reader(curve, unit, report),
-      series = series_reader(curve, block_series, curves),
+      series = series_reader(curve, block_series, curves, report),
     }
     for _, name in ipairs { "C_err", "B", "series" } do
       lists[name] = lists[name] or plans[i][name] and options[name] ~= false and {} or nil

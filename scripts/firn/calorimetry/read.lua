@@ -97,7 +97,7 @@ local function read(path, options)
   local report = Report.new(path)
   local sheet = reading.read_sheet(path, setmetatable({
     ignore_quotes = true, is_name = headings.is_familiar,
-    is_label = function(line, names) return names[1] == "x" and notes.digitised_curve(line) end,
+    is_label = function(line, names) return (names[1] == "x" or names[1] == "Line") and notes.digitised_curve(line) end,
   }, { __index = options }), report)
   if #sheet.columns[1].cells == 0 then report:refuse "it has no rows of data" end
   local curves = find_curves(sheet, options, report)

@@ -126,7 +126,7 @@ local function could_be_curve(one, curves)
   local is_clear = one.role == "C_err" or one.words[1] and (one.role == "T" or one.unit)
     or one.is_other and not one.words[2]
   local is_named = one.role == "C" or is_part or one.is_label or not one.role and has(one.words, "heat")
-    or C.role ~= "C" and not is_clear
+    or C.role ~= "C" and not is_clear or C.rank == 1 and one.unit == C.unit and not (one.role or one.is_other)
   if not is_named or one.numbers == 0 or is_part and C.rank == 3 then return false end
   for _, curve in ipairs(one.role == "C" and curves or {}) do
     if one.label == curve.C.label and one.T_power ~= curve.C.T_power then return false end

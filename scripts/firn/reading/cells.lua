@@ -316,12 +316,31 @@ end
 function cells.align(spans, columns, is_strict)
   local found, at = {}, 1
   for i, span in ipairs(spans) do
-    while gap(span, columns[at + 1]) < gap(span, columns[at]) do at = at + 1 end
+    while gap(span, columns[at + 1]) < gap(span, columns[at]) and span.from ~= columns[at].from do at = at + 1 end
     local is_clear = gap(span, columns[at]) < 0 and gap(span, columns[at + 1]) >= 0
     if at == found[i - 1] or is_strict and not is_clear then return nil end
     found[i] = at
   end
   return found
+end
+
+---Cuts a line at its wide gaps, and at single spaces where a column has the given edge: a cell may fill its column.
+---@param line string
+---@param columns firn.Span[]
+---@param edge "from"|"to"|"none"
+---@return string[] list
+---@return firn.Span[] spans
+function cells.cut(line, columns, edge)
+  local words, list, spans, breaks = cells.of(line, ""), {}, {}, {}
+  for _, span in ipairs(edge == "none" and {} or columns) do breaks[span[edge] + (edge == "to" and 1 or 0)] = true end
+  for i, span in ipairs(cells.spans(line, words)) do
+    if i > 1 and span.from == spans[#spans].to + 1 and not breaks[span.from] then
+      list[#list], spans[#spans].to = list[#list] .. " " .. words[i], span.to
+    else
+      list[#list + 1], spans[#spans + 1] = words[i], span
+    end
+  end
+  return list, spans
 end
 
 ---A text as firn writes it needs no guessing. Its names are on the first line, or in a .dat on the last of

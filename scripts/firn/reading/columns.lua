@@ -135,8 +135,9 @@ local function name_positions(split, list, tallies)
   local targets = has_loose_words and split.dialect.delimiter == "" and #named == #numeric and numeric
     or filled
   local has_labels = #list == #split.kinds - 1 and #targets == #list + 1 and not is_numeric(tallies[1])
+  local is_exact = #list == #split.kinds and (split.options.delimiter or split.dialect.delimiter:find "[,;]")
   local ends_empty = named[1] and named[#named] > (filled[#filled] or 0)
-    and (names.is_remark(list[named[#named]]:lower()) or list[1] == "" and names.are_rows_numbered(split))
+    and (is_exact or names.is_remark(list[named[#named]]:lower()) or list[1] == "" and names.are_rows_numbered(split))
   local is_shifted = not split.own_names and (has_labels or #named == #targets and not ends_empty)
   for _, i in ipairs(filled) do positions[i] = is_shifted and 0 or i end
   for k, i in ipairs(named) do positions[is_shifted and (has_labels and i + 1 or targets[k]) or i] = i end

@@ -116,7 +116,7 @@ local function arrange(split, found, lines)
     end
     if line == top then
       found.names = list
-    elseif line.units >= 0.5 and not found.units[1] then
+    elseif line.units >= (line.index < top.index and 1 or 0.5) and not found.units[1] then
       found.units = list
     else
       found.captions[#found.captions + 1] = list
@@ -143,6 +143,8 @@ local function guess(split)
   found.is_comment, found.is_familiar = top.is_comment, top.familiar > 0
   for index = top.index + 1, math.min(top.index + MOST_CAPTION_LINES, split.first - 1) do
     local line, text = lines[index], cells.line(split.text, split.records[index])
+    line = not split.dialect.delimiter:find "[^ ]" and (top.is_comment or split.records[index].shape)
+      and names.units_under(split, index, top) or line
     if text:find "[-=]" and not text:find "[%w\x80-\xFF]" and not text:find "%f[-]%-%-%f[^-]" then
       found.last = index -- a rule; Origin's "--" is a missing value
     elseif line and (line.units >= 0.5 or line.numbers == 0 and line.is_comment == top.is_comment) then
@@ -169,8 +171,9 @@ local function guess_past_settings(split)
   local are_settings = records[split.first].classes:find "^w" ~= nil
   for index = split.first + 1, math.min(split.first + MOST_SETTINGS, #records) do
     local line = records[index].numbers == 0 and names.read(split, index)
-    local first = line and not line.is_comment and line.familiar > (line.is_loose and 1 or 0)
-      and line.numbers == 0 and cells.first_row(split, index)
+    local is_labelled = index == split.first + 1 and records[split.first].classes:find "^ne" -- as in "0,,5,"
+    local first = line and not line.is_comment and line.numbers == 0
+      and line.familiar > (line.is_loose and 1 or is_labelled and -1 or 0) and cells.first_row(split, index)
     if first and (are_settings or #records - first >= index - split.first) then
       split.first = first
       return guess(split)

@@ -8,6 +8,7 @@ local units = require "firn.units"
 local names = {}
 
 local LONGEST_NAME = 200
+local EDGES = { "none", "from", "to" }
 
 ---@class firn.NameLine
 ---@field index integer among the records
@@ -84,31 +85,29 @@ end
 ---The ways to split a line, the likeliest first.
 ---@param line string
 ---@param delimiter string of the rows
+---@param width? integer of the rows
 ---@return string[][] ways that count if they have a cell for each column
 ---@return string[] loose the way that counts whatever its width
-function names.ways(line, delimiter)
+function names.ways(line, delimiter, width)
   local ways, trimmed, is_marked = {}, core.trim(line), delimiter:find "[^ ]"
   if is_marked then
     ways[1] = cells.of(line, delimiter)
     ways[2] = join(ways[1], delimiter)
   end
   for _, mark in ipairs { "\t", ";", "|", "," } do
-    if mark ~= delimiter and trimmed:find(mark, 1, true) then
-      ways[#ways + 1] = join(cells.of(trimmed:gsub("\t+", "\t"), mark), mark)
-    end
+    local way = mark ~= delimiter and trimmed:find(mark, 1, true)
+      and join(cells.of(trimmed:gsub("\t+", "\t"), mark), mark)
+    if way and (is_marked or mark == "\t" or not table.concat(way, "|"):find "  ") then ways[#ways + 1] = way end
   end
   if delimiter:find "%S" and #ways[1] > 1 then return ways, ways[1] end
   local wide, words = cells.of(trimmed:gsub("[ \t][ \t]+", "\t"), "\t"), cells.of(line, "")
-  local spans, lead = cells.spans(line:gsub("\t", "  "), words), 0 -- of units over other cells
-  for _, cell in ipairs(wide) do
-    local is_unit = units.is_unit(cell) and not cell:find "[)%]] "
-    local is_name = not is_unit and (cell:find " " or spelling.is_temperature(cell:lower()))
-    lead = lead + (is_name and -#wide or is_unit and cell ~= "T" and 1 or cell:find "[^-]" and -1 or 0)
-  end
-  local are_units = lead >= 0 and not is_marked and line:find "%s%s" and wide[1] ~= "T"
+  local spans, are_units = cells.spans(line:gsub("\t", "  "), words), #wide > 1 and not is_marked
+  for _, cell in ipairs(wide) do are_units = are_units and units.is_unit(cell) end
   ways[#ways + 1] = wide
-  for level = 0, are_units and -1 or 3 do ways[#ways + 1] = join(words, " ", level, spans) end
-  return ways, is_marked and ways[1] or are_units and wide or ways[#ways - 2]
+  if are_units then return ways, wide end
+  for level = 0, 3 do ways[#ways + 1] = join(words, " ", level, spans) end
+  local has_spare_names = #wide > (width or #wide) and #join(wide, " ") == #wide
+  return ways, is_marked and ways[1] or has_spare_names and wide or ways[#ways - 2]
 end
 
 ---A comment without its marker.
@@ -192,9 +191,37 @@ end
 ---@return boolean
 local function hides_empty_column(split, way, loose)
   local last = way[#way] or ""
-  if last ~= loose[#loose] or last:find " " or names.is_familiar(last, split) then return false end
+  local is_whole = last == loose[#loose] and not last:find " " or last:find "^%a+ err%a*$"
+  if not is_whole or names.is_familiar(last, split) then return false end
   return names.is_remark(last:lower())
     or count_sorts(way, split).familiar < 2 and count_sorts(loose, split).familiar >= 2
+end
+
+---A comment with blanks in place of its marker.
+---@param line string
+---@return string
+local function unmarked(line)
+  return (line:gsub("^[ \t]*[#%%!/;]+", function(marker) return (marker:gsub("%S", " ")) end))
+end
+
+---A line's cells, if one stands over each column, and all share the same edge with theirs, or the middle.
+---Any others have no column below them.
+---@param split firn.Cells
+---@param line string
+---@return string[]?
+local function aligned_names(split, line)
+  local columns = cells.column_spans(split)
+  for _, edge in ipairs(columns and EDGES or {}) do ---@cast columns -nil
+    local list, spans = cells.cut(unmarked(line), columns, edge)
+    local above, left, right, middle = spans[1] and cells.align(columns, spans, true), 0, 0, 0
+    for i, at in ipairs(above or {}) do
+      local from, to = columns[i].from - spans[at].from, columns[i].to - spans[at].to
+      left, right = math.max(left, from, -from - 1), math.max(right, math.abs(to)) -- a sign may stand out
+      middle = math.max(middle, math.abs(from + to) - 2)
+    end
+    if above and math.min(left, right, middle) == 0 and #join(list, " ") == #list then return list end
+    if above and edge == "none" then return nil end
+  end
 end
 
 ---The ways to split a line that have a cell for each column, and last the one that need not.
@@ -204,7 +231,7 @@ end
 ---@return string[][]
 local function fitting_ways(split, line, is_comment)
   local delimiter, kinds, fitting = split.dialect.delimiter, split.kinds, {}
-  local ways, loose = names.ways(is_comment and names.uncomment(line) or line, delimiter)
+  local ways, loose = names.ways(is_comment and names.uncomment(line) or line, delimiter, #kinds)
   for _, way in ipairs(delimiter == "" and #kinds > 2 and { ways[1], loose } or {}) do
     local over_pairs, labels = {}, 0 -- blanks cannot show that each label, such as "3 T", heads two columns
     for i, cell in ipairs(way) do
@@ -213,13 +240,7 @@ local function fitting_ways(split, line, is_comment)
     end
     if labels == #way then table.insert(ways, 1, over_pairs) end
   end
-  local columns = line:find "  " and not is_comment and cells.column_spans(split)
-  for _, edge in ipairs(columns and { "to", "from" } or {}) do -- a name may fill its aligned column
-    local breaks = {}
-    for _, span in ipairs(columns or {}) do breaks[edge == "to" and span.to or span.from - 1] = "\t" end
-    local way = cells.of(core.trim((line:gsub("() ", breaks))), "\t")
-    if not table.concat(way, "|"):find "  " then ways[#ways + 1] = way end
-  end
+  fitting[1] = line:find "  " and aligned_names(split, line) or nil
   if line:find "^#[,;]" then -- a column called "#"
     table.insert(ways, 1, (cells.of(line, delimiter)))
   elseif line:find "^#%s" and not delimiter:find "%S" and names.are_rows_numbered(split) then
@@ -247,7 +268,8 @@ function names.read(split, index)
   local ways = fitting_ways(split, line, is_comment)
   for i, way in ipairs(ways) do
     local found, is_loose = count_sorts(way, split), i == #ways
-    local is_tabular = found.familiar >= math.max(#way, 2) or 2 * found.units >= found.filled and line:find "%s%s"
+    local is_tabular = found.familiar >= math.max(#way, 2)
+      or line:find "%S%s%s+%S" and (2 * found.units >= found.filled or found.familiar > 0 and #way > #split.kinds)
       or found.familiar > 1 and #way == #split.kinds + 1 and not line:find "%l %l+ %l+ "
     local is_aside = is_comment and (found.numbers > 0 and found.familiar == 0 or is_loose and not is_tabular)
     local is_prose = is_aside or is_sentence(line, way, found.familiar)
@@ -258,6 +280,30 @@ function names.read(split, index)
         is_loose = is_loose,
       }
     end
+  end
+end
+
+---Reads a record as units that stand under some of the names. Only their positions show under which.
+---@param split firn.Cells
+---@param index integer
+---@param top firn.NameLine
+---@return firn.NameLine?
+function names.units_under(split, index, top)
+  local named = cells.spans(cells.line(split.text, split.records[top.index]), top.cells)
+  local line = unmarked(cells.line(split.text, split.records[index]))
+  for _, edge in ipairs(EDGES) do
+    local list, spans = cells.cut(line, named, edge)
+    local found, placed = count_sorts(list, split), {}
+    local positions = cells.align(spans, named, true)
+    local fits = positions and found.familiar <= found.T and found.numbers == 0
+      and 2 * (found.units + found.familiar) >= math.max(1, found.filled)
+    for i = 1, #named do placed[i] = "" end
+    for i, at in ipairs(positions or {}) do
+      placed[at] = list[i]
+      local is_foreign = units.identity(list[i]) and not units.temperature(list[i])
+      fits = fits and not (is_foreign and names.is_temperature(top.cells[at]))
+    end
+    if fits then return { index = index, cells = placed, units = 1 } end
   end
 end
 

@@ -9,6 +9,7 @@ local MOST_BYTES = 1 << 30
 local MOST_ROWS = 1 << 20 -- as in Excel
 local DEEPEST = 100 -- elements
 local LONGEST_TAG = 1 << 24 -- Expat would parse it anew with each piece
+local SETTING = 1 / 4 -- what a row such as "T range, 2, 300" counts for, without a header
 local TOO_LARGE = "unpacked, it is larger than the limit of 1 GiB"
 
 ---@class firn.Workbook
@@ -27,7 +28,8 @@ Book.__index = Book
 ---@field widths table<integer, integer> the last filled column of each
 ---@field width integer
 ---@field height integer
----@field numeric integer[] how many rows have one number at least, and two
+---@field numeric integer rows that have a number
+---@field table_rows number those with two, where one that looks like a setting counts for little
 ---@field unsaved integer formulas without a value
 
 ---@param problem string
@@ -103,7 +105,7 @@ function Book:list_sheets()
       if tostring(key):find ":id$" and (not links[id] or links[id].kind == "worksheet") then
         sheets[#sheets + 1] = {
           name = attributes.name or "", part = links[id] and links[id].part or id, lines = {}, widths = {},
-          width = 0, height = 0, numeric = { 0, 0 }, unsaved = 0,
+          width = 0, height = 0, numeric = 0, table_rows = 0, unsaved = 0,
         }
       end
     end
@@ -149,11 +151,12 @@ end
 ---@param is_glance boolean whether to stop once it is seen to hold a table
 function Book:read_sheet(sheet, is_glance)
   local cells, row, column, numbers, size, kind, has_formula = {}, 0, 0, 0, 0, nil, false
+  local words, named = 0, 0 -- in this row, and in the widest that has nothing else
   local exists = self:parse(sheet.part, function(name, attributes)
     if name == "c" then
       column, kind, has_formula = attributes.r and column_of(attributes.r) or column + 1, attributes.t, false
     elseif name == "row" then
-      cells, row, column, numbers = {}, math.tointeger(tonumber(attributes.r or row + 1)) or 0, 0, 0
+      cells, row, column, numbers, words = {}, math.tointeger(tonumber(attributes.r or row + 1)) or 0, 0, 0, 0
     end
   end, function(name, value)
     has_formula = has_formula or name == "f"
@@ -164,7 +167,9 @@ function Book:read_sheet(sheet, is_glance)
       end
       if value == "" and has_formula and kind ~= "str" then sheet.unsaved = sheet.unsaved + 1 end
       for i = #cells + 1, text ~= "" and column or 0 do cells[i] = i == column and text or "" end
-      numbers, size = numbers + (core.cell_shape(text):find "[emw]" and 0 or 1), size + #text
+      local shape = core.cell_shape(text)
+      numbers, words = numbers + (shape:find "[emw]" and 0 or 1), words + (shape == "w" and 1 or 0)
+      size = size + #text
       if size > MOST_BYTES then self.report:refuse(TOO_LARGE) end
     elseif name == "row" and cells[1] then
       if row < 1 or row > MOST_ROWS or sheet.lines[row] then
@@ -172,8 +177,10 @@ function Book:read_sheet(sheet, is_glance)
       end
       sheet.lines[row], sheet.widths[row], size = table.concat(cells, "\t"), #cells, size + #cells
       sheet.width, sheet.height = math.max(sheet.width, #cells), math.max(sheet.height, row)
-      for i = 1, math.min(numbers, 2) do sheet.numeric[i] = sheet.numeric[i] + 1 end
-      return is_glance and sheet.numeric[2] > 1
+      local weight = numbers < 2 and 0 or words > 0 and named < numbers + words and SETTING or 1
+      sheet.numeric, sheet.table_rows = sheet.numeric + math.min(numbers, 1), sheet.table_rows + weight
+      named = math.max(named, numbers == 0 and words or 0)
+      return is_glance and sheet.table_rows >= 2
     end
   end)
   if not exists then self:refuse_part "is missing" end
@@ -193,15 +200,15 @@ end
 function Book:first_table(sheets)
   local best, others = sheets[1], {}
   for _, sheet in ipairs(sheets) do
-    local is_settled = best.numeric[2] > 1
+    local is_settled = best.table_rows >= 2
     self:read_sheet(sheet, is_settled)
-    local lead = sheet.numeric[1] - best.numeric[1]
-    if not is_settled and (sheet.numeric[2] > 1 or lead > 0 or lead == 0 and sheet.height > best.height) then
+    local lead = sheet.numeric - best.numeric
+    if not is_settled and (sheet.table_rows >= 2 or lead > 0 or lead == 0 and sheet.height > best.height) then
       best = sheet
     end
   end
   for _, sheet in ipairs(sheets) do
-    if sheet ~= best and (sheet.numeric[2] > 1 or sheet.numeric[1] > 3) then others[#others + 1] = sheet end
+    if sheet ~= best and (sheet.table_rows > SETTING or sheet.numeric > 3) then others[#others + 1] = sheet end
   end
   if others[1] then
     self.report.hint = ("sheet %s is read, but there is a table in %s too; option 'sheet' chooses"):format(

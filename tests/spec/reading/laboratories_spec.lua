@@ -63,7 +63,8 @@ describe("laboratories' files", function()
         assert.equal(tonumber(points), #data)
         expect.close(T, tonumber(sum_T), 1e-9) -- the sums are given to ten digits
         expect.close(C, tonumber(sum_C), 1e-9)
-        if fields ~= "" then assert.equal(fields, table.concat(found, " ")) end -- a sweep lists none
+        local is_sweep = fields == "" and #found > 50 -- for which no fields are listed
+        assert.equal(fields, is_sweep and "" or table.concat(found, " "))
       end)
     end
   end
