@@ -189,7 +189,7 @@ local function classify(one)
   one.label, one.is_other = table.concat(label, " "), has(words, "other") or has(words, "foreign")
   one.is_label = not (one.role or one.unit or one.is_other or has(words, "remark") or has(words, "error")
     or has(words, "temperature") or (words[1] or ""):find "^[c-t]$"
-    or table.concat(words):find "^[\xCE\xCF].$")
+    or table.concat(words):find "^[\xCE\xCF].$" or one.source.title:find "^d%u$")
   one.is_unnamed = one.is_label and not one.source.title:find "="
     and (not (words[1] or one.aside) or has({ words[1] }, "placeholder") and tonumber(words[2] or "1") ~= nil)
 end

@@ -59,7 +59,7 @@ end
 function notes.apply(sheet, curve, options, report)
   local text = sheet.meta and "" or text_above(sheet, not curve.T.role)
   if not (curve.T.unit and curve.C.unit) then adopt_units(text, curve) end
-  text = text:gsub("%d ?[m°]+[KC]", "")
+  text = (text .. "\n" .. table.concat(sheet.header_lines, "\n", 2)):gsub("%d ?[m°]+[KC]", "")
   local knows_T, knows_C = options.T_unit or curve.T.unit, options.unit or options.C or curve.C.role
   local hint = not knows_T and (text:match "%f[%a]mK%f[%A]" or text:match "°C")
     or not knows_C and text:match "%f[%a]C%a?%a?%a? ?/ ?T%f[%A]"

@@ -66,7 +66,7 @@ end
 local function take_labels(numeric, choice)
   local T = choice.T[1]
   local labels = filter(numeric, function(one)
-    local is_placed = one.index > T.index or T == numeric[#numeric] and not one.is_unnamed
+    local is_placed = one.index > T.index or T == numeric[#numeric] and one.source.title:find "^[^x]"
     return is_placed and one.is_label and (one.source.title ~= "" or 10 * one.numbers >= T.numbers)
   end)
   local bare = filter(labels, function(one)
@@ -100,8 +100,9 @@ end
 local function choose(free, T)
   local numeric, named = filter(free, function(one) return one.numbers > 0 and one.role ~= "C_err" end), {}
   local choice = { T = T and { T } or candidates.best(free, "T"), C = candidates.best(free, "C") }
+  local follows_label = false -- whose error a dC then is
   for i, one in ipairs(choice.C[1] and {} or free) do
-    local follows_label = i > 2 and free[i - 1].is_label -- whose error it then is
+    follows_label = follows_label or i > 1 and one.is_label and one.rank > 1
     if one.may_be_excess and one.numbers > 0 and not follows_label then table.insert(choice.C, one) end
   end
   for _, one in ipairs(free) do named[one.role or ""] = true end
@@ -112,7 +113,7 @@ local function choose(free, T)
     local first = spread(numeric[1])
     local is_index = numeric[3] and first.rows > 3
       and (first.is_counter and numeric[1].source.title:lower() ~= "x" or not first.varies)
-    T = numeric[is_index and 2 or 1]
+    T = numeric[(is_index or #numeric == 2 and numeric[2].source.title:lower() == "x") and 2 or 1]
     choice.T = { T.is_unnamed and not (T.field and numeric[3]) and T or nil }
     if choice.T[1] and (is_index or choice.C[1] and #numeric > #choice.C + 1) then
       choice.guess = ("no column is named as the temperature, so %s is taken; option 'T' chooses")
