@@ -25,6 +25,12 @@ static size_t character_length(const unsigned char *at, size_t left) {
     return length;
 }
 
+static bool is_ascii_word(const unsigned char *bytes) {
+    uint64_t word = 0;
+    memcpy(&word, bytes, sizeof word);
+    return (word & 0x8080808080808080U) == 0;
+}
+
 /* text_count_utf8(text): the numbers of UTF-8 characters beyond ASCII, and of bytes that are none.
  */
 static int text_count_utf8(lua_State *L) {
@@ -34,6 +40,8 @@ static int text_count_utf8(lua_State *L) {
     for (size_t at = 0; at < contents->size; interrupt_check(L)) {
         size_t stop = contents->size - at > CHUNK ? at + CHUNK : contents->size;
         for (; at < stop; at++) {
+            while (stop - at > sizeof(uint64_t) && is_ascii_word(bytes + at))
+                at += sizeof(uint64_t);
             if (bytes[at] < 0x80)
                 continue;
             size_t length = character_length(bytes + at, contents->size - at);

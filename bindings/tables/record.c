@@ -33,11 +33,16 @@ static const char *skip_padding(const Cursor *cursor, const char *at) {
     return at;
 }
 
-static const char *cell_end(const Cursor *cursor, const char *at) {
+static const char *word_end(const Cursor *cursor, const char *at) {
     const char *end = cursor->rest.end, delimiter = cursor->dialect.delimiter;
+    while (at < end && (unsigned char)*at > ' ' && *at != delimiter)
+        at++;
+    return at;
+}
+
+static const char *cell_end(const Cursor *cursor, const char *at) {
     for (;; at++) {
-        while (at < end && (unsigned char)*at > ' ' && *at != delimiter)
-            at++;
+        at = word_end(cursor, at);
         if (ends_cell(cursor, at))
             return at;
     }
@@ -117,8 +122,12 @@ bool record_next(Cursor *cursor, Cell *cell) {
         cursor->line += count_line_ends(cell->span);
         at = cell_end(cursor, close + 1);
     } else {
-        Span span = {at, cell_end(cursor, at)};
-        at = cut_remark(cursor, &span);
+        Span span = {at, word_end(cursor, at)};
+        at = span.end;
+        if (!ends_cell(cursor, at)) { /* only a cell of several words can hold a remark */
+            span.end = cell_end(cursor, at);
+            at = cut_remark(cursor, &span);
+        }
         *cell = (Cell){cell_trim(span), false};
     }
     if (at == end || is_line_end(*at))

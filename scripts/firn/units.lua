@@ -174,7 +174,7 @@ function units.split(text)
     end
   end
   for from in text:gmatch "[ _/,.:-]+()" do
-    local name, unit = text:sub(1, from - 1), text:sub(from)
+    local name, unit = text:sub(1, from - 1), text:sub(from --[[@as integer]])
     if units.identity(unit) and (name:find "[Ii]n $" or not unit:find "^[Tt][ ._]*$") then
       return name:gsub("[ _]in[ _]$", ""):gsub("/ *$", ""), unit
     end
@@ -194,7 +194,7 @@ function units.field_in(text)
   for from, number, unit, to in text:gmatch "()(%-?%d[%d.,p]*) ?(%a+)()" do
     local before, value = text:sub(1, from - 1), tonumber((number:gsub("[p,]", ".")))
     local is_apart = not before:find "[%a^]$" or before:find "%f[%a][BHC]p?$" or number:find "^%-"
-    local is_polytype = text:find("^1T'?%-%u%l%u", from) or text:find("^1T'?%-%u%u%l?%d", from) -- as in 1T-TaS2
+    local is_polytype = text:sub(#before + 1):find "^1T'?%-%u%l?%u%l?%d" -- as in 1T-TaS2
     if value and units.field(unit) and is_apart and not (is_polytype or before:find "µ$") then
       value = before:find "%w$" and math.abs(value) or value
       return value / units.field(unit), before:gsub("[µu0_]*[BH] ?= ?$", "") .. " " .. text:sub(to)

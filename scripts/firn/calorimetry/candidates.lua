@@ -15,6 +15,7 @@ local ROWS_EXAMINED = 100000
 local FEW_VALUES = 20
 local LONGEST_CELL = 80
 local MOST_LISTED = 40
+local NEXT_LETTER = { A = "B", B = "C", C = "D", D = "E", E = "F", F = "G", G = "H", H = "I" }
 
 ---@class firn.Candidate: firn.Heading
 ---@field source firn.SheetColumn
@@ -151,12 +152,6 @@ local function is_misnamed(one)
   return spread and spread.rows >= 8 and spread.distinct == spread.rows and not spread.is_steady or false
 end
 
----@param letter string
----@return string
-local function next_letter(letter)
-  return string.char(letter:byte() + 1)
-end
-
 ---Forgets what only seem to be roles: in A, B, C, which Origin gives columns and people give samples, and in
 ---the words of a title that has one for each column.
 ---@param sheet firn.Sheet
@@ -172,7 +167,7 @@ local function forget_false_names(sheet, all)
       lettered.role, lettered.words, lettered.aside = nil, from == 1 and {} or { "label" }, nil
     end
     if title:find "%f[%w]A$" then from = i end
-    next_name = (from == i or title == next_name) and title:gsub("[A-H]$", next_letter)
+    next_name = (from == i or title == next_name) and title:gsub("[A-H]$", NEXT_LETTER)
   end
   for _, one in ipairs(is_title and could_be_title and all or {}) do
     one.role, one.words, one.aside, one.T_power = nil, {}, nil, 0
@@ -198,20 +193,17 @@ end
 ---a formula, and S is sulphur beside an element. Ce and Cs are heat capacities beside neither.
 ---@param all firn.Candidate[]
 local function find_elements(all)
-  ---@return firn.Candidate[]
-  local function formulas()
-    return filter(all, function(one) return one.is_label and one.source.title:find "^%u%l?%f[%L]" end)
-  end
   if filter(all, function(one) return one.role == "C" end)[1] then return end
-  local first = filter(formulas(), function(one) return not one.is_unnamed end)[1]
+  local formulas = filter(all, function(one) return one.is_label and one.source.title:find "^%u%l?%f[%L]" end)
+  local first = filter(formulas, function(one) return not one.is_unnamed end)[1]
   for _, one in ipairs(first and all or {}) do
     local letters = #first.source.title == 2 and "^[HNOFPKIS]$" or "^[HNOFPKI]$"
     local spread = one.index > 1 and one.source.title:find(letters) and candidates.spread(one)
     if spread and spread.varies and not spread.is_counter then
-      one.role, one.unit, one.rank, one.is_label = nil, nil, 2, true
+      one.role, one.unit, one.rank, one.is_label, formulas[#formulas + 1] = nil, nil, 2, true, one
     end
   end
-  if first and #formulas() == 1 and first.source.title:find "^C[es]%f[%W]" then first.role = "C" end
+  if first and #formulas == 1 and first.source.title:find "^C[es]%f[%W]" then first.role = "C" end
 end
 
 ---@param sheet firn.Sheet

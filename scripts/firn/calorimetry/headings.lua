@@ -3,8 +3,6 @@
 local spelling = require "firn.spelling"
 local units = require "firn.units"
 
-local headings = {}
-
 local LONGEST_NAME = 200
 
 local word_list = spelling.word_list
@@ -75,8 +73,6 @@ local function has(words, kind)
   return false
 end
 
-headings.has = has
-
 -- In this order. The c of a direction (H//c) and the dc of a steady field say nothing of C. A capital
 -- starts a word only before two small letters, which keeps a formula whole.
 local WORD_BREAKS = {
@@ -84,8 +80,10 @@ local WORD_BREAKS = {
   { "%f[%a]([BH])[ _][Dd][Cc]%f[%W]", "%1" }, { "%f[%a][Dd][Cc][ _]([Ff]ield)", "%1" },
   { "%f[%a]([Ss])%. ?([DEde])%f[%A]", "%1%2" }, { "%f[%a]([Cc])_([PpVv])%f[%W]", "%1%2" }, { "yEr", "yer" },
   { "(%l)(%u%l%l)", "%1 %2" }, { "(%l)(C[pv])", "%1 %2" }, { "(C[pv])(%u%l)", "%1 %2" },
-  { "(C[pv])(S[DE])", "%1 %2" }, { "HC(%u%l)", "HC %1" }, { "(%l%l)HC", "%1 HC" }, { "%+/?%-", "±" }, { "±", " ± " }, { "_0", "0" },
-  { "%((%u%w*)%)(%d)", "x%1x%2" }, { "%f[%w]%u%l%f[^%a]", { Se = "selenium", Dy = "dysprosium", Tb = "terbium" } },
+  { "(C[pv])(S[DE])", "%1 %2" },
+  { "HC(%u%l)", "HC %1" }, { "(%l%l)HC", "%1 HC" }, { "%+/?%-", "±" }, { "±", " ± " }, { "_0", "0" },
+  { "%((%u%w*)%)(%d)", "x%1x%2" }, -- a group in a formula, such as (NO3)2
+  { "%f[%w]%u%l%f[^%a]", { Se = "selenium", Dy = "dysprosium", Tb = "terbium" } },
 }
 
 ---@param name string
@@ -106,8 +104,6 @@ local function words_of(name)
   end
   return words
 end
-
-headings.words = words_of
 
 ---Parts a name from what stands in the place of its unit.
 ---@param text string
@@ -208,7 +204,7 @@ end
 ---@param title string
 ---@param row_unit? string from a row of units
 ---@return firn.Heading
-function headings.read(title, row_unit)
+local function read(title, row_unit)
   local field, text = units.field_in(#title <= LONGEST_NAME and title:gsub("([Tt])²", "%1^2") or "")
   local name, unit = split_unit(text)
   local is_element = unit and unit:find "^[KVWA]u?$" and WORDS.heat(spelling.folded(name):match "%S*") -- no unit of C
@@ -235,12 +231,12 @@ end
 ---Whether a cell is surely a column's name: a short one of T or C, or one with a unit.
 ---@param cell string
 ---@return boolean
-function headings.is_familiar(cell)
-  local heading = headings.read(cell)
+local function is_familiar(cell)
+  local heading = read(cell)
   local words = heading.words
   if heading.unit and words[1] then return units.identity(heading.unit) ~= nil and #words <= 4 end
   return (heading.role == "T" or heading.role == "C") and #words <= 2
     and (heading.role == "T" and heading.rank == 3 or not has(words, "title"))
 end
 
-return headings
+return { read = read, is_familiar = is_familiar, words = words_of, has = has }

@@ -160,10 +160,11 @@ end
 ---@param plan { T: firn.TemperatureUnit, scale: number, [string]: firn.RowReader }
 ---@param is_one_of_many boolean its columns may then end before the file does
 ---@param report firn.ReadReport
+---@return boolean has_bars whether any error is a number other than 0
 local function add_points(lists, curve, plan, is_one_of_many, report)
   local Ts, Cs = curve.T.source.cells --[[@as number[] ]], curve.C.source.cells --[[@as number[] ]]
   local divisor, offset, scale, power = plan.T.divisor, plan.T.offset, plan.scale, curve.C.T_power
-  local count, row, rows, squared = #lists.T, 0, #Ts, curve.T.squared
+  local count, row, rows, squared, has_bars = #lists.T, 0, #Ts, curve.T.squared, false
   ---@return string
   local function place() return ("row %d of column %s"):format(row, errors.describe(curve.C.source.name)) end
   if curve.C.source.title == "" and not (lists.B or lists.series) and Ts[1] == 0 and Cs[1] == 1 then
@@ -177,22 +178,15 @@ local function add_points(lists, curve, plan, is_one_of_many, report)
     if T - T == 0 and C - C == 0 then
       count = count + 1
       lists.T[count], lists.C[count] = T, C
-      if lists.C_err then lists.C_err[count] = plan.C_err and plan.C_err(row, T, C) or NAN end
+      local bar = plan.C_err and plan.C_err(row, T, C) or NAN
+      if lists.C_err then lists.C_err[count], has_bars = bar, has_bars or bar == bar and bar ~= 0 end
       if lists.B then lists.B[count] = plan.B and plan.B(row, T, C) or NAN end
       if lists.series then lists.series[count] = plan.series and plan.series(row, T, C) or "" end
     elseif not (is_one_of_many and T ~= T and Cs[row] ~= Cs[row]) then
       report:leave_out(T - T ~= 0 and "T is missing or not finite" or "C is missing or not finite", place)
     end
   end
-end
-
----@param values number[]
----@return boolean
-local function has_error_bars(values)
-  for _, value in ipairs(values) do
-    if value == value and value ~= 0 then return true end
-  end
-  return false
+  return has_bars
 end
 
 ---@param sheet firn.Sheet
@@ -203,7 +197,7 @@ end
 ---@return firn.Column[] columns
 ---@return string? unit of C
 function points.collect(sheet, curves, options, report)
-  local first, lists, plans = curves[1].C, { T = {}, C = {} }, {}
+  local first, lists, plans, has_bars = curves[1].C, { T = {}, C = {} }, {}, false
   local unit = units.heat(first.unit or "")
   local has_blocks = not curves[2] or curves[1].T == curves[#curves].T and not curves[1].field
   local block_fields = has_blocks and notes.blocks(sheet, notes.block_field) or nil
@@ -218,10 +212,10 @@ function points.collect(sheet, curves, options, report)
       lists[name] = lists[name] or plans[i][name] and options[name] ~= false and {} or nil
     end
   end
-  for i, curve in ipairs(curves) do add_points(lists, curve, plans[i], #curves > 1, report) end
+  for i, curve in ipairs(curves) do has_bars = add_points(lists, curve, plans[i], #curves > 1, report) or has_bars end
   if not lists.T[1] then report:refuse "no row has both T and C" end
   if curves[1].B then fields.group(lists.B) end
-  if lists.C_err and not has_error_bars(lists.C_err) then
+  if lists.C_err and not has_bars then
     lists.C_err = nil
     report:warn "its errors are all 0 or missing, so there is no column C_err"
   end

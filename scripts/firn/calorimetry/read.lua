@@ -24,10 +24,9 @@ local units = require "firn.units"
 ---@field unit? string of the column C
 
 ---@param value any
----@return boolean
+---@return any
 local function is_column(value)
-  if type(value) == "number" then return math.tointeger(value) ~= nil and value >= 1 end
-  return type(value) == "string" and value ~= ""
+  return type(value) == "string" and value ~= "" or type(value) == "number" and value >= 1 and math.tointeger(value)
 end
 
 local a_column = check.kind("a column's name or number", is_column)

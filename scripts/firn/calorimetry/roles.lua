@@ -32,15 +32,13 @@ end
 ---@return firn.Candidate[]
 local function standing_with(some, curves, i, is_shared)
   if #curves == 1 or is_shared and #some == 1 then return some end
-  ---@param k integer
-  ---@return number
-  local function start(k)
-    if not curves[k] then return math.huge end
-    local has_own_T = curves[k].T ~= (curves[k - 1] or curves[2]).T
-    return has_own_T and math.min(curves[k].T.index, curves[k].C.index) or curves[k].C.index
+  local starts = { [#curves + 1] = math.huge }
+  for _, k in ipairs { 1, i, curves[i + 1] and i + 1 } do
+    local T, C = curves[k].T, curves[k].C
+    starts[k] = T ~= (curves[k - 1] or curves[2]).T and math.min(T.index, C.index) or C.index
   end
-  local lead = is_shared and some[1] and math.max(0, start(1) - some[1].index) or 0
-  local from, to = start(i) - lead, start(i + 1) - lead
+  local lead = is_shared and some[1] and math.max(0, starts[1] - some[1].index) or 0
+  local from, to = starts[i] - lead, starts[i + 1] - lead
   return filter(some, function(one) return one.index >= from and one.index < to end)
 end
 
@@ -176,16 +174,13 @@ end
 ---@return firn.CurveColumns[]
 return function(sheet, options, report)
   local all, given, used = candidates.of(sheet), {}, {}
-  ---@param one firn.Candidate
-  ---@return boolean
-  local function is_free(one) return not used[one] end
   for _, role in ipairs { "C_err", "B", "series", "T", "C" } do
     given[role] = options[role] and candidates.named(all, options[role], role, report) or nil
     used[given[role] or role] = true
   end
   local curves = pair_columns(all, given, report)
   for _, curve in ipairs(curves) do used[curve.T], used[curve.C] = true, true end
-  local free = filter(all, is_free)
+  local free = filter(all, function(one) return not used[one] end)
   local fields, rivals = candidates.best(free, "B"), filter(free, function(one) return one.role == "C" end)
   local found = {
     C_err = filter(free, function(one) return one.role == "C_err" and one.numbers > 0 end),
@@ -206,7 +201,7 @@ return function(sheet, options, report)
       warn_of_errors(curve, standing_with(found.C_err, curves, i, false), report)
     end
   end
-  warn_of_unused(filter(free, is_free), curves, options, report)
+  warn_of_unused(filter(free, function(one) return not used[one] end), curves, options, report)
   label_curves(curves)
   return curves
 end

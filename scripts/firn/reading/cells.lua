@@ -122,7 +122,7 @@ function cells.typical(records, first)
   return firsts[best]
 end
 
----@class firn.Trial how much of a text makes sense under one delimiter
+---@class firn.DelimiterTrial how much of a text makes sense under one delimiter
 ---@field dialect firn.Dialect
 ---@field records firn.Record[]
 ---@field typical? firn.Record
@@ -137,7 +137,7 @@ end
 ---@param text firn.Text
 ---@param start firn.Place
 ---@param dialect firn.Dialect
----@return firn.Trial
+---@return firn.DelimiterTrial
 local function try(text, start, dialect)
   local records = sample(text, start, dialect)
   local typical = cells.typical(records, 1)
@@ -163,8 +163,8 @@ local function try(text, start, dialect)
 end
 
 ---Compares two marks. A header counts half as much again.
----@param a firn.Trial
----@param b firn.Trial
+---@param a firn.DelimiterTrial
+---@param b firn.DelimiterTrial
 ---@return boolean
 local function is_better(a, b)
   if a.uniform and b.width == 1 or b.uniform and a.width == 1 then return a.uniform end
@@ -176,8 +176,8 @@ end
 
 ---Blanks split text into words and numbers too, and hide empty cells, so they must clearly do better.
 ---@param text firn.Text
----@param blanks firn.Trial
----@param marked firn.Trial
+---@param blanks firn.DelimiterTrial
+---@param marked firn.DelimiterTrial
 ---@return boolean
 local function blanks_win(text, blanks, marked)
   local row = blanks.typical
@@ -203,10 +203,10 @@ end
 ---@param start firn.Place
 ---@param comments boolean
 ---@param given? string the user's choice, where " " stands for blanks
----@return firn.Trial
+---@return firn.DelimiterTrial
 local function best_trial(text, start, comments, given)
   ---@param delimiter string
-  ---@return firn.Trial
+  ---@return firn.DelimiterTrial
   local function trial(delimiter) return try(text, start, { delimiter = delimiter, comments = comments }) end
   local best = trial(given == " " and "" or given or "\t")
   for _, mark in ipairs(given and {} or { ";", "|", "," }) do -- a tie goes to the earlier
@@ -331,6 +331,7 @@ end
 ---@return string[] list
 ---@return firn.Span[] spans
 function cells.cut(line, columns, edge)
+  line = line:gsub("^[ \t]*[#%%!/;]+", function(marker) return (marker:gsub("%S", " ")) end) -- of a comment
   local words, list, spans, breaks = cells.of(line, ""), {}, {}, {}
   for _, span in ipairs(edge == "none" and {} or columns) do breaks[span[edge] + (edge == "to" and 1 or 0)] = true end
   for i, span in ipairs(cells.spans(line, words)) do

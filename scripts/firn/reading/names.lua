@@ -197,13 +197,6 @@ local function hides_empty_column(split, way, loose)
     or count_sorts(way, split).familiar < 2 and count_sorts(loose, split).familiar >= 2
 end
 
----A comment with blanks in place of its marker.
----@param line string
----@return string
-local function unmarked(line)
-  return (line:gsub("^[ \t]*[#%%!/;]+", function(marker) return (marker:gsub("%S", " ")) end))
-end
-
 ---A line's cells, if one stands over each column, and all share the same edge with theirs, or the middle.
 ---Any others have no column below them.
 ---@param split firn.Cells
@@ -212,7 +205,7 @@ end
 local function aligned_names(split, line)
   local columns = cells.column_spans(split)
   for _, edge in ipairs(columns and EDGES or {}) do ---@cast columns -nil
-    local list, spans = cells.cut(unmarked(line), columns, edge)
+    local list, spans = cells.cut(line, columns, edge)
     local above, left, right, middle = spans[1] and cells.align(columns, spans, true), 0, 0, 0
     for i, at in ipairs(above or {}) do
       local from, to = columns[i].from - spans[at].from, columns[i].to - spans[at].to
@@ -290,7 +283,7 @@ end
 ---@return firn.NameLine?
 function names.units_under(split, index, top)
   local named = cells.spans(cells.line(split.text, split.records[top.index]), top.cells)
-  local line = unmarked(cells.line(split.text, split.records[index]))
+  local line = cells.line(split.text, split.records[index])
   for _, edge in ipairs(EDGES) do
     local list, spans = cells.cut(line, named, edge)
     local found, placed = count_sorts(list, split), {}

@@ -4,7 +4,7 @@ local errors = require "firn.errors"
 ---@class firn.ReadReport
 ---@field path string
 ---@field left_out integer rows
----@field entries { text: string, count: integer?, noun: string?, first: string? }[]
+---@field entries { text: string, count: integer?, first: string? }[]
 ---@field hint? string a warning that may explain a refusal
 ---@field by_text table<string, table>
 local Report = {}

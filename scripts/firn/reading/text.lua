@@ -78,13 +78,6 @@ local function is_binary(start)
   return zeros > #start / 2 or zeros > 0 and controls > #start / 50
 end
 
----@param encoding string
----@return integer bytes
-local function code_unit(encoding)
-  local name = encoding:upper():gsub("[-_]", "")
-  return WIDE_CODE_UNITS[name:match "^%u+%d+"] or 1
-end
-
 ---@param text firn.Text
 local function crop(text)
   core.text_crop(text, core.text_slice(text, 1, 4) == "\u{FEFF}" and 3 or 0)
@@ -106,7 +99,8 @@ local function decode(text, encoding, report)
     encoding, fallback = narrow_encoding(text, start, report)
   end
   if encoding then
-    local lost, reason = core.text_decode(text, encoding, code_unit(encoding), fallback)
+    local code_unit = WIDE_CODE_UNITS[encoding:upper():gsub("[-_]", ""):match "^%u+%d+"] or 1
+    local lost, reason = core.text_decode(text, encoding, code_unit, fallback)
     if not lost then report:refuse("%s", reason) end
     if lost > 0 and not report.hint then
       report.hint = ("%d of its characters could not be read as %s, and became \u{FFFD}; option 'encoding' "

@@ -10,6 +10,7 @@ local MOST_ROWS = 1 << 20 -- as in Excel
 local DEEPEST = 100 -- elements
 local LONGEST_TAG = 1 << 24 -- Expat would parse it anew with each piece
 local SETTING = 1 / 4 -- what a row such as "T range, 2, 300" counts for, without a header
+local LONGEST_CELL = 1 << 17 -- bytes, for the 32,767 characters that Excel allows
 local TOO_LARGE = "unpacked, it is larger than the limit of 1 GiB"
 
 ---@class firn.Workbook
@@ -61,7 +62,7 @@ function Book:parse(part, open, close)
     end,
     CharacterData = function(_, piece) -- <rPh> holds a pronunciation
       if path[depth] == "v" or path[depth] == "t" and path[depth - 1] ~= "rPh" then text = text .. piece end
-      if #text > LONGEST_TAG then self:refuse_part "has a cell without end" end
+      if #text > LONGEST_CELL then self:refuse_part "has a cell without end" end
     end,
     EndElement = function()
       is_done, depth = close and close(path[depth], text) or is_done, depth - 1
@@ -138,14 +139,6 @@ function Book:spell(kind, value)
   return (text:find '[\t\r\n"]' or text:find "^0%d+$") and '"' .. text:gsub('"', '""') .. '"' or text
 end
 
----@param reference string such as "AB12"
----@return integer
-local function column_of(reference)
-  local column = 0
-  for i = 1, #reference:match "^%u?%u?%u?%u?" do column = 26 * column + reference:byte(i) - 64 end
-  return column
-end
-
 ---Reads a sheet's cells. A formula gives the value that was saved with it.
 ---@param sheet firn.Worksheet filled in
 ---@param is_glance boolean whether to stop once it is seen to hold a table
@@ -154,7 +147,9 @@ function Book:read_sheet(sheet, is_glance)
   local words, named = 0, 0 -- in this row, and in the widest that has nothing else
   local exists = self:parse(sheet.part, function(name, attributes)
     if name == "c" then
-      column, kind, has_formula = attributes.r and column_of(attributes.r) or column + 1, attributes.t, false
+      local place = attributes.r or "" -- such as "AB12"
+      column, kind, has_formula = place == "" and column + 1 or 0, attributes.t, false
+      for i = 1, #place:match "^%u?%u?%u?%u?" do column = 26 * column + place:byte(i) - 64 end
     elseif name == "row" then
       cells, row, column, numbers, words = {}, math.tointeger(tonumber(attributes.r or row + 1)) or 0, 0, 0, 0
     end
@@ -226,6 +221,7 @@ function Book:named_sheet(sheets, wanted)
   for _, sheet in ipairs(sheets) do
     if not found and sheet.name:lower() == tostring(wanted):lower() then found = sheet end
   end
+  found = found or sheets[tonumber(wanted)]
   if not found then
     self.report:refuse("option 'sheet' asks for %s, but its sheets are %s", errors.describe(wanted),
       listed(sheets))

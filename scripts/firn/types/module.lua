@@ -28,7 +28,7 @@
 ---@field table fun(columns: table<string, firn.Cell[]|firn.Column>): firn.Table
 ---Finds the maxima of one column along another.
 ---@field peaks fun(options: firn.PeaksOptions): firn.Table
----Reads what `data:write` wrote, a spreadsheet's export, or an instrument's file.
+---Reads what `data:write` wrote, a workbook, a spreadsheet's export, or an instrument's file.
 ---@field read fun(path: string, options?: firn.ReadOptions): firn.Table
 ---Makes a model from a formula, or from a function.
 ---@field model fun(options: firn.ModelOptions|string): firn.Model

@@ -17,7 +17,9 @@ describe("the forms in the fixtures", function()
         assert.equal(tonumber(points), #data)
         expect.close(T, tonumber(sum_T), 1e-9)
         expect.close(C, tonumber(sum_C), 1e-9)
-        assert.equal(note:find "two series" and true, data.series and SERIES[data.series[1] .. " " .. data.series[#data]])
+        local labels = data.series and data.series[1] .. " " .. data.series[#data]
+        assert.equal(note:find "two series" and true, SERIES[labels])
+        assert.equal(note:find "two series" ~= nil, labels ~= nil)
         assert.equal(note:find "C_err" ~= nil, data.C_err ~= nil)
         assert.equal(note:find "warning" and 1 or 0, #data.meta.warnings)
         if note:find "no unit" or note:find "without a unit" then assert.is_nil(data.meta.unit) end
@@ -40,19 +42,30 @@ local ROWS = "\n2\t10\t11\n4\t30\t31\n"
 local labelled = {}
 for a, b in ([[FeSe|ErSe Ce|La Cs|Dy Se|Tb Bi2Se3|Cs2CuCl4 B4C|NbC C60|C70 Ce$_2$O$_3$|CeB_6 Y|U A|B
   C_Ce|C_Se CpErSe|CpLuSe C(FeSe)|C(FeTe) Cp(exp)|Cp(fit) Cp[A]|Cp[C] Cp(x=0)|Cp(10%) Cp|Cp(annealed)
-  Curve1|Curve2]]):gmatch "(%S+)|(%S+)" do
+  Curve1|Curve2 Cu(NO3)2|CuSO4 Cp(K)|Cp(V) Cp(Au)|Cp(W) C_V2O3|C_VO2 TTF-TCNQ|CeB6 Ce|Cs]]):gmatch "(%S+)|(%S+)" do
   table.insert(labelled, { a .. " and " .. b, ("T\t%s\t%s%s"):format(a, b, ROWS),
     ("%s series='%s','%s','%s','%s'"):format(TWO, a, a, b, b) })
 end
 cases("one T beside the series", reading.measurement, labelled)
 
-local AB = TWO .. " series='a','a','b','b'"
+local AB, UV = TWO .. " series='a','a','b','b'", TWO .. " series='u','u','v','v'"
 cases("a measurement with", reading.measurement, {
   { "words as labels", "T,annealed,grown\n2,10,11\n", "T=2,2 C=10,11 series='annealed','grown'",
     warns = "C is taken from 2 'annealed', 3 'grown'" },
   { "lettered samples", "T,Sample A,Sample B,Sample C\n2,10,11,12\n",
     "T=2,2,2 C=10,11,12 series='Sample A','Sample B','Sample C'", warns = "no column is named" },
-  { "a polytype, which is no field", "T,C 1T-TaS2\n2,10\n4,30\n", TC },
+  { "a polytype, which is no field", "T,C 1T'-MoTe2\n2,10\n4,30\n", TC },
+  { "an element of one letter", "T\tNa\tK" .. ROWS, TWO .. " series='Na','Na','K','K'", warns = "2 'Na', 3 'K'" },
+  { "Ce as the one heat capacity", "Ce/T,T,B\n5,2,0\n7.5,4,0\n", TC .. " B=0,0" },
+  { "T after its curves", "FeSe,FeTe,T\n10,11,2\n30,31,4\n", TWO .. " series='FeSe','FeSe','FeTe','FeTe'" },
+  { "labels alone in brackets", "T\t(a)\t(b)\n2\t10\t1\n", "T=2,2 C=10,1 series='(a)','(b)'",
+    warns = "option 'C'" },
+  { "one name over two labels", "T\tCp (J/K)\t\n\tu\tv" .. ROWS, UV, unit = "J/K" },
+  { "a field at the top of its rows", "B,T,C\n0,1,1\n,2,2\n,3,3\n5,1,4\n,2,5\n,3,6\n",
+    "T=1,2,3,1,2,3 C=1,2,3,4,5,6 B=0,0,0,5,5,5", warns = "taken for the rows below" },
+  { "an entropy or a compound in C's unit", "T\tFeSe (J/K)\tS (J/K)" .. ROWS, TC, warns = "3 'S (J/K)' could be" },
+  { "a T that is named after its curve", "T_Cp,Cp\n2,10\n4,30\n", TC },
+  { "a mean temperature", "Tm (K),Cp\n2,10\n4,30\n", TC },
   { "labels below the units", "T\tCp\tCp\nK\tJ/K\tJ/K\n\ta\tb" .. ROWS, AB, unit = "J/K" },
   { "labels in the row of units", "T\tCp\tCp\n(K)\t(a)\t(b)" .. ROWS, AB },
   { "a label beside the unit", "T,Cp (J/K) (annealed)\n2,10\n4,30\n", TC, unit = "J/K" },
@@ -76,6 +89,15 @@ cases("a measurement with", reading.measurement, {
   { "a digitiser's named curve", "x,FeSe\n2,10\n4,30\n", TC },
   { "a digitiser's curves in blocks", "x,Ce\n2,10\n4,30\n\nx,La\n2,11\n4,31\n",
     TWO .. " series='Ce','Ce','La','La'" },
+  { "a digitiser's numbered lines", "Line #1\n2 10\n4 30\n\nLine #2\n2 11\n4 31\n",
+    TWO .. " series='Line #1','Line #1','Line #2','Line #2'" },
+  { "a digitiser's x before each curve", "x,u,x,v\n2,10,2,11\n4,30,4,31\n", UV },
+  { "a digitiser's x after its curve", "Curve1,x\n10,2\n30,4\n", TC },
+  { "a digitiser's curves that do not overlap", "x,Curve1,Curve2\n1,0.5,\n2,1.5,\n3,,2.5\n4,,3.5\n",
+    "T=1,2,3,4 C=0.5,1.5,2.5,3.5 series='Curve1','Curve1','Curve2','Curve2'", warns = "C is missing" },
+  { "a digitiser's sets called by letters", "A,,B,\nX,Y,X,Y\n2,10,4,30\n", TC .. " series='A','B'" },
+  { "a digitiser's sets called by numbers", "0,,5,\nX,Y,X,Y\n2,10,2,11\n4,30,4,31\n",
+    TWO .. " series='1','1','2','2'" },
   { "a digitiser's set called C/T", "C/T 0 T,,C/T 3 T,\nX,Y,X,Y\n2,5,4,7.5\n", TC .. " B=0,3" },
   { "a third bare column that is small", "2 10 0.5\n4 30 0.5\n", TC .. " C_err=0.5,0.5", warns = "as C_err" },
   { "a third bare column that is not", "1 1 5\n2.5 2 6\n3 3 7\n4 4 8\n",
@@ -94,6 +116,14 @@ cases("a measurement with", reading.measurement, {
     TC .. " B=3,3", unit = "mJ/K" },
   { "one unit, in a comment", "# No.  T     C\n#      mK\n  1    2000  10\n  2    4000  30\n", TC },
   { "units after tabs that align", "Point\tT\tC\n\tmK\tJ/K\n1       2000    10\n2       4000    30\n", TC },
+  { "tesla first among the units", "Field   Temp   C\nT       mK\n3       2000   10\n3       4000   30\n",
+    TC .. " B=3,3" },
+  { "a unit of several words beside a gap", "C            T     No.\nJ K-1 mol-1  mK\n10           2000  1\n"
+    .. "30           4000  2\n", TC, unit = "J/(mol K)" },
+  { "a unit for the first column alone, in a comment", "# T     C\n# mK\n  2000  10\n  4000  30\n", TC },
+  { "a unit that runs under the next name", "T     C    err\nK     J/(mol K)\n2     10   1\n4     30   2\n",
+    TC .. " C_err=1,2", unit = "J/(mol K)" },
+  { "mK under another column", "T,C,drift\n,,mK\n2,10,1\n4,30,1\n", TC, warns = "mentions mK" },
   { "too few units, not aligned", "Point T C\nmK J/K\n1 2000 10\n2 4000 30\n", TC, warns = "start at column 2" },
 })
 
@@ -102,7 +132,15 @@ cases("firn.read and", reading.table, {
   { "an empty last column between tabs", "T\tC\terr\tWeight\n2\t10\t1\n4\t30\t2\n", ERR .. " Weight=NaN,NaN" },
   { "an empty last column between spaces", "T C err Flag\n2 10 1\n4 30 2\n", ERR .. " Flag=NaN,NaN" },
   { "an empty last column in a comment", "# T C err Remark\n2 10 1\n4 30 2\n", ERR .. " Remark=NaN,NaN" },
-  { "an empty last column after row numbers", ",T,C,extra\n0,2,10,\n1,4,30,\n", "column1=0,1 " .. TC .. " extra=NaN,NaN" },
+  { "an empty last column after row numbers", ",T,C,extra\n0,2,10,\n1,4,30,\n",
+    "column1=0,1 " .. TC .. " extra=NaN,NaN" },
+  { "an empty last column after a first without a name", ",T,C,extra\n7,2,10,\n9,4,30,\n",
+    "column1=7,9 " .. TC .. " extra=NaN,NaN" },
+  { "an empty last column after names of two words", "T    Heat capacity  C err  Notes\n2    10             1\n",
+    "T=2 Heat capacity=10 C err=1 Notes=NaN" },
+  { "an empty column of errors", "T C err\n2 10\n4 30\n", TC .. " err=NaN,NaN" },
+  { "aligned names that a comment's mark has shifted", "# T       Heat Capacity\n2.5     10.125\n",
+    "T=2.5 Heat Capacity=10.125" },
   { "an empty column among aligned ones", "T   Flag   C    err\n2          10   1\n4          30   2\n",
     ERR .. " Flag=NaN,NaN" },
   { "the name of an error in two words", "T C C err\n2 10 1\n4 30 2\n", TC .. " C err=1,2" },
