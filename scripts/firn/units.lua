@@ -8,7 +8,7 @@ local LONGEST_UNIT, LONGEST_NAME = 80, 200
 ---@param text string
 ---@return string
 local function bare(text)
-  text = #text > LONGEST_UNIT and "" or spelling.plain(text):match "^ *(.-) *$"
+  text = #text > LONGEST_UNIT and "" or spelling.plain(text):match "^ *(.-) *$":gsub("^in ", "")
   return (text:find "^%b()$" or text:find "^%b[]$") and text:match "^. *(.-) *.$" or text
 end
 

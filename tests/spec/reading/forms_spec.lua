@@ -123,6 +123,8 @@ cases("a measurement with", reading.measurement, {
   { "a unit for the first column alone, in a comment", "# T     C\n# mK\n  2000  10\n  4000  30\n", TC },
   { "a unit that runs under the next name", "T     C    err\nK     J/(mol K)\n2     10   1\n4     30   2\n",
     TC .. " C_err=1,2", unit = "J/(mol K)" },
+  { "units after the word in", "No.  T       C\n     in mK   in J/K\n1    2000    10\n2    4000    30\n", TC,
+    unit = "J/K" },
   { "mK under another column", "T,C,drift\n,,mK\n2,10,1\n4,30,1\n", TC, warns = "mentions mK" },
   { "too few units, not aligned", "Point T C\nmK J/K\n1 2000 10\n2 4000 30\n", TC, warns = "start at column 2" },
 })
