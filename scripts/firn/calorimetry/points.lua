@@ -14,6 +14,7 @@ points.COLUMNS = { "T", "C", "C_err", "B", "series" }
 
 local NAN = 0 / 0
 local USUAL_MAGNET, STRONGEST_MAGNET = 20, 100 -- tesla
+local SHORTEST_BLOCK, MOST_BLOCKS = 3, 1000
 
 ---What a named column has in its unit's place, unless that only qualifies it, as in "T (sample)".
 ---@param one firn.Candidate
@@ -82,6 +83,23 @@ local function heat_scale(one, wanted, report)
   return own.factor * (own.joules / wanted.joules)
 end
 
+---A spreadsheet may give a field or a series once, at the top of its rows or in merged cells.
+---@param one firn.Candidate
+---@param T firn.Candidate
+---@param report firn.ReadReport
+---@return firn.Cell[]
+local function filled_down(one, T, report)
+  local cells, filled, given = one.source.cells, {}, 0
+  for row = 1, #cells do
+    local is_given = cells[row] == cells[row] and cells[row] ~= ""
+    filled[row], given = is_given and cells[row] or filled[row - 1], given + (is_given and 1 or 0)
+    if given == 0 or SHORTEST_BLOCK * given > T.numbers or given > MOST_BLOCKS then return cells end
+  end
+  report:warn("column %s is mostly empty, so each of its values is taken for the rows below it too",
+    errors.describe(one.source.name))
+  return filled
+end
+
 ---@alias firn.RowReader fun(row: integer, T: number, C: number): firn.Cell
 
 ---@param curve firn.CurveColumns
@@ -93,7 +111,8 @@ local function field_reader(curve, blocks, options, report)
   local B, field = curve.B, curve.field
   if options.B == false or not (B or field or blocks) then return nil end
   if not B then return function(row) return blocks and blocks[row] or field or NAN end end
-  local cells, divisor = B.source.cells, per_tesla(B, options.B_unit or stated_unit(B, curve.C), report)
+  local cells = filled_down(B, curve.T, report)
+  local divisor = per_tesla(B, options.B_unit or stated_unit(B, curve.C), report)
   return function(row)
     local cell = cells[row]
     if type(cell) == "number" then return cell / divisor end
@@ -123,9 +142,10 @@ end
 ---@param curve firn.CurveColumns
 ---@param blocks? firn.Cell[]
 ---@param curves firn.CurveColumns[]
+---@param report firn.ReadReport
 ---@return firn.RowReader?
-local function series_reader(curve, blocks, curves)
-  local cells, label = curve.series and curve.series.source.cells or blocks, curve.label
+local function series_reader(curve, blocks, curves, report)
+  local cells, label = curve.series and filled_down(curve.series, curve.T, report) or blocks, curve.label
   if not cells or label and curves[1].T ~= curves[2].T then return label and function() return label end end
   return function(row)
     local cell = cells[row]
@@ -140,10 +160,11 @@ end
 ---@param plan { T: firn.TemperatureUnit, scale: number, [string]: firn.RowReader }
 ---@param is_one_of_many boolean its columns may then end before the file does
 ---@param report firn.ReadReport
+---@return boolean has_bars whether any error is a number other than 0
 local function add_points(lists, curve, plan, is_one_of_many, report)
   local Ts, Cs = curve.T.source.cells --[[@as number[] ]], curve.C.source.cells --[[@as number[] ]]
   local divisor, offset, scale, power = plan.T.divisor, plan.T.offset, plan.scale, curve.C.T_power
-  local count, row, rows, squared = #lists.T, 0, #Ts, curve.T.squared
+  local count, row, rows, squared, has_bars = #lists.T, 0, #Ts, curve.T.squared, false
   ---@return string
   local function place() return ("row %d of column %s"):format(row, errors.describe(curve.C.source.name)) end
   if curve.C.source.title == "" and not (lists.B or lists.series) and Ts[1] == 0 and Cs[1] == 1 then
@@ -157,22 +178,15 @@ local function add_points(lists, curve, plan, is_one_of_many, report)
     if T - T == 0 and C - C == 0 then
       count = count + 1
       lists.T[count], lists.C[count] = T, C
-      if lists.C_err then lists.C_err[count] = plan.C_err and plan.C_err(row, T, C) or NAN end
+      local bar = plan.C_err and plan.C_err(row, T, C) or NAN
+      if lists.C_err then lists.C_err[count], has_bars = bar, has_bars or bar == bar and bar ~= 0 end
       if lists.B then lists.B[count] = plan.B and plan.B(row, T, C) or NAN end
       if lists.series then lists.series[count] = plan.series and plan.series(row, T, C) or "" end
     elseif not (is_one_of_many and T ~= T and Cs[row] ~= Cs[row]) then
       report:leave_out(T - T ~= 0 and "T is missing or not finite" or "C is missing or not finite", place)
     end
   end
-end
-
----@param values number[]
----@return boolean
-local function has_error_bars(values)
-  for _, value in ipairs(values) do
-    if value == value and value ~= 0 then return true end
-  end
-  return false
+  return has_bars
 end
 
 ---@param sheet firn.Sheet
@@ -183,7 +197,7 @@ end
 ---@return firn.Column[] columns
 ---@return string? unit of C
 function points.collect(sheet, curves, options, report)
-  local first, lists, plans = curves[1].C, { T = {}, C = {} }, {}
+  local first, lists, plans, has_bars = curves[1].C, { T = {}, C = {} }, {}, false
   local unit = units.heat(first.unit or "")
   local has_blocks = not curves[2] or curves[1].T == curves[#curves].T and not curves[1].field
   local block_fields = has_blocks and notes.blocks(sheet, notes.block_field) or nil
@@ -192,16 +206,16 @@ function points.collect(sheet, curves, options, report)
     plans[i] = {
       T = temperature_unit(curve, options.T_unit, report), scale = heat_scale(curve.C, unit, report),
       B = field_reader(curve, block_fields, options, report), C_err = error_reader(curve, unit, report),
-      series = series_reader(curve, block_series, curves),
+      series = series_reader(curve, block_series, curves, report),
     }
     for _, name in ipairs { "C_err", "B", "series" } do
       lists[name] = lists[name] or plans[i][name] and options[name] ~= false and {} or nil
     end
   end
-  for i, curve in ipairs(curves) do add_points(lists, curve, plans[i], #curves > 1, report) end
+  for i, curve in ipairs(curves) do has_bars = add_points(lists, curve, plans[i], #curves > 1, report) or has_bars end
   if not lists.T[1] then report:refuse "no row has both T and C" end
   if curves[1].B then fields.group(lists.B) end
-  if lists.C_err and not has_error_bars(lists.C_err) then
+  if lists.C_err and not has_bars then
     lists.C_err = nil
     report:warn "its errors are all 0 or missing, so there is no column C_err"
   end

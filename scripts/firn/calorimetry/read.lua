@@ -24,10 +24,9 @@ local units = require "firn.units"
 ---@field unit? string of the column C
 
 ---@param value any
----@return boolean
+---@return any
 local function is_column(value)
-  if type(value) == "number" then return math.tointeger(value) ~= nil and value >= 1 end
-  return type(value) == "string" and value ~= ""
+  return type(value) == "string" and value ~= "" or type(value) == "number" and value >= 1 and math.tointeger(value)
 end
 
 local a_column = check.kind("a column's name or number", is_column)
@@ -97,7 +96,7 @@ local function read(path, options)
   local report = Report.new(path)
   local sheet = reading.read_sheet(path, setmetatable({
     ignore_quotes = true, is_name = headings.is_familiar,
-    is_label = function(line, names) return names[1] == "x" and notes.digitised_curve(line) end,
+    is_label = function(line, names) return (names[1] == "x" or names[1] == "Line") and notes.digitised_curve(line) end,
   }, { __index = options }), report)
   if #sheet.columns[1].cells == 0 then report:refuse "it has no rows of data" end
   local curves = find_curves(sheet, options, report)
