@@ -112,7 +112,7 @@ local function choose(free, T)
   if not (named.T or T) and numeric[1] then -- row numbers or a setting may stand before T
     local first = spread(numeric[1])
     local is_index = numeric[3] and first.rows > 3
-      and (first.is_counter and numeric[1].source.title:lower() ~= "x" or not first.varies)
+      and (first.is_counter and numeric[1].source.title:lower() ~= "x" or first.is_steady and not first.varies)
     T = numeric[(is_index or #numeric == 2 and numeric[2].source.title:lower() == "x") and 2 or 1]
     choice.T = { T.is_unnamed and not (T.field and numeric[3]) and T or nil }
     if choice.T[1] and (is_index or choice.C[1] and #numeric > #choice.C + 1) then
