@@ -55,9 +55,7 @@ function spelling.word_list(list)
   local whole, patterns = {}, {}
   for word in list:gmatch "%S+" do
     whole[word] = true
-    if word:find "%*" then
-      patterns[#patterns + 1] = ("^" .. word .. "$"):gsub("^^%*", ""):gsub("%*$$", "")
-    end
+    if word:find "%*" then patterns[#patterns + 1] = ("^" .. word .. "$"):gsub("^^%*", ""):gsub("%*$$", "") end
   end
   return function(word)
     for _, pattern in ipairs(patterns) do

@@ -1,4 +1,5 @@
 -- Units of temperature, field and heat capacity, in the many ways that files spell them, alone or in a name.
+local constants = require "firn.constants"
 local spelling = require "firn.spelling"
 
 local units = {}
@@ -75,7 +76,6 @@ local ENERGIES = {
   { "[Jj]oules?", "J", 1 }, { "[Jj]", "J", 1 }, { "cal", "cal", 4.184 }, { "erg", "erg", 1e-7 },
 }
 local AMOUNTS = { g = "g", gram = "g", gm = "g", kg = "kg", mg = "mg", cm = "cm^3", cc = "cm^3", m = "m^3" }
-local GAS_CONSTANT = 8.314462618
 
 -- Sets the words of a denominator apart, and gives each one spelling.
 local DENOMINATORS = {
@@ -115,8 +115,7 @@ end
 function units.heat(text)
   local factor, rest = take_factor(bare(text))
   if rest == "R" or rest:find "^N?[ _]?k_?B$" then
-    local name = rest == "R" and "R" or "kB"
-    return { name = name, joules = GAS_CONSTANT, per = "mol", kelvins = 1, factor = factor }
+    return { name = rest == "R" and "R" or "kB", joules = constants.R, per = "mol", kelvins = 1, factor = factor }
   end
   if not rest:find "[a-z]" then rest = rest:lower() end -- a header in capitals; no one measures megajoules
   for _, energy in ipairs(ENERGIES) do
@@ -168,9 +167,7 @@ function units.split(text)
     for from, group, to in text:gmatch(brackets) do
       local name, inner = text:sub(1, from - 1), group:sub(2, -2)
       local goes_on = units.heat((name:match "[^%s_]+$" or "x") .. group) -- as in "C_J/(mol K)"
-      if units.identity(inner) and not goes_on then
-        return name:gsub("/ *$", "") .. " " .. text:sub(to), inner
-      end
+      if units.identity(inner) and not goes_on then return name:gsub("/ *$", "") .. " " .. text:sub(to), inner end
     end
   end
   for from in text:gmatch "[ _/,.:-]+()" do

@@ -127,15 +127,14 @@ end
 ---@param all firn.Candidate[]
 ---@param accepts fun(candidate: firn.Candidate): any
 ---@return firn.Candidate[]
-local function filter(all, accepts)
+function candidates.filter(all, accepts)
   local found = {}
   for _, candidate in ipairs(all) do
     if accepts(candidate) then found[#found + 1] = candidate end
   end
   return found
 end
-
-candidates.filter = filter
+local filter = candidates.filter
 
 ---Whether a column's cells belie its name. With a new number in each row, "Run 2" is a curve and names no
 ---series, and a bare H or "high field" is no field.
@@ -162,7 +161,7 @@ local function forget_false_names(sheet, all)
     local title = one.source.title:gsub("%([XY]%)$", "")
     is_title = is_title or has(one.words, "title") and (#all == 2 or not title:find " ")
     could_be_title = could_be_title and not (title == "" or title:find "^%a$" and one.role ~= "C" or one.unit
-      or one.role == "T" or has(one.words, "other") or has(one.words, "foreign"))
+      or one.is_text or one.role == "T" or has(one.words, "other") or has(one.words, "foreign"))
     for _, lettered in ipairs(title == next_name and { all[i - 1], one } or {}) do
       lettered.role, lettered.words, lettered.aside = nil, from == 1 and {} or { "label" }, nil
     end

@@ -23,12 +23,6 @@ local function roundest(middle, reach)
   return middle
 end
 
----@param field number
----@return number
-local function tolerance(field)
-  return math.max(NOISE, SPREAD * math.abs(field))
-end
-
 ---Whether two neighbouring read-backs differ by no more than two in their last digit, as 2.999 and 3.001 do.
 ---@param low number
 ---@param high number
@@ -44,24 +38,19 @@ end
 ---@param counts table<number, integer> of rows, by grain
 ---@param set table<number, number> gets the field of each grain
 local function settle(run, counts, set)
-  local low, high, widest, below, rows = run[1], run[#run], 1, 0, 0
-  local least = math.max(NOISE, DRIFT * math.abs(high))
-  for i = 2, #run - 1 do widest = run[i + 1] - run[i] > run[widest + 1] - run[widest] and i or widest end
+  local low, high, least = run[1], run[#run], math.max(NOISE, DRIFT * math.abs(run[#run]))
+  local widest, gap, scatter, below, rows = 1, 0, 0, 0, 0
   for i, value in ipairs(run) do
-    rows = rows + counts[value // GRAIN]
-    below = i == widest and rows or below
-  end
-  local gap, scatter = run[2] and run[widest + 1] - run[widest] or 0, 0
-  for i = 1, #run - 1 do
-    local step = run[i + 1] - run[i]
-    scatter = scatter + (step <= least and step or 0)
+    local step = (run[i + 1] or value) - value
+    rows, scatter = rows + counts[value // GRAIN], scatter + (step <= least and step or 0)
+    if step > gap then widest, gap, below = i, step, rows end
   end
   if #run <= MOST_PARTED and gap > math.max(least, STEADY * scatter) and math.min(below, rows - below) > 1
     and rows >= 2 * #run and not differ_by_rounding(run[widest], run[widest + 1]) then
     settle(table.move(run, 1, widest, 1, {}), counts, set)
     return settle(table.move(run, widest + 1, #run, 1, {}), counts, set)
   end
-  if high - low > 4 * tolerance(high) then return end
+  if high - low > 4 * math.max(NOISE, SPREAD * math.abs(high)) then return end
   local middle = run[(#run + 1) // 2]
   local field = roundest(middle, math.max(high - low, OFFSET, DRIFT * math.abs(middle)))
   for _, value in ipairs(run) do set[value // GRAIN] = field end
@@ -81,7 +70,7 @@ function fields.group(values)
   table.sort(distinct)
   for i, value in ipairs(distinct) do
     run[#run + 1] = value
-    if not distinct[i + 1] or distinct[i + 1] - value > tolerance(value) then
+    if not distinct[i + 1] or distinct[i + 1] - value > math.max(NOISE, SPREAD * math.abs(value)) then
       settle(run, counts, set)
       run = {}
     end

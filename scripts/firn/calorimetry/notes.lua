@@ -19,20 +19,9 @@ local MOLAR_MASS = {
   "molare masse", "masse molaire", "%f[%a]mw%f[%A]",
 }
 local MASS = "(%a*)[ _]?%f[%a]masse?%f[%A](%D-)" .. NUMBER .. '[ ,;\t"]*([%aµ]*)'
+local PPMS_KEYS = { mass = "mass", sample_mass = "mass", molwght = "molar_mass",
+  sample_molecular_weight = "molar_mass" }
 local is_other_mass = spelling.word_list "addenda addendum grease total reference crucible pan holder"
-
----@param sheet firn.Sheet
----@param with_header boolean
----@return string
-local function text_above(sheet, with_header)
-  local lines = {}
-  for _, source in ipairs { sheet.preamble, with_header and sheet.header_lines or {} } do
-    for i = math.max(1, #source - LINES_READ), #source do
-      lines[#lines + 1] = source[i]:sub(1, LONGEST_LINE)
-    end
-  end
-  return table.concat(lines, "\n")
-end
 
 ---Takes units from phrases such as "T in mK", "C: J/K" and "units: mK, J/K". "T = 50 mK" is a value.
 ---@param text string
@@ -44,8 +33,7 @@ local function adopt_units(text, curve)
     local unit = #heading.words <= 4 and not table.concat(heading.words):find "%d" and heading.unit or ""
     if heading.role == "T" and units.temperature(unit) and heading.rank > 1 or units.temperature(phrase) then
       T.unit = T.unit or unit ~= "" and unit or nil
-    elseif heading.role == "C" and units.heat(unit) and not C.unit
-      and (not C.role or C.T_power == heading.T_power) then
+    elseif heading.role == "C" and units.heat(unit) and not C.unit and (not C.role or C.T_power == heading.T_power) then
       C.unit, C.T_power, C.role = unit, heading.T_power, "C"
     end
   end
@@ -57,7 +45,11 @@ end
 ---@param options firn.CalorimetryReadOptions
 ---@param report firn.ReadReport
 function notes.apply(sheet, curve, options, report)
-  local text = sheet.meta and "" or text_above(sheet, not curve.T.role)
+  local lines = {}
+  for _, source in ipairs(sheet.meta and {} or { sheet.preamble, not curve.T.role and sheet.header_lines or nil }) do
+    for i = math.max(1, #source - LINES_READ), #source do lines[#lines + 1] = source[i]:sub(1, LONGEST_LINE) end
+  end
+  local text = table.concat(lines, "\n")
   if not (curve.T.unit and curve.C.unit) then adopt_units(text, curve) end
   text = (text .. "\n" .. table.concat(sheet.header_lines, "\n", 2)):gsub("%d ?[m°]+[KC]", "")
   local knows_T, knows_C = options.T_unit or curve.T.unit, options.unit or options.C or curve.C.role
@@ -80,16 +72,6 @@ end
 local function positive(text)
   local value = core.cell_number((text:gsub("[.,]$", "")))
   return value > 0 and value < math.huge and value or nil
-end
-
----A PPMS gives the value before the key: INFO,5,MASS:Sample Mass (mg).
----@param line string
----@return string? key
----@return number? value
-local function ppms_entry(line)
-  local value, key = line:match '^"?info"?[,;\t ]+"?([%d.,e+-]-)"?[,;\t ]+"?([%a_]+)'
-  if key == "mass" or key == "sample_mass" then return "mass", positive(value) end
-  if key == "molwght" or key == "sample_molecular_weight" then return "molar_mass", positive(value) end
 end
 
 ---Lines such as "Sample mass: 5.2 mg" or "mass (mg), 5.2". A mass counts only with its unit.
@@ -119,9 +101,9 @@ function notes.specimen(preamble)
   local found = {}
   for _, line in ipairs(preamble) do
     line = spelling.plain(line:sub(1, 300)):lower()
-    local key, value = ppms_entry(line)
-    if key then
-      found[key] = value
+    local value, key = line:match '^"?info"?[,;\t ]+"?([%d.,e+-]-)"?[,;\t ]+"?([%a_]+)' -- INFO,5,MASS:Sample Mass
+    if PPMS_KEYS[key] then
+      found[PPMS_KEYS[key]] = positive(value)
     elseif not line:find '^"?info' and not line:find '^"?title' then
       read_setting(line, found)
     end

@@ -149,9 +149,7 @@ end
 ---@return firn.CurveColumns[]
 local function curves_of(choice)
   local curves = pair_up(choice.T, choice.C)
-  local plain = filter(choice.T, function(T)
-    return #T.words == 1 and T.words[1]:find "%D$" and not T.aside
-  end)
+  local plain = filter(choice.T, function(T) return #T.words == 1 and T.words[1]:find "%D$" and not T.aside end)
   if not curves and #plain == 1 and choice.T[2] then
     curves = pair_up(plain, choice.C)
     choice.guess = ("T is taken from the plainest name of %s; option 'T' chooses"):format(listed(choice.T))
@@ -185,9 +183,7 @@ end
 return function(all, given, report)
   local T, C = given.T, given.C
   if T and T == C then report:refuse("T and C cannot both be column %s", listed { T }) end
-  local free = filter(all, function(one)
-    return one ~= given.C_err and one ~= given.B and one ~= given.series
-  end)
+  local free = filter(all, function(one) return one ~= given.C_err and one ~= given.B and one ~= given.series end)
   local choice, curves = choose(free), {}
   for _, curve in ipairs(curves_of(choice)) do
     if (T or curve.T) == curve.T and (C or curve.C) == curve.C then curves[#curves + 1] = curve end

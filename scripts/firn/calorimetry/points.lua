@@ -36,12 +36,10 @@ local function temperature_unit(curve, given, report)
   local text, name = given or stated_unit(curve.T, curve.C) or "K", errors.describe(curve.T.source.name)
   if curve.T.squared then text = text:gsub("%^?2$", "") end
   local unit = units.temperature(text == "C" and "°C" or text)
-  if not unit and (text:find "^[%d.^ -]*%a?%a?K" or text:find "^m?eV$" or text == "F") then
-    report:refuse("column %s has the unknown unit %s; option 'T_unit' settles it", name,
-      errors.describe(text))
-  elseif not unit then
-    report:warn("column %s has the unknown unit %s; it is read in K, and option 'T_unit' settles it", name,
-      errors.describe(text))
+  local is_scale = text:find "^[%d.^ -]*%a?%a?K" or text:find "^m?eV$" or text == "F" -- so surely not kelvin
+  if not unit then
+    report[is_scale and "refuse" or "warn"](report, "column %s has the unknown unit %s; %soption 'T_unit' settles it",
+      name, errors.describe(text), is_scale and "" or "it is read in K, and ")
   end
   return unit or { divisor = 1, offset = 0 }
 end
@@ -221,9 +219,7 @@ function points.collect(sheet, curves, options, report)
   end
   local names, columns = {}, {}
   for _, name in ipairs(points.COLUMNS) do
-    if lists[name] then
-      names[#names + 1], columns[#columns + 1] = name, column.from_cells(lists[name], #lists[name], name)
-    end
+    if lists[name] then names[#names + 1], columns[#columns + 1] = name, column.new(lists[name], name) end
   end
   if unit then return names, columns, unit.name end
   if not first.unit or first.T_power == 0 then return names, columns, first.unit end

@@ -1,6 +1,5 @@
--- firn.calorimetry.read: a table to a measurement of heat capacity. headings.lua and candidates.lua say what
--- each column may be, pairing.lua and roles.lua choose among them, notes.lua adds what the text around the
--- table says, and points.lua gathers the numbers.
+-- firn.calorimetry.read: a table to a measurement of heat capacity. roles.lua chooses the columns, notes.lua adds
+-- what the text around the table says, and points.lua gathers the numbers.
 local Report = require "firn.reading.report"
 local candidates = require "firn.calorimetry.candidates"
 local check = require "firn.check"
@@ -48,16 +47,6 @@ for _, name in ipairs { "delimiter", "decimal", "encoding", "header", "sheet", "
   OPTIONS[name] = reading.options[name]
 end
 
----Whether a column is named as something else, or has a new value in most rows.
----@param column firn.Candidate
----@return boolean
-local function is_no_field(column)
-  if column.role then return column.role ~= "B" end
-  if column.unit then return not units.field(column.unit) end
-  local spread = candidates.spread(column)
-  return 2 * spread.distinct > spread.rows and spread.rows > 8
-end
-
 ---Settles the unit of a curve's C, and passes on what is doubtful in its columns.
 ---@param curve firn.CurveColumns
 ---@param meta table
@@ -73,7 +62,10 @@ local function review(curve, meta, options, report)
   elseif C.has_addenda and not options.C then
     report:warn("column %s is taken as C, and seems to include the addenda", errors.describe(C.source.name))
   end
-  if options.B and is_no_field(curve.B) then
+  local B = options.B and curve.B -- no field if it is named as something else, or has a new value in most rows
+  local spread = B and not (B.role or B.unit) and candidates.spread(B)
+  if B and (B.role and B.role ~= "B" or not B.role and B.unit and not units.field(B.unit))
+    or spread and 2 * spread.distinct > spread.rows and spread.rows > 8 then
     report:warn("column %s does not look like a field. Option 'B' names a column; to pick the curve at one "
       .. "field, use --field, or :where in a script", errors.describe(curve.B.source.name))
   end

@@ -144,9 +144,8 @@ local function warn_of_unused(unused, curves, options, report)
   end
   local is_divided = first.B or first.series or curves[#curves].T ~= first.T or options.B == false
     or options.series == false
-  local dividing = filter(is_divided and {} or unused, function(one)
-    return not one.role and divides_curves(one, first.T)
-  end)
+  local dividing = is_divided and {}
+    or filter(unused, function(one) return not one.role and divides_curves(one, first.T) end)
   if dividing[1] then
     report:warn("all rows are read as one curve, but column %s seems to tell several apart; option 'B' or "
       .. "option 'series' chooses it", listed { dividing[1] })

@@ -184,9 +184,7 @@ local function blanks_win(text, blanks, marked)
   if not row then return blanks.uniform and marked.width <= 1 end
   if marked.uniform and (blanks.width == 1 or marked.names > 0 and blanks.names == 0) then return false end
   if marked.names > blanks.width and marked.understood >= blanks.understood then return false end
-  if blanks.uniform and blanks.names > 0 and marked.names == 0 then
-    return blanks.understood > marked.understood
-  end
+  if blanks.uniform and blanks.names > 0 and marked.names == 0 then return blanks.understood > marked.understood end
   local decimal_commas = blanks.width > 1 and cells.count(row.shape or "", "[cb]") or 0
   if marked.dialect.delimiter == "," and marked.names < 2 and decimal_commas > 0
     and decimal_commas == cells.count(cells.line(text, row), ",") then

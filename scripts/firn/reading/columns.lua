@@ -132,8 +132,7 @@ local function name_positions(split, list, tallies)
       filled[#filled + 1], numeric[#numeric + 1] = i, is_numeric(tally) and i or nil
     end
   end
-  local targets = has_loose_words and split.dialect.delimiter == "" and #named == #numeric and numeric
-    or filled
+  local targets = has_loose_words and split.dialect.delimiter == "" and #named == #numeric and numeric or filled
   local has_labels = #list == #split.kinds - 1 and #targets == #list + 1 and not is_numeric(tallies[1])
   local is_exact = #list == #split.kinds and (split.options.delimiter or split.dialect.delimiter:find "[,;]")
   local ends_empty = named[1] and named[#named] > (filled[#filled] or 0)

@@ -62,7 +62,7 @@ end
 ---@field report firn.ReadReport
 ---@field bar firn.ProgressBar
 ---@field keys table<table, string[]> of each object, in order
----@field last_keys string[]
+---@field lists table<string, string[]> those lists, each once, since rows mostly have the same names
 local Reader = {}
 Reader.__index = Reader
 
@@ -81,16 +81,6 @@ function Reader:refuse(expected)
   self.report:refuse("it is not valid JSON: expected %s on line %d", expected, line)
 end
 
----Rows mostly have the names of the row before, and then share its list.
----@param keys string[]
----@return string[]
-function Reader:shared(keys)
-  local same = #keys == #self.last_keys
-  for i = 1, same and #keys or 0 do same = same and keys[i] == self.last_keys[i] end
-  if not same then self.last_keys = keys end
-  return self.last_keys
-end
-
 ---@return string
 function Reader:name()
   local name, after = self.text:match('^[ \t\r\n]*"([^"\\]*)":()', self.position)
@@ -107,15 +97,14 @@ function Reader:object(depth)
   if not self:take "}" then
     repeat
       local key = self:name()
-      if object[key] ~= nil then
-        self.report:refuse("the name %s stands twice in one object", errors.describe(key))
-      end
+      if object[key] ~= nil then self.report:refuse("the name %s stands twice in one object", errors.describe(key)) end
       keys[#keys + 1] = key
       object[key] = self:value(key == "meta" and depth == 0 and math.maxinteger or depth + 1)
     until not self:take ","
     if not self:take "}" then self:refuse "a comma or '}'" end
   end
-  self.keys[object] = self:shared(keys)
+  local id = #keys .. table.concat(keys, "\0")
+  self.keys[object], self.lists[id] = self.lists[id] or keys, self.lists[id] or keys
   return object
 end
 
@@ -206,9 +195,7 @@ end
 function Reader:columns_of_rows(rows, names)
   local keys, cells, columns = {}, {}, {}
   for i, row in ipairs(rows) do
-    if type(row) ~= "table" and not column.kind(row) then
-      self.report:refuse("row %d is no object or list", i)
-    end
+    if type(row) ~= "table" and not column.kind(row) then self.report:refuse("row %d is no object or list", i) end
     local own = self.keys[row] or not is_list(row) and check.sorted_keys(row)
     for j = 1, #(own or row) do
       local key = own and own[j] or j
@@ -276,7 +263,7 @@ function json.read(text, options, report)
   local bar <close> = progress.start "reading"
   local reader, found = setmetatable({
     text = core.text_slice(text, 1, #text + 1), position = 1, options = options, report = report, bar = bar,
-    keys = {}, last_keys = {},
+    keys = {}, lists = {},
   }, Reader), {}
   while reader:take "/" do reader.position = reader.text:match("^[^\n]*()", reader.position) end
   repeat found[#found + 1] = reader:value(0) until reader:take ""

@@ -1,10 +1,5 @@
--- firn.read: any table in a file, as the file has it. It goes through three stages:
---
---   bytes to text      text.lua, with workbook.lua                         firn.Text
---   text to cells      cells.lua                                           firn.Cells
---   cells to a table   columns.lua, with header.lua, names.lua, rows.lua   firn.Sheet
---
--- JSON marks its own cells, so json.lua takes it from text to a table.
+-- firn.read: any table in a file, as the file has it. text.lua turns bytes into a firn.Text, cells.lua that into
+-- firn.Cells, and columns.lua those into a firn.Sheet. JSON marks its own cells, so json.lua does the last two.
 local Report = require "firn.reading.report"
 local cells = require "firn.reading.cells"
 local check = require "firn.check"
@@ -92,9 +87,7 @@ local function read(path, options)
     end
   end
   for _, name in ipairs(options.text or {}) do
-    if not known[name] then
-      report:refuse("it has no column %s; %s", errors.describe(name), suggest(name, names))
-    end
+    if not known[name] then report:refuse("it has no column %s; %s", errors.describe(name), suggest(name, names)) end
   end
   if not sheet.meta then meta.preamble = sheet.preamble[1] and table.concat(sheet.preamble, "\n") end
   if not sheet.meta or report.entries[1] then report:publish(meta, options.quiet) end

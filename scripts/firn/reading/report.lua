@@ -36,11 +36,8 @@ end
 ---@param text string follows "3 rows"
 ---@param place fun(): string
 function Report:count(text, place)
-  local entry = self.by_text[text]
-  if not entry then
-    entry = { text = text, count = 0, first = place() }
-    self.entries[#self.entries + 1], self.by_text[text] = entry, entry
-  end
+  local entry = self.by_text[text] or { text = text, count = 0, first = place() }
+  if entry.count == 0 then self.entries[#self.entries + 1], self.by_text[text] = entry, entry end
   entry.count = entry.count + 1
 end
 

@@ -70,19 +70,6 @@ local function narrow_encoding(text, start, report)
   return "UTF-8", "WINDOWS-1252"
 end
 
----Zero bytes alone may be the padding of a cell.
----@param start string
----@return boolean
-local function is_binary(start)
-  local zeros, controls = select(2, start:gsub("\0", "")), select(2, start:gsub("[\1-\8\14-\26]", ""))
-  return zeros > #start / 2 or zeros > 0 and controls > #start / 50
-end
-
----@param text firn.Text
-local function crop(text)
-  core.text_crop(text, core.text_slice(text, 1, 4) == "\u{FEFF}" and 3 or 0)
-end
-
 ---Turns a loaded text into UTF-8, or refuses it.
 ---@param text firn.Text
 ---@param encoding? string as iconv names it
@@ -92,10 +79,11 @@ local function decode(text, encoding, report)
   for _, kind in ipairs(NOT_TEXT) do
     if start:find(kind[1]) then report:refuse("it is %s", kind[2]) end
   end
+  local function drop_mark() core.text_crop(text, core.text_slice(text, 1, 4) == "\u{FEFF}" and 3 or 0) end
   encoding = encoding or wide_encoding(start)
   local fallback
   if not encoding then
-    crop(text)
+    drop_mark()
     encoding, fallback = narrow_encoding(text, start, report)
   end
   if encoding then
@@ -107,9 +95,11 @@ local function decode(text, encoding, report)
         .. "names another"):format(lost, encoding)
       report:warn("%s", report.hint)
     end
-    crop(text)
+    drop_mark()
   end
-  if is_binary(core.text_slice(text, 1, SAMPLE_BYTES)) then report:refuse "it is binary, not text" end
+  start = core.text_slice(text, 1, SAMPLE_BYTES) -- zero bytes alone may be the padding of a cell
+  local zeros, controls = select(2, start:gsub("\0", "")), select(2, start:gsub("[\1-\8\14-\26]", ""))
+  if zeros > #start / 2 or zeros > 0 and controls > #start / 50 then report:refuse "it is binary, not text" end
 end
 
 ---Fills a loaded text with what is to be read as a table.

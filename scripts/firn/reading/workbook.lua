@@ -167,9 +167,7 @@ function Book:read_sheet(sheet, is_glance)
       size = size + #text
       if size > MOST_BYTES then self.report:refuse(TOO_LARGE) end
     elseif name == "row" and cells[1] then
-      if row < 1 or row > MOST_ROWS or sheet.lines[row] then
-        self:refuse_part "has a row with a faulty number"
-      end
+      if row < 1 or row > MOST_ROWS or sheet.lines[row] then self:refuse_part "has a row with a faulty number" end
       sheet.lines[row], sheet.widths[row], size = table.concat(cells, "\t"), #cells, size + #cells
       sheet.width, sheet.height = math.max(sheet.width, #cells), math.max(sheet.height, row)
       local weight = numbers < 2 and 0 or words > 0 and named < numbers + words and SETTING or 1
@@ -179,14 +177,6 @@ function Book:read_sheet(sheet, is_glance)
     end
   end)
   if not exists then self:refuse_part "is missing" end
-end
-
----@param sheets firn.Worksheet[]
----@return string
-local function listed(sheets)
-  local names = {}
-  for i, sheet in ipairs(sheets) do names[i] = errors.describe(sheet.name) end
-  return table.concat(names, ", ")
 end
 
 ---The first sheet with a table: two rows of two numbers. Failing that, the one with the most numbers or rows.
@@ -203,11 +193,12 @@ function Book:first_table(sheets)
     end
   end
   for _, sheet in ipairs(sheets) do
-    if sheet ~= best and (sheet.table_rows > SETTING or sheet.numeric > 3) then others[#others + 1] = sheet end
+    local has_table = sheet.table_rows > SETTING or sheet.numeric > 3
+    others[#others + 1] = sheet ~= best and has_table and errors.describe(sheet.name) or nil
   end
   if others[1] then
     self.report.hint = ("sheet %s is read, but there is a table in %s too; option 'sheet' chooses"):format(
-      listed { best }, listed(others))
+      errors.describe(best.name), table.concat(others, ", "))
     self.report:warn("%s", self.report.hint)
   end
   return best
@@ -217,14 +208,15 @@ end
 ---@param wanted string|integer
 ---@return firn.Worksheet
 function Book:named_sheet(sheets, wanted)
-  local found = sheets[wanted]
-  for _, sheet in ipairs(sheets) do
+  local found, names = sheets[wanted], {}
+  for i, sheet in ipairs(sheets) do
+    names[i] = errors.describe(sheet.name)
     if not found and sheet.name:lower() == tostring(wanted):lower() then found = sheet end
   end
   found = found or sheets[tonumber(wanted)]
   if not found then
     self.report:refuse("option 'sheet' asks for %s, but its sheets are %s", errors.describe(wanted),
-      listed(sheets))
+      table.concat(names, ", "))
   end
   self:read_sheet(found, false)
   return found
@@ -241,7 +233,7 @@ return function(text, wanted, report)
   local book = setmetatable({ archive = archive, report = report, unpacked = 0, strings = {} }, Book)
   local sheets = book:list_sheets()
   local sheet = wanted and book:named_sheet(sheets, wanted) or book:first_table(sheets)
-  if sheet.height == 0 then report:refuse("its sheet %s is empty", listed { sheet }) end
+  if sheet.height == 0 then report:refuse("its sheet %s is empty", errors.describe(sheet.name)) end
   if sheet.width * sheet.height > MOST_BYTES then report:refuse(TOO_LARGE) end
   for row = 1, sheet.height do
     local line = sheet.lines[row] and sheet.lines[row] .. ("\t"):rep(sheet.width - sheet.widths[row]) or ""
