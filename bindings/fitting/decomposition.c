@@ -28,9 +28,10 @@ static void read_terms(lua_State *L, Decomposition *sum) {
         lua_getfield(L, -1, "energy");
         sum->terms[k].energy = lua_tonumber(L, -1);
         sum->terms[k].ratio = lua_getfield(L, -2, "ratio") == LUA_TNIL ? 1 : lua_tonumber(L, -1);
-        lua_getfield(L, -3, "kind");
+        sum->terms[k].levels = lua_getfield(L, -3, "levels") == LUA_TNIL ? 2 : lua_tonumber(L, -1);
+        lua_getfield(L, -4, "kind");
         sum->terms[k].kind = (TermKind)luaL_checkoption(L, -1, NULL, KINDS);
-        lua_pop(L, 4);
+        lua_pop(L, 5);
     }
 }
 
@@ -47,12 +48,14 @@ static void push_terms(lua_State *L, const Decomposition *sum) {
         if (term->kind >= TERM_DEBYE) {
             set_number(L, "energy", term->energy);
             set_number(L, "spread", term->spread);
+            set_number(L, "ratio", term->ratio);
+            set_number(L, "levels", term->levels);
         }
         lua_rawseti(L, -2, ++kept);
     }
 }
 
-/* ({ T, C }, { { kind, energy, ratio }, ... }, iterations) -> the terms that keep an
+/* ({ T, C }, { { kind, energy, ratio, levels }, ... }, iterations) -> the terms that keep an
  * amplitude, and chi2 */
 int fitting_decompose(lua_State *L) {
     luaL_checktype(L, CURVE, LUA_TTABLE);

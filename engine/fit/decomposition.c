@@ -35,6 +35,13 @@ static double dot(const double *a, const double *b, size_t count) {
     return cblas_ddot((int)count, a, 1, b, 1);
 }
 
+static double oscillator(double energy, double T, double *slope) {
+    double u = energy / T;
+    double value = firn_einstein(energy, T);
+    *slope = value * (2 - sqrt(u * u + 4 * value)); /* the root is u coth(u / 2) */
+    return value;
+}
+
 /* A term without its amplitude, and its derivative in ln(energy). */
 static double term_value(const Term *term, double T, double *slope) {
     double u = term->energy / T;
@@ -52,10 +59,15 @@ static double term_value(const Term *term, double T, double *slope) {
         *slope = 3 * (firn_einstein(term->energy, T) - value);
         break;
     case TERM_EINSTEIN:
-        value = firn_einstein(term->energy, T);
-        *slope = value * (2 - sqrt(u * u + 4 * value)); /* the root is u coth(u / 2) */
-        break;
+        return oscillator(term->energy, T, slope);
     case TERM_SCHOTTKY:
+        if (term->levels > 2) { /* an oscillator, without its levels from there up */
+            double beyond = 0;
+            value = oscillator(term->energy, T, slope) -
+                    oscillator(term->levels * term->energy, T, &beyond);
+            *slope -= beyond;
+            break;
+        }
         value = firn_schottky(term->energy, term->ratio, T);
         *slope = value * (2 - u + 2 * u / (1 + exp(u) / term->ratio));
         break;

@@ -20,6 +20,8 @@ typedef struct {
     TermKind kind;
     double energy; /* the start on entry, the best value on return */
     double ratio;  /* of two levels' degeneracies, the upper's over the lower's; it is not fitted */
+    double
+        levels; /* 2, or more for a ladder with equal steps and degeneracies; not fitted either */
     double amplitude; /* 0 for a term that the sum is better without */
     double spread;    /* the standard error of ln(energy), if the residuals' r.m.s. were 1 */
 } Term;

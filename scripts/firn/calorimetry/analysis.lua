@@ -8,6 +8,7 @@ local curves = require "firn.calorimetry.curves"
 local decomposition = require "firn.calorimetry.decomposition"
 local diagnosis = require "firn.fitting.diagnosis"
 local digits = require "firn.fitting.digits"
+local errors = require "firn.errors"
 local findings = require "firn.calorimetry.findings"
 local fitting = require "firn.fitting.fit"
 local gaps = require "firn.calorimetry.gaps"
@@ -24,7 +25,7 @@ local analysis = {}
 local TRANSITION_REACH = 1.3 -- the factor in T that is left out on each side
 local BEYOND_VALLEY = 5 -- phonons far above the last magnetic feature would only cost terms
 local FEWEST_POINTS = 8
-local WORST_FIT = 0.05 -- r.m.s.
+local WORST_FIT, POOR_FIT = 0.05, 0.015 -- r.m.s.
 local MOST_REFITS, MOST_ITERATIONS = 5, 60 -- a fit that starts at its minimum and takes longer is drifting
 local MANY_RUNS = 8 -- of points at or below 0
 
@@ -65,6 +66,7 @@ local MANY_RUNS = 8 -- of points at or below 0
 ---@field range? number[][] the user's
 ---@field exclude number[][] the user's, and what has been left out since
 ---@field survey? firn.Survey
+---@field peaks number[] the T of its transitions, with those in rows that the user left out
 
 ---A number short enough for a command line.
 ---@param value number
@@ -249,7 +251,8 @@ local function interpret(curve, evidence)
         C0_error = C0 * hypot(fit.errors[part.index.C0] / C0, C0_shift),
       })
       local shape = gaps.better_shape(evidence, term)
-      notes[#notes + 1] = shape and ("the peak of the gap at %s K is %s"):format(digits.round(gap, 2), shape)
+      notes[#notes + 1] = shape
+        and ("the peak of the gap at %s K is more like that of %s"):format(digits.round(gap, 2), shape.words)
     elseif doubt then
       notes[#notes + 1] = ("the two-level term at %s K is no gap to rely on: %s")
         :format(digits.round(fit.values[part.index.Delta], 2), doubt)
@@ -262,25 +265,38 @@ local function interpret(curve, evidence)
     notes[#notes + 1] = ("an activated rise, as from a level or a mode near %s K, shows no peak of its own in the data")
       :format(digits.round(rise, 2))
   end
+  if curve.gaps[1] and evidence.sums[1].rms > math.max(POOR_FIT, 1.5 * evidence.noise) then
+    notes[#notes + 1] = "the fit is off by more than the noise, so two levels may not be the whole story"
+  end
   notes[#notes + 1] = has_stand_ins
     and "a two-level term in the background shows no peak of its own: it may be phonons, or higher levels" or nil
 end
 
 ---The transitions that a curve's peaks may belong to: its own, and those of its series in a field too close to
 ---have moved them far. There a coarse grid or the field may have hidden its own.
----@param curve firn.AnalysedCurve
----@param all firn.AnalysedCurve[]
+---@param work firn.Analysis
+---@param all firn.Analysis[]
 ---@return number[]
-local function transitions_near(curve, all)
-  local found = {}
+local function transitions_near(work, all)
+  local curve, found = work.curve, table.move(work.peaks, 1, #work.peaks, 1, {})
   for _, other in ipairs(all) do
-    local apart = other == curve and 0 or other.B and curve.B and math.abs(other.B - curve.B) or math.huge
-    local zeeman = 2 * constants.muB * apart
-    for _, at in ipairs(other.series == curve.series and other.transitions or {}) do
-      if at.T and zeeman < at.T / 2 then table.insert(found, other == curve and 1 or #found + 1, at.T) end
-    end
+    local B = other ~= work and other.curve.series == curve.series and other.curve.B
+    local zeeman = B and curve.B and 2 * constants.muB * math.abs(B - curve.B) or math.huge
+    for _, T in ipairs(other.peaks) do found[#found + 1] = zeeman < T / 2 and T or nil end
   end
   return found
+end
+
+---A transition's short-range order reaches into the rows that are kept, so it counts wherever it lies.
+---@param work firn.Analysis
+local function list_peaks(work)
+  local data, Ts, Cs = work.curve.data, {}, {}
+  for i, at in ipairs(work.curve.transitions) do work.peaks[i] = at.T end
+  for i = 1, #data > #work.set.T and #data or 0 do
+    local T, C = data.T[i], data.C[i]
+    if T > 0 and C > 0 and T + C < math.huge then Ts[#Ts + 1], Cs[#Ts + 1] = T, C end
+  end
+  for _, peak in ipairs(transitions.survey("T", Ts, Cs).peaks) do table.insert(work.peaks, peak.T) end
 end
 
 ---Fits what is left of a curve.
@@ -311,6 +327,11 @@ local function find_gaps(work, peaks)
   elseif sums[1] and sums[1].rms > WORST_FIT then
     curve.notes[1] = ("nothing fits: the best sum of levels, electrons and phonons is off by %s %% r.m.s.")
       :format(digits.round(100 * sums[1].rms, 2))
+    for _, term in ipairs(sums[1].terms) do
+      local shape = term.kind == "schottky" and gaps.is_seen(evidence, term) and gaps.better_shape(evidence, term)
+      curve.notes[#curve.notes + 1] = shape and shape.rms < WORST_FIT and "a peak is like that of " .. shape.words
+        or nil
+    end
   else
     curve.notes[1] = "nothing fits: the data leave the parameters of the best sums open"
   end
@@ -326,8 +347,11 @@ local function analyse_along_B(work)
       local B, C = sign * work.curve.data.B[position], work.curve.data.C[position]
       if B > 0 and B < math.huge and C > 0 then Bs[#Bs + 1], Cs[#Bs + 1] = B, C end
     end
-    for _, peak in ipairs(transitions.survey("B", Bs, Cs).peaks) do
-      table.insert(found, sign < 0 and 1 or #found + 1, record { B = sign * peak.T })
+    local survey = transitions.survey("B", Bs, Cs)
+    for _, peak in ipairs(survey.peaks) do
+      if transitions.is_no_crossing(survey.points, peak) then
+        table.insert(found, sign < 0 and 1 or #found + 1, record { B = sign * peak.T })
+      end
     end
   end
 end
@@ -349,24 +373,29 @@ function analysis.analyse(data, given)
   local state, options = tables.Table.kind(data, "the data"), check.options(given, OPTIONS)
   local selection = { vs = "T", y = "C", range = options.range, exclude = options.exclude }
   local any_model, found, works = Model.kind(models.linear, "the model"), {}, {}
-  points.select(any_model, state, selection) -- so that a bad cell is named by its row in the whole table
+  local chosen = points.select(any_model, state, selection) -- names a bad cell by its row in the whole table
+  if not chosen.T[1] and (options.range or options.exclude) and state.count > 0 then
+    errors.raise("there are no points in the range; T runs from %g to %g K", points.span(state.by_name.T))
+  end
   local bar <close> = progress.start "analysis"
-  for _, rows in ipairs(curves.of(state, true)) do
+  for i, rows in ipairs(curves.of(state, true)) do
     local own = tables.take(state, rows.positions)
     own.meta.T_unit = "K"
     local work = {
       curve = { B = rows.B, T = rows.T, series = rows.series, name = rows.name, data = own,
         transitions = {}, gaps = {}, left_out = {}, notes = {} },
-      set = points.select(any_model, tables.Table.kind(own, "the data"), selection),
+      set = points.select(any_model, tables.Table.kind(own, "the data"), selection), peaks = {},
       range = options.range, exclude = table.move(options.exclude or {}, 1, #(options.exclude or {}), 1, {}),
     }
     if work.set.T[1] then
       if rows.T then analyse_along_B(work) else set_aside(work) end
-      found[#found + 1], works[#found + 1] = setmetatable(work.curve, CURVE), work
+      found[#found + 1] = setmetatable(work.curve, CURVE)
     end
+    if not rows.T then list_peaks(work) end
+    works[i] = work
   end
   for i, work in ipairs(works) do
-    if not work.curve.T then find_gaps(work, transitions_near(work.curve, found)) end
+    if work.survey then find_gaps(work, transitions_near(work, works)) end
     bar:update(i / #works)
   end
   return setmetatable(found, CURVES)

@@ -47,6 +47,7 @@ local EXCHANGES = {
 ---@field amplitude? number
 ---@field energy? number
 ---@field ratio? number of two levels' degeneracies, 1 by default
+---@field levels? number 2 by default; more make a ladder with equal steps
 ---@field spread? number the error of ln(energy), over the residuals' r.m.s.
 
 ---@class firn.Sum
@@ -210,6 +211,35 @@ function decomposition.search(curve)
     for _, terms in ipairs(neighbours(curve, sums[open])) do try(terms) end
   end
   return sums, unresolved
+end
+
+---The best sum with one two-level term in another shape, without the terms that only made up for the old one.
+---@param curve firn.SmoothCurve
+---@param sum firn.Sum
+---@param old firn.StandardTerm
+---@param new firn.StandardTerm
+---@return firn.Sum
+---@return firn.StandardTerm? term the new one, as it was fitted
+function decomposition.reshaped(curve, sum, old, new)
+  local terms, best, fitted = {}, nil, nil
+  for i, term in ipairs(sum.terms) do terms[i] = term == old and new or term end
+  local trials = { terms }
+  while trials[1] do
+    local before = best
+    for _, start in ipairs(trials) do
+      local trial = decomposition.fit(curve, start)
+      for _, term in ipairs(trial.terms) do
+        local is_new = term.levels == (new.levels or 2) and term.ratio == (new.ratio or 1)
+        if is_new and (not best or trial.bic < best.bic) then best, fitted = trial, term end
+      end
+    end
+    trials = {}
+    for i, term in ipairs(best ~= before and best and best.terms or {}) do
+      local is_low = term ~= fitted and (term.energy or 0) < 3 * old.energy and term.kind ~= "cubic"
+      trials[#trials + 1] = is_low and changed(assert(best).terms, i) or nil
+    end
+  end
+  return best or sum, fitted
 end
 
 ---How many of the lowest points are noise, where too few are so for their scatter to show it: C is minute there,

@@ -10,7 +10,16 @@ local values = decomposition.values
 local RIVAL, PEAK, RESOLVED = decomposition.RIVAL, decomposition.PEAK, decomposition.RESOLVED
 local LEAST_SHARE, LARGEST_ERROR = 0.25, 0.25
 local CLEAR_FALL = 0.1 -- of C itself; a poor addenda makes it sag by less at high T
-local DEGENERACIES = { 1 / 3, 1 / 2, 2, 3 }
+local LARGE_TAIL = 0.2 -- of C at the lowest T
+local LARGEST_SHIFT = 0.3 -- of a gap, under another shape
+local SOFT_SHARE = 0.1 -- of C at a peak, from "phonons" of less energy than its gap
+
+---Other levels that give one peak, each with about the ratio of its first gap to that of two levels.
+local SHAPES = {
+  { ratio = 1 / 3, scale = 0.9 }, { ratio = 1 / 2, scale = 0.93 }, { ratio = 2, scale = 1.07 },
+  { ratio = 3, scale = 1.12 }, { ratio = 5, scale = 1.2 },
+  { levels = 3, scale = 0.8 }, { levels = 4, scale = 0.65 }, { levels = 6, scale = 0.5 }, { levels = 8, scale = 0.4 },
+}
 local APART = 8 -- two gaps in this ratio are two, even with no valley between them
 local TRACE = 0.05 -- of a peak's amplitude: a term below this is an impurity, and no rung of the same ladder
 local ABOVE_TRANSITION, BELOW_TRANSITION = 2, 10 -- the least ratios of a peak's T and a transition's
@@ -50,6 +59,7 @@ end
 ---@field noise number
 ---@field floor fun(point: { T: number, C: number }): number the noise besides, as a share of C
 ---@field transitions number[] their temperatures
+---@field shapes? table<firn.StandardTerm, table|false> those that have been tried
 
 ---@param evidence firn.Evidence
 ---@return number change in ln C that counts as one
@@ -72,34 +82,41 @@ local function shift_in(sum, term)
   return gap, amplitude
 end
 
----Tries other shapes for a peak: unequal degeneracies, and two gaps close together.
+---Tries other shapes for a peak: unequal degeneracies, ladders of levels, and two gaps close together.
 ---@param evidence firn.Evidence
 ---@param term firn.StandardTerm
----@return string? shape in words, if one is clearly better
----@return number shift that it brings
+---@return { words: string, shift: number, rms: number }? shape the best, if it is better than two levels
 function gaps.better_shape(evidence, term)
-  local best, unresolved, gap = evidence.sums[1], evidence.unresolved, term.energy or 0
-  local lowest, shape, shift = best.bic - RIVAL, nil, 0.0
-  for i = 2, unresolved and unresolved.bic < lowest and unresolved.count.schottky or 0 do
+  local best, unresolved, gap, found = evidence.sums[1], evidence.unresolved, term.energy or 0, nil
+  local lowest, has_tail = best.bic, false
+  for _, other in ipairs(best.terms) do
+    has_tail = has_tail or other.kind == "nuclear" and share_at(best, other, evidence.curve.low) > LARGE_TAIL
+  end
+  evidence.shapes = evidence.shapes or {}
+  if evidence.shapes[term] ~= nil then return evidence.shapes[term] or nil end
+  for i = 2, unresolved and unresolved.bic < lowest - RIVAL and unresolved.count.schottky or 0 do
     local low, high = assert(unresolved).terms[i - 1].energy, assert(unresolved).terms[i].energy
     if high < RESOLVED * low and low < 1.1 * gap and high > gap / 1.1 then
-      shape, shift = "broader than two levels give: try the model spread", (high - low) / 2 / gap
+      found = { words = "a spread of gaps: try the model spread", shift = (high - low) / 2 / gap,
+        rms = assert(unresolved).rms }
       lowest = assert(unresolved).bic
     end
   end
-  for _, ratio in ipairs(DEGENERACIES) do
-    local terms = {}
-    for i, other in ipairs(best.terms) do
-      terms[i] = other == term and { kind = "schottky", energy = gap * ratio ^ 0.1, ratio = ratio } or other
-    end
-    local sum = decomposition.fit(evidence.curve, terms)
-    local bic = sum.bic + math.log(#evidence.curve.T)
-    if bic < lowest and not sum.is_at_limit and shift_in(sum, term) < 0.5 then
-      lowest, shift = bic, shift_in(sum, term)
-      shape = ("more like that of degeneracies 1 : %s: try the model degenerate"):format(digits.round(ratio, 2))
+  for _, shape in ipairs(SHAPES) do
+    local sum, new = decomposition.reshaped(evidence.curve, best, term,
+      { kind = "schottky", energy = shape.scale * gap, ratio = shape.ratio, levels = shape.levels })
+    -- The shape is one more parameter. But one that explains a large tail too need only not be ruled out.
+    local bic = sum.bic + math.log(#evidence.curve.T) - (has_tail and not sum.count.nuclear and RIVAL or 0)
+    if new and bic < lowest and not sum.is_at_limit and math.abs(new.energy / (shape.scale * gap) - 1) < 0.5 then
+      local energy = digits.round(new.energy, 2)
+      lowest, found = bic, { shift = math.abs(new.energy / gap - 1), rms = sum.rms, words = shape.levels
+        and ("%d levels, %s K apart: try the model levels:1%s"):format(shape.levels, energy,
+          (",1"):rep(shape.levels - 1))
+        or ("degeneracies 1 : %s, %s K apart: try the model degenerate"):format(digits.round(shape.ratio, 2), energy) }
     end
   end
-  return shape, shift
+  evidence.shapes[term] = found or false
+  return found
 end
 
 ---The relative error of a gap: its own, and the largest shift among the sums that are not ruled out.
@@ -109,8 +126,8 @@ end
 ---@return number shift infinite if one of those has no such gap
 ---@return number amplitude_shift
 function gaps.errors(evidence, term)
-  local best, n, _, shift = evidence.sums[1], #evidence.curve.T, gaps.better_shape(evidence, term)
-  local amplitude_shift = 0.0
+  local best, n, shape = evidence.sums[1], #evidence.curve.T, gaps.better_shape(evidence, term)
+  local shift, amplitude_shift = shape and shape.shift / 2 or 0.0, 0.0 -- two errors cover another shape
   for _, rival in ipairs(evidence.sums) do
     if rival.bic <= best.bic + RIVAL then
       local gap, amplitude = shift_in(rival, term)
@@ -201,20 +218,32 @@ function gaps.doubt(evidence, term)
       return "it overlaps another, as in a ladder or a continuum of levels"
     end
   end
+  for _, other in ipairs(evidence.sums[1].terms) do
+    local is_soft = (other.kind == "einstein" or other.kind == "debye") and other.energy < gap
+    if is_soft and share_at(evidence.sums[1], other, PEAK * gap) > SOFT_SHARE then
+      return "it stands on a plateau that no phonons make, as in a ladder or a continuum of levels"
+    end
+  end
   local own, shift = gaps.errors(evidence, term)
+  local shape = gaps.better_shape(evidence, term)
+  if shape and shape.shift > LARGEST_SHIFT then return "its peak is more like that of " .. shape.words end
   if shift > 0.5 then return "a model without it fits as well" end
   if math.sqrt(own ^ 2 + shift ^ 2) < LARGEST_ERROR then return nil end
   return "its error exceeds 25 %"
 end
 
----Whether a term is most of C where it is still activated, so that C rises faster than any power there.
+---Whether a term and its like are most of C where they are still activated, so that C rises faster than any power.
 ---@param evidence firn.Evidence
 ---@param term firn.StandardTerm
 ---@return boolean
 function gaps.is_activated_rise(evidence, term)
-  local curve, T = evidence.curve, (term.energy or 0) / 7
-  return (term.kind == "schottky" or term.kind == "einstein") and T > curve.T[1]
-    and share_at(evidence.sums[1], term, math.min(T, curve.T[#curve.T])) > 0.7
+  local curve, sum, energy, share = evidence.curve, evidence.sums[1], term.energy or 0, 0.0
+  if term.kind ~= "schottky" and term.kind ~= "einstein" or energy / 7 <= curve.low then return false end
+  for _, other in ipairs(sum.terms) do
+    local is_like = other.kind ~= "debye" and other.energy and other.energy >= energy and other.energy < 2 * energy
+    share = share + (is_like and share_at(sum, other, math.min(energy / 7, curve.high)) or 0)
+  end
+  return share > 0.7
 end
 
 ---@param evidence firn.Evidence

@@ -182,7 +182,7 @@ end
 ---@return firn.Table
 return function(data, given, options)
   local state = Table.kind(data, "the data")
-  options = check.options(options, { components = check.list(check.name, 1), scale = check.finite })
+  options = check.options(options, { components = check.list(check.name, 1), scale = check.nonnegative })
   local background = background_of(state, given, options.components)
   if background.by and not state.by_name[background.by] then
     errors.raise("the background has a curve for each %s, but the data have no such column; pass one curve",

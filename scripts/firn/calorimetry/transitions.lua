@@ -7,6 +7,7 @@ local transitions = {}
 
 local REPEAT = 0.005 -- points this close in ln T are one
 local FEWEST_MERGED = 40 -- but a narrow scan keeps about so many
+local MOST_REPEATS = 3 -- that an instrument takes at one T; more are a dense scan
 local LEAST_NOISE = 0.003
 local MAD_TO_SIGMA = 1.4826
 local NOISE_WINDOW = 8 -- points
@@ -20,6 +21,7 @@ local SMALL = 20 -- only a C this many times below the highest can be lost so
 local STRAY = 0.05 -- how far a repeat must lie from the others to count as a stray
 local LEAST_VALLEY, VALLEY_SIGMAS = 0.03, 5.7
 local CLEAR_FALL = 0.1 -- of C itself
+local CROSSING = 0.4 -- of a rise
 local HYSTERESIS = 0.015 -- peaks this close in ln T are one transition, met on heating and on cooling
 
 ---@class firn.MergedPoint the median of some repeats
@@ -91,18 +93,22 @@ local function noise_between(curve, first, last)
   return #scatters >= NOISE_WINDOW // 2 and MAD_TO_SIGMA * points.median(scatters) or math.huge
 end
 
----Gives each point its noise: the whole curve's, or more where both its sides are noisier. A transition has at
----least one quiet side.
+---Gives each point its noise: the whole curve's, or more where it merges fewer rows of a dense scan, or where both
+---its sides are noisier. A transition has at least one quiet side.
 ---@param curve firn.MergedPoint[]
 ---@return number sigma the whole curve's
 local function measure_noise(curve)
   for i, point in ipairs(curve) do point.scatter = scatter_at(curve, i) end
   local sigma = noise_between(curve, 1, #curve)
   sigma = sigma < math.huge and math.max(sigma, LEAST_NOISE) or LEAST_NOISE
+  local counts = {}
+  for i, point in ipairs(curve) do counts[i] = #point.Cs end
+  local usual = counts[1] and points.median(counts)
   for i, point in ipairs(curve) do
+    local own = usual > MOST_REPEATS and sigma * math.sqrt(math.max(1, usual / #point.Cs)) or sigma
     local sides = math.min(noise_between(curve, i - 2 - NOISE_WINDOW, i - 3),
       noise_between(curve, i + 3, i + 2 + NOISE_WINDOW))
-    point.noise = sides < math.huge and math.max(sigma, sides) or sigma
+    point.noise = sides < math.huge and math.max(own, sides) or own
   end
   return sigma
 end
@@ -118,6 +124,7 @@ end
 ---@param point firn.MergedPoint
 ---@return number misfit the largest among them
 ---@return number distance the point's from it
+---@return number sag how far it falls to their ends, beyond a smooth curve's bend
 local function parabola_through(others, point)
   local powers, ys, misfit = { {}, {}, {} }, {}, 0.0
   for k, other in ipairs(others) do
@@ -127,10 +134,12 @@ local function parabola_through(others, point)
   for k, y in ipairs(ys) do
     misfit = math.max(misfit, math.abs(c[1] + c[2] * powers[2][k] + c[3] * powers[3][k] - y))
   end
-  return misfit, math.abs(point.y - c[1])
+  local reach = (others[#others].x - others[1].x) / 2
+  return misfit, point.y - c[1], (-c[3] - SMOOTH_BEND.T / 2) * reach ^ 2
 end
 
 ---Whether a point lies far from neighbours that join smoothly. One of the farther ones may be an outlier too.
+---The tip of a peak that they show too is none.
 ---@param curve firn.MergedPoint[]
 ---@param i integer
 ---@return boolean
@@ -141,7 +150,9 @@ local function is_lone(curve, i)
     local others = neighbours(curve, i, 3)
     if spared == 0 or others[spared] ~= curve[i - 1] and others[spared] ~= curve[i + 1] then
       if spared > 0 then table.remove(others, spared) end
-      local misfit, distance = parabola_through(others, point)
+      local misfit, above, sag = parabola_through(others, point)
+      local distance = math.abs(above)
+      if spared == 0 and above > 0 and sag > 3 * point.noise and misfit < 3 * point.noise then return false end
       local allowed = math.max((spared > 0 and 1.5 or 3) * point.noise, math.min(0.1 * distance, LEAST_PEAK))
       if misfit <= allowed and (spared == 0 or distance > 10 * misfit) then return distance > threshold(point) end
     end
@@ -233,7 +244,13 @@ local function count_noisy(curve, from, step, sigma)
     if not is_small or noise_between(curve, first, last) < limit then break end
     count = count + 1
   end
-  return count > 0 and count + NOISE_WINDOW // 2 or 0
+  count = count > 0 and count + NOISE_WINDOW // 2 or 0
+  local turns = 0 -- a peak on a coarse grid scatters too, but turns only at its top and its foot
+  for k = 1, math.min(count + NOISE_WINDOW // 2, #curve - 2) do
+    local i = from + step * k
+    if (heights[i] > heights[i - 1]) ~= (heights[i + 1] > heights[i]) then turns = turns + 1 end
+  end
+  return turns > 2 and count or 0
 end
 
 ---The size a of a noise a T^power that does not shrink with C. It is the likeliest beside the noise that is known,
@@ -347,6 +364,36 @@ function transitions.survey(along, Ts, Cs)
   end
   found.peaks = sharp_peaks(found.points, bend)
   return found
+end
+
+---Levels that cross make a valley along B, between two-level peaks that are narrow in ln B. Halfway from the valley
+---to such a peak, C has done 58 % of its rise, and a quarter further on it keeps 93 %. At a transition one of them
+---is far less.
+---@param curve firn.MergedPoint[]
+---@param peak firn.MergedPoint
+---@return boolean
+function transitions.is_no_crossing(curve, peak)
+  local top = 1
+  while curve[top] ~= peak do top = top + 1 end
+  ---@param B number
+  ---@return number
+  local function height_at(B)
+    local i = 2
+    while curve[i + 1] and curve[i].T < B do i = i + 1 end
+    local a, b = curve[i - 1], curve[i]
+    return a.C + (b.C - a.C) * math.max(0, math.min(1, (B - a.T) / (b.T - a.T)))
+  end
+  for step = -1, 1, 2 do
+    local low, k = top, top + step
+    while curve[k] and curve[k].y < math.min(peak.y, curve[low].y + math.max(CLEAR_FALL, threshold(curve[low]))) do
+      low, k = curve[k].y < curve[low].y and k or low, k + step
+    end
+    if low ~= top and (curve[k] or curve[low].C < peak.C / 3) then
+      local reach, least = peak.T - curve[low].T, curve[low].C + CROSSING * (peak.C - curve[low].C)
+      if height_at(peak.T - reach / 2) > least and height_at(peak.T + reach / 4) > least then return false end
+    end
+  end
+  return true
 end
 
 ---The ends of a curve that its own errors call lost, as the scatter of a few points cannot.

@@ -176,7 +176,11 @@ local FITS = {
 ---@return table options
 ---@return firn.Constraints
 local function read_options(given)
-  return fitting.read_options(given, { by = check.name, shared = check.list(check.name) })
+  local options, known = fitting.read_options(given, { by = check.name, shared = check.list(check.name) })
+  for _, name in ipairs(options.shared or {}) do
+    if (options.tied or {})[name] then errors.raise("'%s' is tied, so it cannot be in option 'shared'", name) end
+  end
+  return options, known
 end
 
 ---Fits a model to each group of rows that share a value in one column.

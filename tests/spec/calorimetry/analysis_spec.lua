@@ -91,6 +91,66 @@ describe("firn.calorimetry.analyse", function()
     expect.close(curve.left_out[1].low, spike, 1e-4)
   end)
 
+  local function levels(T, energies)
+    local Z, mean, square = 0, 0, 0
+    for _, E in ipairs(energies) do
+      local weight = math.exp(-E / T)
+      Z, mean, square = Z + weight, mean + weight * E, square + weight * E ^ 2
+    end
+    return 8 * (square / Z - (mean / Z) ^ 2) / T ^ 2
+  end
+
+  it("gives a ladder of levels no gap, or one whose error covers its first step", function()
+    for _, energies in ipairs { { 0, 10, 20 }, { 0, 4, 8, 12 }, { 0, 3, 6, 9, 12, 15 } } do
+      for _ = 1, 3 do
+        local function truth(T) return levels(T, energies) + 4e-4 * T ^ 3 end
+        for _, gap in ipairs(only(planted.measure(truth, { low = 2, high = 30, points = 60 })).gaps) do
+          expect.close(gap.Delta, energies[2], 0, 3 * gap.error)
+        end
+      end
+    end
+  end)
+
+  it("names the degeneracies of a singlet and a triplet, which two equal levels do not fit", function()
+    local data = planted.measure(function(T) return levels(T, { 0, 10, 10, 10 }) + 4e-4 * T ^ 3 end, { low = 1 })
+    assert.matches("degeneracies 1 : 3, 10 K apart", tostring(only(data)))
+  end)
+
+  it("takes a peak beside a transition for no gap, also where the transition is left out", function()
+    local data = planted.measure(function(T)
+      return synthetic.schottky(T, 8, 12) + 1e-4 * T ^ 3 + 5 * math.exp(-math.abs(math.log(T / 3.5)) / 0.04)
+    end)
+    for _, options in ipairs { {}, { exclude = { { 2.6, 4.6 } } }, { range = { 4.6, 60 } } } do
+      local curve = only(data, options)
+      assert.same({}, curve.gaps)
+      assert.matches("may belong to the transition at 3.", tostring(curve))
+    end
+  end)
+
+  it("finds a λ peak on steps of 1 K, and takes no noise of a dense scan for one", function()
+    local function measured(Ts, truth, noise)
+      local Cs = {}
+      for i, T in ipairs(Ts) do Cs[i] = truth(T) * (1 + noise * synthetic.normal()) end
+      return only(firn.table { T = Ts, C = Cs }).transitions
+    end
+    local solid = planted.solid()
+    local function lambda(T) return 10 * solid(T) + 9 * (T <= 5 and (T / 5) ^ 5 or 0.5 * (5 / T) ^ 4) end
+    assert.equal(5, measured(synthetic.grid(2, 100, 99), lambda, 0.01)[1].T)
+    for _ = 1, 4 do assert.same({}, measured(synthetic.grid(1, 300, 10000), math.sqrt, 0.03)) end
+  end)
+
+  it("takes the peaks beside a crossing of levels for no transitions", function()
+    local columns = { T = {}, C = {}, B = {} }
+    for step = 0, 239 do
+      local T, B = step < 120 and 0.4 or 1, step % 120 * 14 / 119
+      columns.T[step + 1], columns.B[step + 1] = T, B
+      columns.C[step + 1] = (levels(T, { 0, 10 - 1.34 * B, 10,
+        10 + 1.34 * B }) + 0.05) * (1 + 0.01 * synthetic.normal())
+    end
+    local curves = analyse(firn.table(columns))
+    assert.same({ {}, {} }, { curves[1].transitions, curves[2].transitions })
+  end)
+
   it("claims no gap from a tail, and says what it saw", function()
     local curve = only(planted.measure(function(T) return synthetic.schottky(T, 8, 0.2) + 1e-3 * T ^ 3 end))
     assert.same({}, curve.gaps)
@@ -155,6 +215,7 @@ describe("firn.calorimetry.analyse", function()
   it("names what is wrong with its arguments", function()
     expect.refusal(function() analyse(firn.table { T = { 1 } }) end, "'C'")
     expect.refusal(function() analyse(planted.measure(two_levels), { rang = { 1, 2 } }) end, "did you mean 'range'")
+    expect.refusal(function() analyse(planted.measure(two_levels), { range = { 70, 80 } }) end, "no points", "to 60 K")
   end)
 end)
 

@@ -232,6 +232,7 @@ describe("firn fit", function()
       { "--model 'schottky+a*T^(n'", "a*T^(n\n        ^" }, { "--model 'a*os.exit(3)'", "bad formula" },
       { "--tie 'C0=Delat/2'", "did you mean 'Delta'" }, { "--relative 0", "'0'" }, { "--field high", "'high'" },
       { "--loss cauchy", "huber" }, { "--view C/T", "needs --plot" }, { "--scale 2", "needs --background" },
+      { "--tie C0", "NAME=VALUE" }, { "--relative -1", "'-1'" }, { "--background b --scale -1", "below 0" },
       { "--entropy sample.dat", "would overwrite" }, { "sample.dat", "given twice" },
     } do
       local result = run(ppms(), case[1])

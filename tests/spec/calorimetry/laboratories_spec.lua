@@ -56,6 +56,7 @@ describe("firn fit on the laboratories' files", function()
   it("finds the 17 field sweeps of one", function()
     local _, result = fit("ppms_field_sweeps.dat", "")
     assert.same({ 0, 17 }, { result.status, select(2, result.stdout:gsub("\nT = ", "")) })
+    assert.matches("2.79 T\n[^\n]*2.63 T\n[^\n]*2.42 T\n", result.stdout) -- the highest points of the upper peak
   end)
 
   it("agrees with SciPy on a fit of a given model", function()

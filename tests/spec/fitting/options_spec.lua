@@ -138,6 +138,13 @@ describe("a tie", function()
     for _, found in ipairs(fits) do expect.close(found.params.C02, R - 2 - found.group, 1e-7) end
   end)
 
+  it("cannot be shared, since it follows each group's own parameters", function()
+    local columns = synthetic.peak()
+    columns.B = columns.C_err
+    local options = synthetic.options(columns, { by = "B", shared = { "C0" }, tied = { C0 = "Delta / 2" } })
+    expect.refusal(function() firn.fit_groups(options) end, "'C0' is tied", "'shared'")
+  end)
+
   it("is said to leave its bounds", function()
     local found = fit(one_peak(), { model = models.linear + models.cubic, positive = true, tied = { gamma = "-beta" } })
     assert.matches("gamma lies outside its bounds", tostring(found))

@@ -240,10 +240,14 @@ return function(request, results)
     if #panels < MOST_PANELS then panels[#panels + 1] = panel_of(request, curve, set_of(fitted)) end
   end
   for _, curve in ipairs(results.analysis or {}) do
-    local fit, all = Fit.state(curve.fit), {}
+    local fit, all, kept, left_out = Fit.state(curve.fit), {}, {}, {}
     for position = 1, #curve.data do all[position] = position end
+    for _, range in ipairs(curve.left_out) do table.insert(left_out, { range.low, range.high }) end
+    for position, T in ipairs(not fit and curve.data.T or {}) do
+      kept[#kept + 1] = not points.within(T --[[@as number]], left_out) and position or nil
+    end
     add({ name = curve.name, data = curve.data, positions = all, T = curve.T, B = curve.B, fit = curve.fit,
-      analysed = curve }, fit and fit.set.positions or {})
+      analysed = curve }, fit and fit.set.positions or kept)
   end
   for _, outcome in ipairs(not results.analysis and results.outcomes or {}) do
     for _, curve in ipairs(outcome.parts) do

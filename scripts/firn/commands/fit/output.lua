@@ -198,11 +198,13 @@ end
 local function entropy_of(name, rows, ranges, fit, terms)
   rows = rows:where(function(row) return not ranges or points.within(row.T, ranges) end)
   if terms[1] then rows = calorimetry.subtract(rows, fit, { components = terms }) end
-  local found, last = calorimetry.entropy(rows), nil
-  for row in found:rows() do last = row.S == row.S and (not last or row.T > last.T) and row or last end
+  local found, low, last = calorimetry.entropy(rows), math.huge, nil
+  for row in found:rows() do
+    if row.S == row.S then low, last = math.min(low, row.T), last and last.T >= row.T and last or row end
+  end
   if last then
     errors.warn("the entropy%s from %s to %s K is %s%s, %s", name ~= "" and " for " .. name or "",
-      digits.round(points.span(found.T), 4), digits.round(last.T, 4), digits.brief(last.S, last.S_err or 0),
+      digits.round(low, 4), digits.round(last.T, 4), digits.brief(last.S, last.S_err or 0),
       found.meta.unit and " " .. found.meta.unit or "",
       terms[1] and "without " .. table.concat(terms, ", ") or "with no fitted background taken away")
   end

@@ -107,7 +107,7 @@ local function assignment(parser, convert)
   return function(parsed, option, text)
     local name, given = text:match "^([^=]+)=(.*)$"
     local value, problem = convert(given or "")
-    if not value then
+    if not (name and value) then
       parser:error(name and problem
         or ("--%s needs NAME=VALUE, got %s"):format(option, errors.describe(text)))
     end
@@ -198,7 +198,8 @@ local function fitting_options(parsed)
   end
   for _, part in ipairs(model.parts) do -- a term that reads the field holds for all fields at once
     for _, param in ipairs(part.term.columns and part.term.params or {}) do
-      table.insert(options.shared, model.params[part.index[param]])
+      local name = model.params[part.index[param]]
+      options.shared[#options.shared + 1] = not (parsed.tie and parsed.tie[name]) and name or nil
     end
   end
   return options
@@ -300,6 +301,7 @@ end
 ---@param analyses boolean
 local function check_together(parsed, analyses)
   if parsed.scale and not parsed.background then errors.raise "--scale needs --background" end
+  if parsed.scale and parsed.scale < 0 then errors.raise("--scale must not be below 0, got %g", parsed.scale) end
   if parsed.view and not parsed.plot then errors.raise "--view needs --plot" end
   local lfs, seen, inputs = require "lfs", {}, { table.unpack(parsed.files) }
   inputs[#inputs + 1] = parsed.background
@@ -343,10 +345,22 @@ local function request_from(parsed)
   }
 end
 
+---Joins a negative number to its flag, or the parser would take it for another flag.
+---@param args string[]
+---@return string[]
+local function with_signs(args)
+  local words = {}
+  for _, word in ipairs(args) do
+    local joins = word:find "^%-%.?%d" and (words[#words] or ""):find "^%-%-%a[^=]*$"
+    words[#words + (joins and 0 or 1)] = joins and words[#words] .. "=" .. word or word
+  end
+  return words
+end
+
 ---@param args string[]
 ---@return firn.FitRequest
 return function(args)
   local parser = new_parser()
-  local request, problem = arguments.attempt(request_from, parser:parse(args))
+  local request, problem = arguments.attempt(request_from, parser:parse(with_signs(args)))
   return request or parser:error(problem)
 end
