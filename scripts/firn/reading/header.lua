@@ -42,9 +42,9 @@ local function candidates(split)
       local is_over_units = below and not line.is_loose and (below.units == 1 or below.cells[1] == "-")
       local merit = math.min(line.familiar, 2) * 8 + (line.is_comment and 0 or 9) + (is_over_units and 7 or 0)
         - (line.units >= 0.5 and 4 or 0) - (line.numbers > 0 and 3 or 0) - (line.is_loose and 1 or 0)
-      if not best or (line.filled >= best.filled or line.familiar > best.familiar) and merit > top_merit then
-        best, top_merit = line, merit
-      end
+      local is_title = best and line.familiar == 0 and not line.is_marked and (best.familiar > 0 or best.is_marked)
+      local is_rival = best and not is_title and (line.filled >= best.filled or line.familiar > best.familiar)
+      if not best or is_rival and merit > top_merit then best, top_merit = line, merit end
       lines[index] = line
     elseif record.shape and cells.line(split.text, record):find "[%w\x80-\xFF]" then
       if best and not best.is_comment then break end

@@ -17,6 +17,7 @@ local EDGES = { "none", "from", "to" }
 ---@field numbers integer
 ---@field familiar integer cells that are surely names
 ---@field is_comment boolean
+---@field is_marked boolean whether it holds the rows' delimiter, or a wide gap where that is blank
 ---@field is_loose boolean whether it has more cells than the rows, or fewer
 ---@field units number the share of its cells that are units; 0 beside a familiar name
 
@@ -60,7 +61,7 @@ local function strength(before, word, is_far)
   local is_bare_unit = word ~= "T" and units.is_unit(word) and (before == "T" or not units.is_unit(before))
   local is_below = word:find "^K%f[%A]" or word:find "^mole?%f[%L]" or word:find "^k?g%f[%A]"
   if has_energy and is_below or not has_energy and is_bare_unit then return 1 end
-  local is_phrase = spelling.ends_name(stem) or spelling.ends_name(before:lower():match "%a*$" .. "_" .. stem)
+  local is_phrase = spelling.ends_name(stem) or spelling.is_phrase(before:lower():match "%a*$" .. "_" .. stem)
   return is_far and 4 or is_phrase and 1 or spelling.may_end_name(word:lower()) and 2 or 3
 end
 
@@ -138,13 +139,14 @@ local function count_sorts(way, split)
   return found
 end
 
----Whether a line is prose, such as "Resistance of our crystal" or "M vs T".
+---Whether a line is prose, such as "Resistance of our crystal", "M vs T" or "Low temperature".
 ---@param line string
 ---@param way string[]
 ---@param familiar integer
 ---@return boolean
 local function is_sentence(line, way, familiar)
   if line:find "[\t,;|]" then return false end
+  if #way == 2 and not line:find "%S  +%S" and spelling.is_phrase(table.concat(way, "_"):lower()) then return true end
   for _, word in ipairs(familiar < 2 and not line:find "[(%[]" and cells.of(line, "") or way) do
     if spelling.is_connective(word:lower():match "^(%a+)%.?$" or "") then return true end
   end
@@ -192,6 +194,9 @@ end
 local function hides_empty_column(split, way, loose)
   local last = way[#way] or ""
   local is_whole = last == loose[#loose] and not last:find " " or last:find "^%a+ err%a*$"
+  for i = 3, #way do -- an error is a column of its own where its quantity comes before it
+    if way[i]:find "^%a+ err%a*$" and not names.is_temperature(way[i - 1]) then return false end
+  end
   if not is_whole or names.is_familiar(last, split) then return false end
   return names.is_remark(last:lower())
     or count_sorts(way, split).familiar < 2 and count_sorts(loose, split).familiar >= 2
@@ -212,8 +217,9 @@ local function aligned_names(split, line)
       left, right = math.max(left, from, -from - 1), math.max(right, math.abs(to)) -- a sign may stand out
       middle = math.max(middle, math.abs(from + to) - 2)
     end
-    if above and math.min(left, right, middle) == 0 and #join(list, " ") == #list then return list end
-    if above and edge == "none" then return nil end
+    local offset = edge == "from" and left or edge == "to" and right or math.min(left, right, middle)
+    if above and offset == 0 and #join(list, " ") == #list then return list end
+    if edge == "none" and (above or #list == #columns) then return nil end
   end
 end
 
@@ -270,7 +276,7 @@ function names.read(split, index)
       return {
         index = index, cells = way, filled = found.filled, numbers = found.numbers, familiar = found.familiar,
         units = found.familiar == 0 and found.units / found.filled or 0, is_comment = is_comment,
-        is_loose = is_loose,
+        is_loose = is_loose, is_marked = line:find(split.dialect.delimiter:match "[^ ]" or "  ", 1, true) ~= nil,
       }
     end
   end
