@@ -70,8 +70,8 @@ spelling.ends_name = spelling.word_list "capacity units in of"
 spelling.may_end_name = spelling.word_list "heat hc temp err error"
 
 ---Whether two words, joined by _, are one term.
-spelling.is_phrase = spelling.word_list [[specific_heat molar_heat heat_capacity sample_temp* puck_temp* low_temp*
-  high_temp* room_temp* samp_hc std_err* standard_* time_stamp magnetic_field delta_c*]]
+spelling.is_phrase = spelling.word_list [[specific_heat molar_heat sample_temp* puck_temp* samp_hc std_err*
+  standard_* time_stamp magnetic_field delta_c*]]
 
 spelling.is_temperature = spelling.word_list [[t temp temps tmp tk ts tsample tsamp tav tavg tave tmean tempk
   *temperat* temprat* tempert* probentemp* sampletemp lampotila teplota sicaklik homerseklet температур*

@@ -10,6 +10,9 @@ local names = {}
 local LONGEST_NAME = 200
 local EDGES = { "none", "from", "to" }
 
+-- Titles of two words. Other terms, such as "Sample Temp", may well name two columns.
+local is_title = spelling.word_list "specific_heat heat_capacity low_temp* high_temp* room_temp*"
+
 ---@class firn.NameLine
 ---@field index integer among the records
 ---@field cells string[]
@@ -146,7 +149,7 @@ end
 ---@return boolean
 local function is_sentence(line, way, familiar)
   if line:find "[\t,;|]" then return false end
-  if #way == 2 and not line:find "%S  +%S" and spelling.is_phrase(table.concat(way, "_"):lower()) then return true end
+  if #way == 2 and not line:find "%S  +%S" and is_title(table.concat(way, "_"):lower()) then return true end
   for _, word in ipairs(familiar < 2 and not line:find "[(%[]" and cells.of(line, "") or way) do
     if spelling.is_connective(word:lower():match "^(%a+)%.?$" or "") then return true end
   end
