@@ -8,6 +8,7 @@ local units = require "firn.units"
 local names = {}
 
 local LONGEST_NAME = 200
+local WIDE_GAP, ERROR_NAME = "%S%s%s+%S", "^%a+ err%a*$"
 local EDGES = { "none", "from", "to" }
 
 -- Titles of two words. Other terms, such as "Sample Temp", may well name two columns.
@@ -149,7 +150,7 @@ end
 ---@return boolean
 local function is_sentence(line, way, familiar)
   if line:find "[\t,;|]" then return false end
-  if #way == 2 and not line:find "%S  +%S" and is_title(table.concat(way, "_"):lower()) then return true end
+  if #way == 2 and not line:find(WIDE_GAP) and is_title(table.concat(way, "_"):lower()) then return true end
   for _, word in ipairs(familiar < 2 and not line:find "[(%[]" and cells.of(line, "") or way) do
     if spelling.is_connective(word:lower():match "^(%a+)%.?$" or "") then return true end
   end
@@ -195,11 +196,11 @@ end
 ---@param loose string[] the same line in more cells
 ---@return boolean
 local function hides_empty_column(split, way, loose)
-  local last = way[#way] or ""
-  local is_whole = last == loose[#loose] and not last:find " " or last:find "^%a+ err%a*$"
   for i = 3, #way do -- an error is a column of its own where its quantity comes before it
-    if way[i]:find "^%a+ err%a*$" and not names.is_temperature(way[i - 1]) then return false end
+    if way[i]:find(ERROR_NAME) and not names.is_temperature(way[i - 1]) then return false end
   end
+  local last = way[#way] or ""
+  local is_whole = last == loose[#loose] and not last:find " " or last:find(ERROR_NAME)
   if not is_whole or names.is_familiar(last, split) then return false end
   return names.is_remark(last:lower())
     or count_sorts(way, split).familiar < 2 and count_sorts(loose, split).familiar >= 2
@@ -249,7 +250,7 @@ local function fitting_ways(split, line, is_comment)
     for i = 1, #ways do ways[#ways + 1] = { "#", table.unpack(ways[i]) } end
   end
   for _, way in ipairs(ways) do
-    local may_hide = #loose > #way and kinds:find "n$" and not line:find "%S%s%s+%S" and not line:find "\t"
+    local may_hide = #loose > #way and kinds:find "n$" and not line:find(WIDE_GAP) and not line:find "\t"
     if #way >= cells.width(kinds) and table.concat(way, "", #kinds + 1) == ""
       and not (may_hide and hides_empty_column(split, way, loose)) then
       fitting[#fitting + 1] = way
@@ -271,7 +272,7 @@ function names.read(split, index)
   for i, way in ipairs(ways) do
     local found, is_loose = count_sorts(way, split), i == #ways
     local is_tabular = found.familiar >= math.max(#way, 2)
-      or line:find "%S%s%s+%S" and (2 * found.units >= found.filled or found.familiar > 0 and #way > #split.kinds)
+      or line:find(WIDE_GAP) and (2 * found.units >= found.filled or found.familiar > 0 and #way > #split.kinds)
       or found.familiar > 1 and #way == #split.kinds + 1 and not line:find "%l %l+ %l+ "
     local is_aside = is_comment and (found.numbers > 0 and found.familiar == 0 or is_loose and not is_tabular)
     local is_prose = is_aside or is_sentence(line, way, found.familiar)
