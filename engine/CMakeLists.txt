@@ -15,7 +15,7 @@ foreach(path IN LISTS hashed)
   file(SHA256 ${path} hash)
   string(SHA256 fingerprint "${fingerprint}${hash}")
 endforeach()
-set_source_files_properties(runtime.c PROPERTIES
+set_source_files_properties(run/version.c PROPERTIES
   COMPILE_DEFINITIONS "FIRN_VERSION=\"${PROJECT_VERSION}\";FIRN_FINGERPRINT=\"${fingerprint}\"")
 
 # The one kernel source, built with the given flags. Only these objects hold newer instructions.

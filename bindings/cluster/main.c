@@ -1,21 +1,39 @@
 /* firn-mpi: the command firn on rank 0, with the other ranks computing for it. */
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "cluster/ranks.h"
+#include "cluster/messages.h"
 #include "interpreter.h"
 #include "kernel/kernel.h"
+#include "physics/packet.h"
+#include "physics/sweep.h"
 
 static int rank, ranks, *threads;
 
-void *allocate_or_abort(size_t count, size_t size) {
-    void *memory = calloc(count, size);
-    if (memory)
-        return memory;
-    fprintf(stderr, "firn: rank %d: not enough memory\n", rank);
-    MPI_Abort(MPI_COMM_WORLD, STATUS_FAILURE);
-    abort();
+/* Every rank must call it. */
+static int ranks_on_my_processors(void) {
+    MPI_Comm machine;
+    int count = 0, sharing = 0;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_size(machine, &count);
+    cpu_set_t mine = {0}, *all = allocate_or_abort(count, sizeof mine);
+    sched_getaffinity(0, sizeof mine, &mine);
+    MPI_Allgather(&mine, sizeof mine, MPI_BYTE, all, sizeof mine, MPI_BYTE, machine);
+    for (int i = 0; i < count; i++) {
+        CPU_AND(&all[i], &all[i], &mine);
+        sharing += CPU_COUNT(&all[i]) > 0;
+    }
+    free(all);
+    MPI_Comm_free(&machine);
+    return sharing > 0 ? sharing : count;
+}
+
+/* This rank's share of the processors that it may run on. */
+static int default_threads(void) {
+    int sharing = ranks_on_my_processors();
+    return getenv("OMP_NUM_THREADS") ? firn_threads() : (firn_threads() + sharing - 1) / sharing;
 }
 
 static int lowest_of_all(int value) {
@@ -26,7 +44,7 @@ static int lowest_of_all(int value) {
 /* Results are the same bits only from one engine on one kernel. */
 static bool agree_on_engine(void) {
     char mine[128] = {0}, leaders[sizeof mine];
-    snprintf(mine, sizeof mine, "%s %zu %s", firn_version(), sizeof(Request), engine_fingerprint());
+    snprintf(mine, sizeof mine, "%s %zu %s", firn_version(), sizeof(Packet), engine_fingerprint());
     memcpy(leaders, mine, sizeof mine);
     MPI_Bcast(leaders, sizeof leaders, MPI_CHAR, LEADER, MPI_COMM_WORLD);
     const char *problem = strcmp(mine, leaders) != 0 ? "its firn-mpi is another build than rank 0's"
@@ -38,9 +56,9 @@ static bool agree_on_engine(void) {
     return first_with_problem == ranks;
 }
 
-static void dismiss_servers(void) {
+static void finish(void) {
     fflush(NULL); /* after a failure, mpirun may not wait for the rest */
-    dispatcher_close();
+    servers_dismiss();
     free(threads);
     MPI_Finalize();
 }
@@ -63,7 +81,7 @@ int main(int argc, char **argv) {
         MPI_Finalize();
         return STATUS_SUCCESS;
     }
-    physics_use_cluster(dispatcher_open(ranks, threads));
-    atexit(dismiss_servers); /* a script may end by os.exit */
+    sweeps_use_ranks(servers_open(ranks, threads));
+    atexit(finish); /* a script may end by os.exit */
     return interpreter_main(argc, argv);
 }

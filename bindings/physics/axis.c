@@ -1,6 +1,7 @@
 /* A sweep's axes as columns. They can be ten million long, which is slow work for Lua. */
-#include "physics/physics.h"
-#include "sweep/columns.h"
+#include "physics/axis.h"
+
+#include "sweep/sweep.h"
 #include "tables/column.h"
 
 /* False if the table holds anything but `count` numbers in a row. */
@@ -15,7 +16,8 @@ static bool copy_list(lua_State *L, int list, size_t count, double *values) {
     return seen == count;
 }
 
-int axis_within(lua_State *L) {
+/* (list or column, low, high) -> a column, or nil unless all are numbers in that range */
+static int axis_within(lua_State *L) {
     double low = luaL_checknumber(L, 2), high = luaL_checknumber(L, 3);
     size_t count = 0;
     const double *source = column_numbers(L, 1, &count);
@@ -37,7 +39,8 @@ int axis_within(lua_State *L) {
     return 1;
 }
 
-int axis_repeat(lua_State *L) {
+/* (column, each, rows) -> a column that has each value `each` times, over and over */
+static int axis_repeat(lua_State *L) {
     const Column *axis = column_check(L, 1);
     size_t each = luaL_checkinteger(L, 2), rows = luaL_checkinteger(L, 3);
     luaL_argcheck(L, axis->kind != COLUMN_TEXT && axis->count > 0 && each > 0, 1, "no axis");
@@ -45,3 +48,6 @@ int axis_repeat(lua_State *L) {
                      column_push_kind(L, rows, axis->kind)->numbers);
     return 1;
 }
+
+const luaL_Reg AXIS_FUNCTIONS[] = {
+    {"axis_within", axis_within}, {"axis_repeat", axis_repeat}, {NULL, NULL}};

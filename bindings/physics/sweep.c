@@ -1,25 +1,29 @@
 /* Runs a sweep, and lets Lua follow it through these hooks, each optional:
  *   progress(fraction)
- *   jackknife(row, values)     values: the seven observables for each group in turn
- *   journal(request)           gets the request's bytes, and returns two more hooks:
+ *   jackknife(row, values)     values: the outputs for each group in turn
+ *   journal(packet)            gets the request's bytes, and returns two more hooks:
  *     replay(size) -> bytes    the next results that an earlier run kept, up to that size
  *     keep(bytes)              results newly computed
  * No error may jump through the engine, so hooks run protected, and the error is raised afterwards.
  */
+#include "physics/sweep.h"
+
+#include <stdlib.h>
 #include <string.h>
 
+#include "errors.h"
 #include "interrupt.h"
-#include "physics/cluster.h"
-#include "physics/physics.h"
+#include "physics/packet.h"
+#include "renormalisation/steps.h"
+#include "run/queue.h"
+#include "sweep/sweep.h"
 #include "tables/column.h"
 
-enum StackSlot { DESCRIPTION = 1, HOOKS, REQUEST, OUTCOME };
+enum StackSlot { DESCRIPTION = 1, HOOKS, PACKET, OUTCOME };
 
 typedef struct {
     lua_State *L;
-    const Request *request;
-    uint64_t serial;
-    bool has_journal;
+    int outputs;     /* of the method */
     bool has_failed; /* the error is on top of the stack */
 } Call;
 
@@ -32,10 +36,10 @@ typedef struct {
     size_t count; /* of numbers in either */
 } Message;
 
-static const Cluster *cluster_in_use;
+static const Ranks *ranks_in_use;
 
-void physics_use_cluster(const Cluster *cluster) {
-    cluster_in_use = cluster;
+void sweeps_use_ranks(const Ranks *ranks) {
+    ranks_in_use = ranks;
 }
 
 static int deliver(lua_State *L) {
@@ -70,7 +74,7 @@ static int replay(lua_State *L) {
 static int keep(lua_State *L) {
     const Message *message = lua_touserdata(L, 2);
     lua_getfield(L, 1, "keep");
-    lua_pushlstring(L, (const char *)message->bytes, message->count * sizeof(double));
+    lua_pushlstring(L, (const char *)message->list, message->count * sizeof(double));
     lua_call(L, 1, 0);
     return 0;
 }
@@ -92,82 +96,125 @@ static bool on_jackknife(void *call, size_t row, int groups, const double *value
                 &(Message){.hook = "jackknife",
                            .number = (double)row + 1,
                            .list = values,
-                           .count = (size_t)groups * FIRN_OBSERVABLES});
+                           .count = (size_t)groups * ((Call *)call)->outputs});
 }
 
-static FirnStatus compute_anew(const Call *call, Job *job, const Round *round) {
-    return cluster_in_use ? cluster_in_use->compute(call->request, call->serial, job, round)
-                          : job_compute(job, round);
+static bool on_replay(void *call, double *numbers, size_t *count) {
+    Message kept = {.bytes = numbers, .count = *count};
+    bool is_read = send(call, replay, &kept);
+    *count = kept.count;
+    return is_read;
 }
 
-static FirnStatus compute(void *context, Job *job, const Round *round) {
-    Call *call = context;
-    if (!call->has_journal)
-        return compute_anew(call, job, round);
-    Message kept = {.bytes = round->results, .count = round->count * round->stride};
-    if (!send(call, replay, &kept))
-        return FIRN_STOPPED;
-    size_t done = kept.count / round->stride;
-    if (done == round->count)
-        return FIRN_OK;
-    Round rest = round_part(round, done, round->count - done);
-    FirnStatus status = compute_anew(call, job, &rest);
-    Message made = {.bytes = rest.results, .count = rest.count * rest.stride};
-    return status == FIRN_OK && !send(call, keep, &made) ? FIRN_STOPPED : status;
+static bool on_keep(void *call, const double *numbers, size_t count) {
+    return send(call, keep, &(Message){.list = numbers, .count = count});
 }
 
-static bool open_journal(lua_State *L, const Request *request) {
+static bool on_interrupted(void *call) {
+    (void)call;
+    return interrupt_pending();
+}
+
+static void raise_unless_done(const Call *call, FirnStatus status, const char *problem) {
+    if (call->has_failed && !interrupt_pending())
+        lua_error(call->L);
+    interrupt_check(call->L);
+    if (status != FIRN_OK)
+        raise_error(call->L, "%s", status == FIRN_INVALID ? problem : "not enough memory");
+}
+
+static Packet *read_arguments(lua_State *L) {
+    luaL_checktype(L, DESCRIPTION, LUA_TTABLE);
+    luaL_checktype(L, HOOKS, LUA_TTABLE);
+    lua_settop(L, HOOKS);
+    return packet_push(L, DESCRIPTION);
+}
+
+static bool open_journal(lua_State *L, const Packet *packet) {
     if (lua_getfield(L, HOOKS, "journal") == LUA_TNIL) {
         lua_pop(L, 1);
         return false;
     }
-    lua_pushlstring(L, (const char *)request, request->size);
+    lua_pushlstring(L, (const char *)packet, packet->size);
     lua_call(L, 1, 2);
     lua_setfield(L, HOOKS, "keep");
     lua_setfield(L, HOOKS, "replay");
     return true;
 }
 
-/* Sets a field of the outcome to a table that has a column for each wanted observable. */
-static void add_columns(lua_State *L, const char *name, const Request *request, double **columns) {
-    lua_getfield(L, DESCRIPTION, "rows");
-    size_t rows = luaL_checkinteger(L, -1);
+/* Sets a field of the outcome to a table that has a column for each wanted output. */
+static void add_columns(lua_State *L, const char *name, const Packet *packet, size_t rows,
+                        double **columns) {
     lua_newtable(L);
-    for (int i = 0; i < FIRN_OBSERVABLES; i++) {
-        if (!request->wanted[i])
+    for (int i = 0; i < MOST_OUTPUTS; i++) {
+        if (!packet->wanted[i])
             continue;
         columns[i] = column_push(L, rows);
         lua_rawseti(L, -2, i + 1);
     }
     lua_setfield(L, OUTCOME, name);
-    lua_pop(L, 1);
 }
 
-int physics_sweep(lua_State *L) {
+/* (description, hooks) -> { values, errors, accuracy, samples } */
+static int sweep(lua_State *L) {
     static const char *const ACCURACIES[] = {"exact", "sampled", "approximation"};
     static uint64_t sweeps_begun;
-    luaL_checktype(L, DESCRIPTION, LUA_TTABLE);
-    luaL_checktype(L, HOOKS, LUA_TTABLE);
-    lua_settop(L, HOOKS);
-    Call call = {.L = L, .request = request_push(L, DESCRIPTION), .serial = ++sweeps_begun};
-    FirnSweep sweep = request_sweep(call.request);
-    FirnResults results = {.jackknife = call.request->with_jackknife ? on_jackknife : NULL,
-                           .context = &call};
+    Packet *packet = read_arguments(L);
+    Request request = packet_request(packet);
+    Call call = {.L = L};
+    if (sweep_problem(&request))
+        raise_error(L, "%s", sweep_problem(&request));
+    while (request.method->outputs[call.outputs].name)
+        call.outputs++;
+    Results results = {.jackknife = on_jackknife, .context = &call};
+    request.results = &results;
+    size_t rows = (size_t)(request_span(&request, INNER_AXIS) * request_span(&request, OUTER_AXIS));
     lua_newtable(L);
-    add_columns(L, "values", call.request, results.values);
-    if (sweep.dilution.method == FIRN_QUENCHED)
-        add_columns(L, "errors", call.request, results.errors);
-    call.has_journal = open_journal(L, call.request);
+    add_columns(L, "values", packet, rows, results.values);
+    if (request.method->has_errors)
+        add_columns(L, "errors", packet, rows, results.errors);
+    bool has_journal = open_journal(L, packet);
+    packet->serial = ++sweeps_begun;
+    Ranks ranks = ranks_in_use ? *ranks_in_use : (Ranks){0};
+    ranks.job = packet;
 
-    FirnStatus status = sweep_with_delegate(
-        &sweep, &results, &(FirnWatch){on_progress, physics_interrupted, &call},
-        &(Delegate){compute, &call, cluster_in_use ? cluster_in_use->threads() : 0});
-    if (call.has_failed && !interrupt_pending())
-        return lua_error(L);
-    physics_check(L, status, results.problem);
+    FirnStatus status = sweep_run(&request, &(FirnWatch){on_progress, on_interrupted, &call},
+                                  ranks_in_use ? &ranks : NULL,
+                                  has_journal ? &(Checkpoint){on_replay, on_keep, &call} : NULL);
+    raise_unless_done(&call, status, NULL);
     lua_pushstring(L, ACCURACIES[results.accuracy]);
     lua_setfield(L, OUTCOME, "accuracy");
     lua_pushinteger(L, (lua_Integer)results.samples);
     lua_setfield(L, OUTCOME, "samples");
     return 1;
 }
+
+static int push_steps(lua_State *L) {
+    const FirnSteps *found = lua_touserdata(L, 1);
+    double *h = column_push(L, found->count);
+    double *below = column_push(L, found->count), *above = column_push(L, found->count);
+    for (size_t i = 0; i < found->count; i++) {
+        h[i] = found->steps[i].h;
+        below[i] = found->steps[i].M_below;
+        above[i] = found->steps[i].M_above;
+    }
+    return 3;
+}
+
+/* (description, hooks) -> the columns h, M_below and M_above */
+static int steps(lua_State *L) {
+    Request request = packet_request(read_arguments(L));
+    Call call = {.L = L};
+    FirnSteps found;
+    FirnStatus status =
+        find_steps(&request, &found, &(FirnWatch){on_progress, on_interrupted, &call});
+    if (status != FIRN_OK)
+        raise_unless_done(&call, status, found.problem);
+    lua_pushcfunction(L, push_steps); /* protected, so that the steps are freed */
+    lua_pushlightuserdata(L, &found);
+    int pushed = lua_pcall(L, 1, 3, 0);
+    free(found.steps);
+    return pushed == LUA_OK ? 3 : lua_error(L);
+}
+
+const luaL_Reg SWEEP_FUNCTIONS[] = {{"sweep", sweep}, {"steps", steps}, {NULL, NULL}};

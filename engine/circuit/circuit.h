@@ -43,27 +43,6 @@ typedef struct {
     Sum *outputs; /* [pattern][slot] */
 } Circuit;
 
-enum { EVERY_PATTERN = -1 };
-
-typedef struct {
-    const FirnCell *cell;
-    unsigned symmetry; /* of the blocks going in and coming out */
-    bool alike;        /* all copies are one block, which is the only input */
-    int pattern;       /* or EVERY_PATTERN */
-} Blueprint;
-
-/* One level from the last. */
-Circuit circuit_for_step(Scope *scope, Interner *terms, const Blueprint *blueprint);
-
-/* Level 0. It has no inputs, and one pattern. */
-Circuit circuit_for_bond(Scope *scope, Interner *terms, const FirnCell *cell, unsigned symmetry);
-
-/* The sum over a block's terminals. Its patterns are theirs, and it has one slot. */
-Circuit circuit_for_closing(Scope *scope, Interner *terms, const FirnCell *cell, unsigned symmetry);
-
-/* The blueprint's symmetry, with MIRRORED added if the circuit can be seen to keep it. */
-unsigned symmetry_with_mirror(Scope *scope, Interner *terms, const Blueprint *blueprint);
-
 static inline const Sum *circuit_outputs(const Circuit *circuit, int pattern) {
     return circuit->outputs + (ptrdiff_t)pattern * circuit->slots;
 }

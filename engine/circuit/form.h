@@ -8,11 +8,11 @@ typedef struct {
     int index;
     double weight;
     double moment_weight; /* differs where operands are reversed */
-} Share;
+} Coefficient;
 
 typedef struct {
     int register_count, term_count;
-    Share *registers, *terms;
+    Coefficient *registers, *terms;
 } Form;
 
 /* A form of nothing, to be added to and then finished. */

@@ -4,16 +4,16 @@
 
 enum { MIX_FIRST, MIX_SECOND, MIX_IS_EVEN, MIX_WORDS };
 
-int network_sum(Network *network, const Draft *draft) {
+int network_sum(Network *network, const PartialSum *partial) {
     int32_t words[1 + MAX_OPERANDS];
-    words[0] = intern(network->terms, draft->term, TERM_COUPLINGS + network->coupling_count);
-    for (int i = 0; i < draft->count; i++) {
+    words[0] = intern(network->terms, partial->term, TERM_COUPLINGS + network->coupling_count);
+    for (int i = 0; i < partial->count; i++) {
         int at = i + 1;
-        for (; at > 1 && words[at - 1] > draft->operands[i]; at--)
+        for (; at > 1 && words[at - 1] > partial->operands[i]; at--)
             words[at] = words[at - 1];
-        words[at] = draft->operands[i];
+        words[at] = partial->operands[i];
     }
-    return intern(&network->sums, words, 1 + draft->count);
+    return intern(&network->sums, words, 1 + partial->count);
 }
 
 /* An even register is its own reverse, so its operand is never marked as reversed. */
@@ -26,11 +26,11 @@ static bool is_even(const Network *network, int reg) {
     return shape->symmetry & MIRRORED ? first == -second : first == 0 && second == 0;
 }
 
-static int reversed_sum(Network *network, const Draft *draft) {
-    Draft reversed = *draft;
-    reversed.term[TERM_MOMENT] = -draft->term[TERM_MOMENT];
-    for (int i = 0; i < draft->count; i++)
-        reversed.operands[i] ^= !is_even(network, operand_register(draft->operands[i]));
+static int reversed_sum(Network *network, const PartialSum *partial) {
+    PartialSum reversed = *partial;
+    reversed.term[TERM_MOMENT] = -partial->term[TERM_MOMENT];
+    for (int i = 0; i < partial->count; i++)
+        reversed.operands[i] ^= !is_even(network, operand_register(partial->operands[i]));
     return network_sum(network, &reversed);
 }
 
@@ -39,7 +39,7 @@ static int64_t pair_of(int64_t a, int64_t b) {
     return MIN(a, b) << 32 | MAX(a, b);
 }
 
-int32_t network_mix(Network *network, const Draft *first, const Draft *second) {
+int32_t network_mix(Network *network, const PartialSum *first, const PartialSum *second) {
     int sum = network_sum(network, first);
     int64_t pair = pair_of(sum, network_sum(network, second)), reverse = INT64_MAX;
     if (network->shape.symmetry & ZERO_FIELD) {

@@ -1,5 +1,5 @@
-/* The sums and mixes of a circuit while it is being built. Equal ones are made once, which is how
- * a cell's symmetries come to save work. */
+/* The sums and mixes of a circuit while it is being built. Common subexpressions are made once,
+ * which is how a cell's symmetries come to save work. */
 #ifndef FIRN_NETWORK_H
 #define FIRN_NETWORK_H
 
@@ -12,7 +12,7 @@ typedef struct {
     int32_t term[TERM_COUPLINGS + FIRN_MAX_COUPLINGS];
     int count;
     int32_t operands[MAX_OPERANDS];
-} Draft;
+} PartialSum;
 
 typedef struct {
     Interner *terms;
@@ -24,10 +24,10 @@ typedef struct {
 } Network;
 
 /* The number of the sum. */
-int network_sum(Network *network, const Draft *draft);
+int network_sum(Network *network, const PartialSum *partial);
 
 /* The operand that holds the mix of two sums. */
-int32_t network_mix(Network *network, const Draft *first, const Draft *second);
+int32_t network_mix(Network *network, const PartialSum *first, const PartialSum *second);
 
 /* The circuit whose outputs are the given sums, [pattern][slot]. It lives in the sums' scope. */
 Circuit network_finish(const Network *network, const int *outputs, int patterns, int slots);

@@ -1,4 +1,4 @@
-/* Which entries of a block are stored. Symmetry makes several pairs of terminal states share one.
+/* Which entries of a block are stored: symmetry makes several pairs of terminal states share one.
  */
 #ifndef FIRN_SHAPE_H
 #define FIRN_SHAPE_H

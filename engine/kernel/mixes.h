@@ -1,4 +1,5 @@
-/* Mixing two sums. A part of kernel.c.
+/* Mixing two sums: the Boltzmann average over one decimated spin, with variances by the law of
+ * total variance. No partition function is formed, so nothing overflows. A part of kernel.c.
  *
  * One mix is a long chain of dependent operations, which would leave most of the processor idle.
  * So it has three stages, and each is done for a batch of mixes before the next. */
@@ -19,8 +20,8 @@ typedef struct {
 
 INLINED void compare(const Mix *mix, const Conditions *conditions, int level,
                      const Entry *registers, Comparison *comparisons, Vector *leads) {
-    Held firsts = add_up(&mix->first, conditions, registers);
-    Held seconds = add_up(&mix->second, conditions, registers);
+    Vectors firsts = add_up(&mix->first, conditions, registers);
+    Vectors seconds = add_up(&mix->second, conditions, registers);
     EACH_SLICE(s) {
         const Vector *first = firsts.of[s], *second = seconds.of[s];
         Vector rise = second[ENERGY] - first[ENERGY];
@@ -37,8 +38,8 @@ INLINED void compare(const Mix *mix, const Conditions *conditions, int level,
  */
 INLINED void blend(const Mix *mix, const Conditions *conditions, Entry *registers,
                    const Comparison *comparisons, const Vector *leads, const Choice *choices) {
-    Held firsts = add_up(&mix->first, conditions, registers), mixed;
-    Held seconds = add_up(&mix->second, conditions, registers);
+    Vectors firsts = add_up(&mix->first, conditions, registers), mixed;
+    Vectors seconds = add_up(&mix->second, conditions, registers);
     EACH_SLICE(s) {
         const Vector *first = firsts.of[s], *second = seconds.of[s];
         const Comparison *known = &comparisons[s];

@@ -54,7 +54,7 @@ static void multiply(const Tile *tile, int slots, Planes source, const Planes ta
 
 static void convolve(const Lanes *weights, int shifts, int count, Planes source, Planes target) {
     for (size_t plane = 0; plane < (size_t)count; plane += QUANTITIES) {
-        Held total = {0};
+        Vectors total = {0};
         for (size_t shift = 0; shift < (size_t)shifts; shift++) {
             const double *values = planes_from(source, shift * count + plane, 0).start - shift;
             EACH(s, q) {

@@ -9,7 +9,7 @@
 enum { SLICES = LANES / WIDTH };
 typedef struct {
     Vector of[SLICES][QUANTITIES];
-} Held;
+} Vectors;
 
 #define EACH_SLICE(s) UNROLLED for (size_t s = 0; (s) < SLICES; (s)++)
 #define EACH_QUANTITY(q) UNROLLED for (size_t q = 0; (q) < QUANTITIES; (q)++)
@@ -19,16 +19,16 @@ INLINED Vector slice(const Lanes *lanes, size_t s) {
     return load(lanes->lane + s * WIDTH);
 }
 
-INLINED void put(const Held *held, Planes planes) {
+INLINED void put(const Vectors *held, Planes planes) {
     EACH(s, q) {
         store(planes_from(planes, q, s * WIDTH).start, held->of[s][q]);
     }
 }
 
 /* The compiler drops the work on quantities that the caller does not use. */
-INLINED Held add_up(const Sum *sum, const Conditions *conditions, const Entry *registers) {
+INLINED Vectors add_up(const Sum *sum, const Conditions *conditions, const Entry *registers) {
     static const double SIGNS[] = {1, -1};
-    Held total = {0};
+    Vectors total = {0};
     EACH_SLICE(s) {
         total.of[s][ENERGY] = slice(&conditions->term_energies[sum->term], s);
         total.of[s][MOMENT] = broadcast(conditions->term_moments[sum->term]);
@@ -46,7 +46,7 @@ INLINED Held add_up(const Sum *sum, const Conditions *conditions, const Entry *r
 static void emit(const Circuit *circuit, const Conditions *conditions, const Entry *registers,
                  int pattern, Entry *block) {
     for (int slot = 0; slot < circuit->slots; slot++) {
-        Held total = add_up(&circuit_outputs(circuit, pattern)[slot], conditions, registers);
+        Vectors total = add_up(&circuit_outputs(circuit, pattern)[slot], conditions, registers);
         put(&total, planes_of(&block[slot]));
     }
 }
@@ -62,7 +62,7 @@ static void emit_by_lane(const Circuit *circuit, const Conditions *conditions,
     for (int i = 1; i < (few ? circuit->patterns : LANES); i++) {
         int pattern = few ? i : patterns[i];
         for (int slot = 0; slot < circuit->slots; slot++) {
-            Held total = add_up(&circuit_outputs(circuit, pattern)[slot], conditions, registers);
+            Vectors total = add_up(&circuit_outputs(circuit, pattern)[slot], conditions, registers);
             EACH(s, q) {
                 total.of[s][q] = choose(slice(&own, s) == (double)pattern, total.of[s][q],
                                         slice(&block[slot].of[q], s));
@@ -72,21 +72,22 @@ static void emit_by_lane(const Circuit *circuit, const Conditions *conditions,
     }
 }
 
-INLINED Held value_of(const Form *form, const Conditions *conditions, const Entry *registers) {
-    Held total = {0};
-    for (const Share *share = form->terms; share < form->terms + form->term_count; share++) {
+INLINED Vectors value_of(const Form *form, const Conditions *conditions, const Entry *registers) {
+    Vectors total = {0};
+    for (const Coefficient *coefficient = form->terms; coefficient < form->terms + form->term_count;
+         coefficient++) {
         EACH_SLICE(s) {
             total.of[s][ENERGY] +=
-                share->weight * slice(&conditions->term_energies[share->index], s);
+                coefficient->weight * slice(&conditions->term_energies[coefficient->index], s);
             total.of[s][MOMENT] +=
-                share->weight * broadcast(conditions->term_moments[share->index]);
+                coefficient->weight * broadcast(conditions->term_moments[coefficient->index]);
         }
     }
     for (int i = 0; i < form->register_count; i++) {
-        const Share *share = &form->registers[i];
+        const Coefficient *coefficient = &form->registers[i];
         EACH(s, q) {
-            double weight = q == MOMENT ? share->moment_weight : share->weight;
-            total.of[s][q] += weight * slice(&registers[share->index].of[q], s);
+            double weight = q == MOMENT ? coefficient->moment_weight : coefficient->weight;
+            total.of[s][q] += weight * slice(&registers[coefficient->index].of[q], s);
         }
     }
     return total;
@@ -95,14 +96,14 @@ INLINED Held value_of(const Form *form, const Conditions *conditions, const Entr
 static void weigh(const Form *forms, int count, const Conditions *conditions,
                   const Entry *registers, Planes entries) {
     for (size_t i = 0; i < (size_t)count; i++) {
-        Held value = value_of(&forms[i], conditions, registers);
+        Vectors value = value_of(&forms[i], conditions, registers);
         put(&value, planes_from(entries, i * QUANTITIES, 0));
     }
 }
 
 static void accumulate(const Form *form, const Conditions *conditions, const Entry *registers,
                        Entry *total) {
-    Held value = value_of(form, conditions, registers);
+    Vectors value = value_of(form, conditions, registers);
     EACH(s, q) {
         value.of[s][q] += slice(&total->of[q], s);
     }

@@ -31,3 +31,33 @@ int64_t block_inner_sites(const FirnCell *cell, int level) {
 double pattern_chance(int sites, int vacant, double x) {
     return pow(x, vacant) * pow(1 - x, sites - vacant);
 }
+
+static bool is_below(int64_t index, int64_t count) {
+    return index >= 0 && index < count;
+}
+
+static bool joins_two_sites(const FirnCell *cell, int first, int second) {
+    return is_below(first, cell->sites) && is_below(second, cell->sites) && first != second;
+}
+
+const char *cell_problem(const FirnCell *cell) {
+    if (cell->sites < TERMINALS || cell->sites > MAX_CELL_SITES)
+        return "a cell has two terminals and at most FIRN_MAX_INNER_SITES other sites";
+    if (cell->copy_count < 1 || cell->copy_count > FIRN_MAX_COPIES || !cell->copies)
+        return "a cell has from 1 to FIRN_MAX_COPIES copies";
+    if (!is_below(cell->bond_count, FIRN_MAX_CELL_BONDS + 1) || (cell->bond_count && !cell->bonds))
+        return "a cell has from 0 to FIRN_MAX_CELL_BONDS bonds";
+    if (cell->coupling_count > FIRN_MAX_COUPLINGS ||
+        !is_below(cell->base_coupling, cell->coupling_count))
+        return "a cell has its base coupling, and at most FIRN_MAX_COUPLINGS in all";
+    for (int i = 0; i < cell->copy_count; i++)
+        if (!joins_two_sites(cell, cell->copies[i].first, cell->copies[i].second))
+            return "a copy must join two different sites of the cell";
+    for (int i = 0; i < cell->bond_count; i++) {
+        if (!joins_two_sites(cell, cell->bonds[i].first, cell->bonds[i].second))
+            return "a bond must join two different sites of the cell";
+        if (!is_below(cell->bonds[i].coupling, cell->coupling_count))
+            return "a bond must have one of the cell's couplings";
+    }
+    return NULL;
+}

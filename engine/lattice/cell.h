@@ -17,6 +17,9 @@ static inline int cell_patterns(const FirnCell *cell) {
     return 1 << cell_inner_sites(cell);
 }
 
+/* What is wrong with a cell, or NULL. */
+const char *cell_problem(const FirnCell *cell);
+
 /* The sites of a block, without its terminals. */
 int64_t block_inner_sites(const FirnCell *cell, int level);
 

@@ -1,38 +1,45 @@
-/* One given pattern of vacancies. */
-#include "methods/methods.h"
-#include "methods/solver.h"
-#include "support/arithmetic.h"
-#include "sweep/points.h"
+/* One realisation of the disorder: a given pattern of vacancies, summed exactly. */
+#include "renormalisation/observables.h"
+#include "renormalisation/solver.h"
 
 static void prepare(Plan *plan) {
-    Job *job = plan->job;
-    Specimen *specimen = plan->data = NEW(&plan->scope, 1, Specimen);
-    *specimen =
-        specimen_new(&plan->scope, &job->terms, plan->cell, plan->level, &job->sweep.dilution);
-    plan->vacancies = specimen->vacancies;
-    plan_points(plan, LANES, solver_cost(specimen->catalogue, plan->level));
+    Realisation *realisation = plan->data = NEW(plan->scope, 1, Realisation);
+    *realisation = realisation_new(plan->scope, &plan->sweep->terms, plan->cell, plan->level,
+                                   argument_for(plan->sweep->request, &LIST_VACANT));
+    plan->vacancies = realisation->vacancies;
+    plan_points(plan, solver_cost(realisation->catalogue, plan->level));
 }
 
 static void *make_workspace(Plan *plan) {
-    const Specimen *specimen = plan->data;
-    return solver_new(plan, specimen->catalogue, plan->level);
+    const Realisation *realisation = plan->data;
+    return solver_new(plan, realisation->catalogue, plan->level);
 }
 
 static void work(const Plan *plan, Conditions *conditions, void *solver, const Task *task,
                  double *result) {
-    const Specimen *specimen = plan->data;
-    double spins = plan_spins(plan, 0);
-    for (size_t done = 0; done < task->points; done += LANES) {
-        size_t count = MIN(LANES, task->points - done);
-        conditions_set(plan, conditions, task->first_point + done, count);
-        solver_begin(solver, conditions);
-        Entry total;
-        plan->job->kernel->emit(&specimen->catalogue->closing, conditions,
-                                solver_close(solver, plan->level, specimen->block),
-                                specimen->terminal_pattern, &total);
-        for (size_t lane = 0; lane < count; lane++)
-            per_spin(conditions, &total, (int)lane, spins, result + (done + lane) * QUANTITIES);
-    }
+    const Realisation *realisation = plan->data;
+    solver_begin(solver, conditions);
+    Entry total;
+    plan->sweep->kernel->emit(&realisation->catalogue->closing, conditions,
+                              solver_close(solver, plan->level, realisation->block),
+                              realisation->terminal_pattern, &total);
+    for (size_t lane = 0; lane < task->points; lane++)
+        per_spin(conditions, &total, (int)lane, plan_spins(plan, 0), result + lane * QUANTITIES);
 }
 
-const Method method_fixed = {1, prepare, make_workspace, work, drive_points};
+static void plan_part(const Request *request, Part *part) {
+    static const Algorithm FIXED = {1, LANES, prepare, make_workspace, work, drive_points};
+    plan_with(plan_begin(request, part), &FIXED);
+}
+
+const Method method_fixed = {
+    .name = "fixed",
+    .option = "dilution",
+    .parameters = {LATTICE_PARAMETERS(AXIS_NO_X), &LIST_VACANT},
+    .outputs = OBSERVABLES,
+    .has_cell = true,
+    .is_one_lattice = true,
+    .limit = &PATTERN_LIMIT,
+    .plan = plan_part,
+    .cost = sites_of_case,
+};

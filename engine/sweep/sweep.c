@@ -1,58 +1,52 @@
-/* Takes a sweep through its parts. */
+#include "sweep/sweep.h"
+
+#include "kernel/kernel.h"
+#include "run/threads.h"
 #include "support/arithmetic.h"
-#include "sweep/job.h"
-#include "sweep/validation.h"
 
-/* A level's share of the work, for the progress report. Larger lattices need fewer samples. */
-static double weight_of(const FirnSweep *sweep, size_t place) {
-    int level = (int)sweep->level.values[place];
-    switch (sweep->dilution.method) {
-    case FIRN_NONE:
-        return level + 1;
-    case FIRN_QUENCHED:
-        return 1;
-    default:
-        return (double)firn_lattice_size(&sweep->cell, level).sites;
-    }
+const char *sweep_problem(const Request *request) {
+    return kernel_problem() ? kernel_problem() : request_problem(request);
 }
 
-static void run_parts(void *context) {
-    Job *job = context;
-    const FirnSweep *sweep = &job->sweep;
-    double weight_left = 0;
-    for (size_t level = 0; level < sweep->level.count; level++)
-        weight_left += weight_of(sweep, level) * (double)sweep->x.count;
-    for (Part part = {0}; part.level < sweep->level.count; part.level++) {
-        for (part.first_x = 0; part.first_x < sweep->x.count; part.first_x += part.x_count) {
-            abandon_if_interrupted(&job->escape);
-            part.x_count = MIN(job_method(job, part)->most_x, sweep->x.count - part.first_x);
-            double weight = weight_of(sweep, part.level) * (double)part.x_count;
-            weight_left -= weight;
-            job->later_share = MAX(weight_left, 0) / weight;
-            job->part_cost_done = 0;
-            job_plan(job, part);
-            job->plan.method->drive(&job->plan);
-        }
-    }
+static void plan(void *context, Part *part) {
+    const Request *request = context;
+    request->method->plan(request, part);
 }
 
-FirnStatus sweep_with_delegate(const FirnSweep *sweep, FirnResults *results, const FirnWatch *watch,
-                               const Delegate *delegate) {
-    results->accuracy = FIRN_EXACT;
-    results->samples = 0;
-    results->problem = kernel_problem() ? kernel_problem() : sweep_problem(sweep);
-    if (results->problem)
-        return FIRN_INVALID;
-    Job *job = job_open(sweep, results->jackknife != NULL, watch);
-    if (!job)
-        return FIRN_NO_MEMORY;
-    job->results = results;
-    job->delegate = delegate;
-    FirnStatus status = attempt(&job->escape, run_parts, job);
-    job_close(job);
+static double cost(const void *context, size_t which) {
+    const Request *request = context;
+    return request->method->cost(request, which);
+}
+
+Job sweep_job(Request *request) {
+    return (Job){(size_t)request_span(request, OUTER_AXIS), request, plan,
+                 request->method->cost ? cost : NULL};
+}
+
+FirnStatus sweep_run(Request *request, const FirnWatch *watch, const Ranks *ranks,
+                     const Checkpoint *checkpoint) {
+    Run run;
+    run_open(&run, sweep_job(request), watch);
+    run.ranks = ranks;
+    run.checkpoint = checkpoint;
+    FirnStatus status = run_job(&run);
+    run_close(&run);
     return status;
 }
 
-FirnStatus firn_sweep(const FirnSweep *sweep, FirnResults *results, const FirnWatch *watch) {
-    return sweep_with_delegate(sweep, results, watch, NULL);
+/* Threads pay here because the time goes to the system's clearing of fresh pages. */
+enum { ROWS_AT_ONCE = 1 << 18 };
+
+void fill_axis_column(FirnAxis axis, size_t each, size_t rows, double *column) {
+#pragma omp parallel for num_threads(rows > ROWS_AT_ONCE ? threads_to_be_had(firn_threads()) : 1)
+    for (size_t first = 0; first < rows; first += ROWS_AT_ONCE) {
+        size_t place = first / each % axis.count, repeats = first % each;
+        for (size_t row = first; row < MIN(rows, first + ROWS_AT_ONCE); row++) {
+            column[row] = axis.values[place];
+            if (++repeats < each)
+                continue;
+            repeats = 0;
+            place = place + 1 < axis.count ? place + 1 : 0;
+        }
+    }
 }

@@ -3,8 +3,8 @@
 #include <omp.h>
 #include <stdio.h>
 
+#include "kernel/kernel.h"
 #include "kernel/vector.h"
-#include "sweep/job.h"
 
 enum { CHAINS = 12, REPEATS = 20, PASSES = 10000000 };
 
@@ -73,9 +73,19 @@ static void count_convolve(const Lanes *weights, int shifts, int count, Planes s
     operations += 2 * LANES * shifts * count;
 }
 
-static FirnStatus count_round(void *counter, Job *job, const Round *round) {
-    job->kernel = counter;
-    return job_compute(job, round);
+/* The linker puts this in place of `kernel_in_use`. */
+const Kernel *__real_kernel_in_use(void),
+    *__wrap_kernel_in_use(void); // NOLINT(*reserved-identifier)
+
+const Kernel *__wrap_kernel_in_use(void) {
+    static Kernel counter;
+    real = __real_kernel_in_use();
+    counter = *real;
+    counter.run = count_run;
+    counter.weigh = count_weigh;
+    counter.multiply = count_multiply;
+    counter.convolve = count_convolve;
+    return &counter;
 }
 
 static double operations_of_surface(void) {
@@ -94,13 +104,7 @@ static double operations_of_surface(void) {
                          .couplings = {{1, &one}},
                          .level = {1, &level}};
     firn_set_threads(1);
-    real = kernel_in_use();
-    Kernel counter = *real;
-    counter.run = count_run;
-    counter.weigh = count_weigh;
-    counter.multiply = count_multiply;
-    counter.convolve = count_convolve;
-    sweep_with_delegate(&surface, &(FirnResults){0}, NULL, &(Delegate){count_round, &counter, 0});
+    firn_sweep(&surface, &(FirnResults){0}, NULL);
     return operations;
 }
 

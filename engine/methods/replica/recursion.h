@@ -1,4 +1,5 @@
-/* The replica recursion at one point, with one number of vacancies in each lane. */
+/* The replica recursion at one point, with one number of vacancies in each lane. Each level's block
+ * for k vacancies is a mean, with weights that add up to 1, of cells decimated from mean copies. */
 #ifndef FIRN_RECURSION_H
 #define FIRN_RECURSION_H
 
@@ -17,11 +18,11 @@ typedef struct {
 } Scheme;
 
 /* One thread's room. */
-typedef struct Desk Desk;
-Desk *desk_new(Plan *plan, const Scheme *largest, const Stages *stages);
+typedef struct Arrays Arrays;
+Arrays *arrays_new(Plan *plan, const Scheme *largest, const Stages *stages);
 
 /* Writes the quantities per spin for each of the part's x. */
 void recursion_run(const Plan *plan, const Conditions *conditions, const Scheme *scheme,
-                   const Stages *stages, const Desk *desk, double *result);
+                   const Stages *stages, const Arrays *arrays, double *result);
 
 #endif

@@ -1,10 +1,11 @@
-/* The paper's replica scheme: one block for each number of vacancies. Only the last sum depends on
- * x. */
-#include "methods/classes.h"
-#include "methods/methods.h"
+/* The replica scheme of Fortin's paper (its appendix B): each level keeps one mean block for each
+ * number of vacancies, and decimates cells of such means. Only the last sum depends on x. */
 #include "methods/replica/recursion.h"
-#include "support/arithmetic.h"
-#include "sweep/points.h"
+#include "renormalisation/classes.h"
+#include "renormalisation/observables.h"
+
+static const Parameter SETTING_WEIGHTS = {CHOICE("weights", "binomial", "gaussian"),
+                                          .given_to = TO_CONSTRUCTOR};
 
 enum { MOST_X = 2048 };
 
@@ -14,41 +15,41 @@ typedef struct {
 } Recursion;
 
 static Averaged averaged(Plan *plan, Circuit circuit, int sites) {
-    Averaged result = {circuit, sites + 1, NEW(&plan->scope, (sites + 1UL) * circuit.slots, Form)};
+    Averaged result = {circuit, sites + 1, NEW(plan->scope, (sites + 1UL) * circuit.slots, Form)};
     double patterns = 1;
     for (int vacancies = 0; vacancies <= sites; vacancies++) {
         for (int slot = 0; slot < circuit.slots; slot++) {
             Form *form = &result.means[vacancies * circuit.slots + slot];
-            *form = form_begin(&plan->scope, &circuit, &plan->job->terms);
+            *form = form_begin(plan->scope, &circuit, &plan->sweep->terms);
             for (int pattern = 0; pattern < circuit.patterns; pattern++)
                 if (count_bits(pattern) == vacancies)
                     form_add_sum(form, &circuit_outputs(&circuit, pattern)[slot], 1 / patterns);
-            form_finish(&plan->scope, form);
+            form_finish(plan->scope, form);
         }
         patterns = patterns * (sites - vacancies) / (vacancies + 1);
     }
     return result;
 }
 
-static Scheme scheme_for(Plan *plan, const Blueprint *blueprint) {
-    Scope *scope = &plan->scope;
-    Interner *terms = &plan->job->terms;
-    Scheme scheme = {.bond = circuit_for_bond(scope, terms, plan->cell, blueprint->symmetry)};
-    Circuit step = circuit_for_step(scope, terms, blueprint);
-    Circuit closing = circuit_for_closing(scope, terms, plan->cell, blueprint->symmetry);
+static Scheme scheme_for(Plan *plan, const Decimation *decimation) {
+    Scope *scope = plan->scope;
+    Interner *terms = &plan->sweep->terms;
+    Scheme scheme = {.bond = circuit_for_bond(scope, terms, plan->cell, decimation->symmetry)};
+    Circuit step = circuit_for_step(scope, terms, decimation);
+    Circuit closing = circuit_for_closing(scope, terms, plan->cell, decimation->symmetry);
     scheme.step = averaged(plan, step, cell_inner_sites(plan->cell));
     scheme.closing = averaged(plan, closing, TERMINALS);
     return scheme;
 }
 
 static void prepare(Plan *plan) {
-    Recursion *recursion = plan->data = NEW(&plan->scope, 1, Recursion);
-    Blueprint blueprint = {.cell = plan->cell, .alike = true, .pattern = EVERY_PATTERN};
-    blueprint.symmetry = symmetry_with_mirror(&plan->scope, &plan->job->terms, &blueprint);
-    recursion->schemes[false] = scheme_for(plan, &blueprint);
-    blueprint.symmetry |= ZERO_FIELD;
-    recursion->schemes[true] = scheme_for(plan, &blueprint);
-    stages_plan(&recursion->stages, plan);
+    Recursion *recursion = plan->data = NEW(plan->scope, 1, Recursion);
+    Decimation decimation = {.cell = plan->cell, .alike = true, .pattern = EVERY_PATTERN};
+    decimation.symmetry = symmetry_with_mirror(plan->scope, &plan->sweep->terms, &decimation);
+    recursion->schemes[false] = scheme_for(plan, &decimation);
+    decimation.symmetry |= ZERO_FIELD;
+    recursion->schemes[true] = scheme_for(plan, &decimation);
+    stages_plan(&recursion->stages, plan, integer_for(plan->sweep->request, &SETTING_WEIGHTS));
 
     double cost = 10;
     for (int level = 1; level <= plan->level; level++) {
@@ -57,24 +58,19 @@ static void prepare(Plan *plan) {
         cost += 2.0 * rows->tile_count * TILE / LANES *
                 recursion->schemes[false].step.circuit.registers;
     }
-    plan_points(plan, 1, cost);
+    plan_points(plan, cost);
 }
 
 static void *make_workspace(Plan *plan) {
     const Recursion *recursion = plan->data;
-    return desk_new(plan, &recursion->schemes[false], &recursion->stages);
+    return arrays_new(plan, &recursion->schemes[false], &recursion->stages);
 }
 
-static void work(const Plan *plan, Conditions *conditions, void *desk, const Task *task,
+static void work(const Plan *plan, Conditions *conditions, void *arrays, const Task *task,
                  double *result) {
     const Recursion *recursion = plan->data;
-    for (size_t i = 0; i < task->points; i++) {
-        size_t point = task->first_point + i;
-        conditions_set(plan, conditions, point, 1);
-        const Scheme *scheme = &recursion->schemes[is_in_zero_field(&plan->job->sweep, point)];
-        recursion_run(plan, conditions, scheme, &recursion->stages, desk,
-                      result + i * plan->part.x_count * QUANTITIES);
-    }
+    const Scheme *scheme = &recursion->schemes[is_in_zero_field(plan->sweep, task->first_point)];
+    recursion_run(plan, conditions, scheme, &recursion->stages, arrays, result);
 }
 
 /* A mean block is exact only where all the patterns that it stands for give the same block. */
@@ -82,18 +78,33 @@ static bool is_exact(Plan *plan) {
     int inner_sites = cell_inner_sites(plan->cell);
     if (plan->level != 1)
         return plan->level == 0 || inner_sites == 0;
-    Interner terms = {.scope = &plan->scope};
-    Catalogue *classes = catalogue_new(&plan->scope, &terms, plan->cell);
+    Interner terms = {.scope = plan->scope};
+    Catalogue *classes = catalogue_new(plan->scope, &terms, plan->cell);
     return classes_reach(classes, 1) && catalogue_count(classes, 1) == inner_sites + 1;
 }
 
 static void drive(Plan *plan) {
     bool is_diluted = false;
-    for (size_t x = 0; x < plan->part.x_count; x++)
+    for (size_t x = 0; x < plan->x_count; x++)
         is_diluted |= plan->x[x] > 0 && plan->x[x] < 1;
     if (is_diluted && !is_exact(plan))
-        plan->job->results->accuracy = FIRN_APPROXIMATION;
+        plan->sweep->request->results->accuracy = FIRN_APPROXIMATION;
     drive_points(plan);
 }
 
-const Method method_replica = {MOST_X, prepare, make_workspace, work, drive};
+static void plan_part(const Request *request, Part *part) {
+    static const Algorithm REPLICA = {MOST_X, 1, prepare, make_workspace, work, drive};
+    plan_with(plan_begin(request, part), &REPLICA);
+}
+
+const Method method_replica = {
+    .name = "replica",
+    .option = "dilution",
+    .parameters = {LATTICE_PARAMETERS(AXIS_X), &SETTING_WEIGHTS},
+    .outputs = OBSERVABLES,
+    .has_cell = true,
+    .limit = &(const Limit){{FIRN_MAX_REPLICA_SITES, FIRN_MAX_SIZE},
+                            "the lattice has more than FIRN_MAX_REPLICA_SITES sites"},
+    .plan = plan_part,
+    .cost = sites_of_case,
+};

@@ -18,12 +18,13 @@ static int inner_sites(const Plan *plan, int level) {
 typedef struct {
     const Plan *plan;
     const size_t *order;
+    bool is_gaussian;
 } Dilutions;
 
 static Span write_dilution(const void *context, int row, double *weights) {
     const Dilutions *dilutions = context;
     const Plan *plan = dilutions->plan;
-    bool is_gaussian = plan->job->sweep.dilution.gaussian && plan->level > LAST_BINOMIAL_LEVEL;
+    bool is_gaussian = dilutions->is_gaussian && plan->level > LAST_BINOMIAL_LEVEL;
     return (is_gaussian ? gaussian_weights : binomial_weights)(
         inner_sites(plan, plan->level), plan->x[dilutions->order[row]], weights);
 }
@@ -58,7 +59,7 @@ static Span write_mean(const void *context, int row, double *weights) {
 static Lanes *shares_of_cell(Plan *plan, int level, const Band *band, const Nodes *nodes) {
     int own = cell_inner_sites(plan->cell), sites = inner_sites(plan, level);
     int rows = band->tile_count * TILE, end = nodes ? nodes->count + own : sites + 1;
-    Lanes *shares = NEW(&plan->scope, (size_t)rows / LANES * (own + 1), Lanes);
+    Lanes *shares = NEW(plan->scope, (size_t)rows / LANES * (own + 1), Lanes);
     for (int i = 0, row = band->first_row; i < rows && row < end; i++, row++) {
         double weights[FIRN_MAX_INNER_SITES + 1];
         Span span = hypergeometric_weights(sites, own, nodes ? nodes->at[row] : row, weights);
@@ -81,15 +82,15 @@ static Shortcut shortcut_for(Plan *plan, Copies *copies, const Band *from_nodes)
         return shortcut;
     for (copies->shift = 0; copies->shift <= own; copies->shift++) {
         shortcut.shifts[copies->shift] =
-            band_new(&plan->scope, wanted, columns, write_shift, copies);
+            band_new(plan->scope, wanted, columns, write_shift, copies);
         shortcut.nodes = span_hull(shortcut.nodes, shortcut.shifts[copies->shift].columns);
     }
-    shortcut.roughness = band_new(&plan->scope, shortcut.runs, columns, write_roughness, copies);
+    shortcut.roughness = band_new(plan->scope, shortcut.runs, columns, write_roughness, copies);
     return shortcut;
 }
 
 static Stage stage_for(Plan *plan, int level, Span wanted) {
-    Scope *scope = &plan->scope;
+    Scope *scope = plan->scope;
     int own = cell_inner_sites(plan->cell);
     Copies copies = {.sites_of_one = inner_sites(plan, level - 1)};
     copies.sites = copies.sites_of_one * plan->cell->copy_count;
@@ -105,19 +106,19 @@ static Stage stage_for(Plan *plan, int level, Span wanted) {
     return stage;
 }
 
-void stages_plan(Stages *stages, Plan *plan) {
-    stages->x_of_row = NEW(&plan->scope, plan->part.x_count, size_t);
-    gsl_sort_index(stages->x_of_row, plan->x, 1, plan->part.x_count);
+void stages_plan(Stages *stages, Plan *plan, bool is_gaussian) {
+    stages->x_of_row = NEW(plan->scope, plan->x_count, size_t);
+    gsl_sort_index(stages->x_of_row, plan->x, 1, plan->x_count);
     Band *reader = stages->over_x;
-    reader[AT_EVERY_COUNT] = band_new(&plan->scope, (Span){0, (int)plan->part.x_count - 1},
-                                      inner_sites(plan, plan->level) + 1, write_dilution,
-                                      &(Dilutions){plan, stages->x_of_row});
+    reader[AT_EVERY_COUNT] =
+        band_new(plan->scope, (Span){0, (int)plan->x_count - 1}, inner_sites(plan, plan->level) + 1,
+                 write_dilution, &(Dilutions){plan, stages->x_of_row, is_gaussian});
     for (int level = plan->level; level > 0; level--) {
         Stage *stage = &stages->to_level[level];
         *stage = stage_for(plan, level, reader[AT_EVERY_COUNT].columns);
         if (stage->shortcut.pays)
             reader[AT_NODES] =
-                band_product(&plan->scope, &reader[AT_EVERY_COUNT], &stage->from_nodes);
+                band_product(plan->scope, &reader[AT_EVERY_COUNT], &stage->from_nodes);
         reader = stage->to_nodes;
     }
 }

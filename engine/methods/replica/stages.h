@@ -3,7 +3,7 @@
 #define FIRN_STAGES_H
 
 #include "methods/replica/band.h"
-#include "sweep/job.h"
+#include "renormalisation/plan.h"
 
 /* Where a level's blocks are known. The nodes will do if the blocks are smooth between them. */
 typedef enum { AT_EVERY_COUNT, AT_NODES, GRIDS } Grid;
@@ -31,6 +31,6 @@ typedef struct {
     size_t *x_of_row; /* over_x has its rows by rising x, which keeps its tiles narrow */
 } Stages;
 
-void stages_plan(Stages *stages, Plan *plan);
+void stages_plan(Stages *stages, Plan *plan, bool is_gaussian);
 
 #endif

@@ -1,4 +1,5 @@
-/* The weights of the replica scheme. They depend on neither T nor h.
+/* The weights of the replica scheme: binomial, hypergeometric (the paper's D), and those of
+ * barycentric Lagrange interpolation. Each set adds up to 1, and depends on neither T nor h.
  * Functions that take `weights` write them at their vacancy counts, and return the counts written.
  */
 #ifndef FIRN_WEIGHTS_H

@@ -6,6 +6,7 @@ local dilutions = require "firn.physics.dilution".dilution
 local energies = require "firn.fitting.points".energies
 local errors = require "firn.errors"
 local Lattice = require "firn.physics.lattice".Lattice
+local methods = require "firn.physics.methods"
 local model = require "firn.fitting.model".model
 local sweep = require "firn.physics.sweep".sweep
 
@@ -29,7 +30,7 @@ local OPTIONS = {
 ---@return firn.Dilution
 ---@return boolean holds_x
 local function freeze(lattice, dilution)
-  if dilution.method ~= "quenched" then return dilution, false end
+  if not methods.named[dilution.method].has_errors then return dilution, false end
   local J = math.abs(lattice.couplings.J)
   -- At x = 0 and 1 every lattice is exact, so the dilution's own x cannot tell.
   local probe = sweep { lattice = lattice, dilution = dilutions.quenched { x = 0.5, samples = 64 }, T = J,
@@ -141,7 +142,7 @@ return function(given)
     check.refuse("the lattice's J", "other than 0, since it sets the scale of temperature", J)
   end
   local dilution, holds_x = freeze(lattice, options.dilution or dilutions.none())
-  local diluted = dilution.method == "replica" or dilution.method == "quenched"
+  local diluted = methods.takes(methods.named[dilution.method], "x")
   local term = {
     name = "lattice",
     params = { "C0", "J", table.unpack(couplings) },

@@ -25,8 +25,9 @@ local function axis(item, low, high)
   end
 end
 
-axes.temperature = axis(check.nonnegative, 0, LARGEST)
-axes.energy = axis(check.finite, -LARGEST, LARGEST)
+axes.nonnegative = axis(check.nonnegative, 0, LARGEST)
+axes.positive = axis(check.positive, 5e-324, LARGEST)
+axes.finite = axis(check.finite, -LARGEST, LARGEST)
 axes.fraction = axis(check.fraction, 0, 1)
 
 ---A kind for an axis of whole numbers.
@@ -43,6 +44,13 @@ function axes.whole(low, high)
     end
     return core.column_integers(values)
   end
+end
+
+---A list of a lattice's sites, which may be empty.
+---@type firn.Kind
+function axes.sites(value, what)
+  if check.length(value, what) == 0 then return core.column_new({}, 0) end
+  return axes.whole(1, core.limits.pattern_sites)(value, what)
 end
 
 ---Refuses too many rows from the lengths alone, before any axis is copied.

@@ -2,8 +2,16 @@
 local check = require "firn.check"
 local core = require "firn.core"
 local counted = require "firn.counted"
+local errors = require "firn.errors"
 local limits = require "firn.physics.limits"
+local names = require "firn.physics.names"
 local object = require "firn.object"
+local suggest = require "firn.suggest"
+
+---@class firn.CellShape
+---@field sites integer 1 and 2 are the terminals
+---@field copies integer[][] each { p, q }, with the copy's first terminal on p
+---@field bonds (integer|string)[][] each { p, q, the coupling's name }
 
 ---@class firn.Lattice
 ---@field name "tetrahedral"|"diamond"|"wheatstone"|"cell"
@@ -73,9 +81,38 @@ local function describe(lattice, axes)
   return table.concat(parts, ", ")
 end
 
+local EDGES = { name = ":edges()", most = { bonds = 2000000 } }
+
+---The top cell's sites keep their numbers, and each copy's inner sites follow in turn.
+---@param lattice firn.LatticeState
+---@return number[][] edges each { site, site, coupling }
+local function edges_of(lattice)
+  local cell, couplings = lattice.cell, lattice.couplings
+  limits.require_size(cell, lattice.level, EDGES)
+  local edges, numbered = {}, 2
+
+  ---@param level integer
+  ---@param first integer
+  ---@param second integer
+  local function add_block(level, first, second)
+    if level == 0 then
+      edges[#edges + 1] = { first, second, couplings.J }
+      return
+    end
+    local sites = { first, second }
+    for i = 3, cell.sites do sites[i] = numbered + i - 2 end
+    numbered = numbered + cell.sites - 2
+    for _, copy in ipairs(cell.copies) do add_block(level - 1, sites[copy[1]], sites[copy[2]]) end
+    for _, bond in ipairs(cell.bonds) do edges[#edges + 1] = { sites[bond[1]], sites[bond[2]], couplings[bond[3]] } end
+  end
+
+  add_block(lattice.level, 1, 2)
+  return edges
+end
+
 local Lattice = object.class {
   name = "lattice",
-  methods = { edges = function(state) return require "firn.physics.edges"(state) end },
+  methods = { edges = edges_of },
   field = function(state, key) return FIELDS[key] and deep_copy(state[key]) end,
   metamethods = { __tostring = function(state) return describe(state) end },
 }
@@ -137,6 +174,64 @@ function lattice.wheatstone(given)
   return new { name = "wheatstone", level = options.level, cell = cell, couplings = { J = options.J or 1 } }
 end
 
+---@param value any
+---@param what string
+---@param sites integer
+---@param form string[] what the members are
+---@return any[]
+local function link(value, what, sites, form)
+  local length = check.length(value, what)
+  if length ~= #form then
+    errors.raise("%s must be { %s }, but has %s", what, table.concat(form, ", "), counted(length, "item"))
+  end
+  local members = {}
+  for i, member in ipairs(form) do
+    local kind = member == "site" and check.integer(1, sites) or check.string
+    members[i] = kind(check.item(value, i, what), ("%s %s of %s"):format(i <= 2 and "each" or "the", member, what))
+  end
+  if members[1] == members[2] then errors.raise("%s joins site %d to itself", what, members[1]) end
+  return members
+end
+
+---@param list any
+---@param option "copies"|"bonds"
+---@param most integer
+---@param read fun(value: any, what: string): any[]
+---@return any[][]
+local function links(list, option, most, read)
+  local what, items = ("option '%s'"):format(option), {}
+  local count = check.length(list, what)
+  limits.require_count(count, most, option .. " in a cell")
+  for i = 1, count do items[i] = read(check.item(list, i, what), ("item %d of %s"):format(i, what)) end
+  return items
+end
+
+---Checks a user's cell.
+---@param sites integer
+---@param copies any
+---@param bonds any
+---@param couplings table<string, number>
+---@return firn.CellShape
+local function checked_cell(sites, copies, bonds, couplings)
+  limits.require_count(sites - 2, core.limits.inner_sites, "inner sites in a cell (option 'sites' less 2)")
+  local known = check.sorted_keys(couplings)
+  limits.require_count(#known, core.limits.couplings, "couplings")
+  for _, name in ipairs(known) do names.refuse_taken(check.name(name, "a coupling's name"), "coupling") end
+  local cell = { sites = sites }
+  cell.copies = links(copies, "copies", core.limits.copies, function(value, what)
+    return link(value, what, sites, { "site", "site" })
+  end)
+  if #cell.copies == 0 then errors.raise "option 'copies' is empty: a cell needs at least one copy" end
+  cell.bonds = links(bonds, "bonds", core.limits.cell_bonds, function(value, what)
+    local bond = link(value, what, sites, { "site", "site", "coupling" })
+    if not couplings[bond[3]] then
+      errors.raise("%s has the unknown coupling %s; %s", what, errors.describe(bond[3]), suggest(bond[3], known))
+    end
+    return bond
+  end)
+  return cell
+end
+
 ---@param given firn.CellOptions
 ---@return firn.Lattice
 function lattice.cell(given)
@@ -146,7 +241,7 @@ function lattice.cell(given)
   }, { "level", "sites", "copies" })
   local couplings = options.couplings or {}
   couplings.J = couplings.J or 1
-  local cell = require "firn.physics.cell"(options.sites, options.copies, options.bonds or {}, couplings)
+  local cell = checked_cell(options.sites, options.copies, options.bonds or {}, couplings)
   return new { name = "cell", level = options.level, cell = cell, couplings = couplings,
     title = ("lattice of a %d-site cell"):format(cell.sites) }
 end

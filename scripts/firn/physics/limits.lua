@@ -4,14 +4,7 @@ local errors = require "firn.errors"
 
 local limits = {}
 
----The most sites and bonds for each use of a lattice.
-local MOST = {
-  ["any lattice"] = { sites = core.limits.size, bonds = core.limits.size },
-  replica = { sites = core.limits.replica_sites },
-  quenched = { sites = core.limits.pattern_sites, bonds = core.limits.pattern_bonds },
-  fixed = { sites = core.limits.pattern_sites, bonds = core.limits.pattern_bonds },
-  [":edges()"] = { bonds = 2000000 },
-}
+local ANY_LATTICE = { name = "any lattice", most = { sites = core.limits.size, bonds = core.limits.size } }
 
 ---A count for a message: 50000, but 2e7.
 ---@param count number
@@ -43,15 +36,15 @@ end
 ---Refuses a lattice that is too large for a use, such as a method.
 ---@param cell firn.CellShape
 ---@param level integer
----@param use? string
+---@param use? { name: string, most?: table<string, integer> }
 function limits.require_size(cell, level, use)
-  use = MOST[use] and excess_of(cell, level, MOST[use]) and use or "any lattice"
-  local excess = excess_of(cell, level, MOST[use])
+  use = use and use.most and excess_of(cell, level, use.most) and use or ANY_LATTICE
+  local excess = excess_of(cell, level, use.most)
   if not excess then return end
   local highest = level - 1
-  while excess_of(cell, highest, MOST[use]) do highest = highest - 1 end
+  while excess_of(cell, highest, use.most) do highest = highest - 1 end
   errors.raise("level %d has too many %s: the limit for %s is %s %s, which allows this lattice up to level %d",
-    level, excess, use, limits.show(MOST[use][excess]), excess, highest)
+    level, excess, use.name, limits.show(use.most[excess]), excess, highest)
 end
 
 ---@param count number

@@ -1,14 +1,12 @@
--- The names that a sweep's options and columns take, and that users' own must stay clear of.
+-- The names that users' own couplings and observables must stay clear of. The list never grows: a script's name wins
+-- over one that a later release brings.
 local errors = require "firn.errors"
 
 local names = {}
 
----In the engine's order.
-names.OBSERVABLES = { "F", "E", "S", "Cv", "M", "chi", "DeltaF" }
-
 ---@type table<string, string>
 local TAKEN = { T = "an axis", h = "an axis", x = "an axis", level = "an axis" }
-for _, name in ipairs(names.OBSERVABLES) do
+for _, name in ipairs { "F", "E", "S", "Cv", "M", "chi", "DeltaF" } do
   TAKEN[name], TAKEN[name .. "_err"] = "a built-in observable", "a built-in observable's error"
 end
 

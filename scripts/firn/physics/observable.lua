@@ -1,8 +1,11 @@
--- Observables: the seven that the engine computes, and users' own, which are functions of those.
+-- Observables: the outputs of the engine's methods, and users' own, which are functions of those.
 local check = require "firn.check"
+local core = require "firn.core"
 local errors = require "firn.errors"
+local methods = require "firn.physics.methods"
 local names = require "firn.physics.names"
 local object = require "firn.object"
+local progress = require "firn.progress"
 local suggest = require "firn.suggest"
 
 ---@class firn.Observable
@@ -10,7 +13,6 @@ local suggest = require "firn.suggest"
 ---@field label string for a plot's axis
 
 ---@class firn.ObservableState: firn.Observable
----@field index? integer a built-in one's place in the engine's order
 ---@field value? fun(p: table<string, number>): number a user's
 
 ---@class firn.ObservableOptions
@@ -18,11 +20,7 @@ local suggest = require "firn.suggest"
 ---@field label? string for a plot's axis; the name by default
 ---@field value fun(p: table<string, number>): number gets the axes and the seven built-in observables
 
-local MEANINGS = {
-  F = "free energy", E = "energy", S = "entropy", Cv = "heat capacity", M = "magnetisation", chi = "susceptibility",
-  DeltaF = "fluctuation",
-}
-local SYMBOLS = { chi = "χ", DeltaF = "ΔF" }
+local ROWS_PER_UPDATE = 256
 
 local Observable = object.class {
   name = "observable",
@@ -34,10 +32,13 @@ local Observable = object.class {
   },
 }
 
-local observables = {}
-for index, name in ipairs(names.OBSERVABLES) do
-  observables[name] = Observable.new { name = name, label = MEANINGS[name] .. " " .. (SYMBOLS[name] or name),
-    index = index }
+local observables, built_in = {}, {}
+for _, method in ipairs(methods.all) do
+  for _, output in ipairs(method.outputs) do
+    if not observables[output.name] then
+      observables[output.name], built_in[#built_in + 1] = Observable.new(output), output.name
+    end
+  end
 end
 
 ---@param given firn.ObservableOptions
@@ -53,7 +54,7 @@ end
 ---@type firn.Kind
 local function one(value, what)
   if type(value) == "string" and not observables[value] then
-    errors.raise("unknown observable %s; %s", errors.describe(value), suggest(value, names.OBSERVABLES))
+    errors.raise("unknown observable %s; %s", errors.describe(value), suggest(value, built_in))
   end
   return Observable.state(observables[value] or value) or check.refuse(what, "an observable or its name", value)
 end
@@ -64,4 +65,64 @@ local function list(value, what)
   return check.is_plain_table(value) and check.list(one, 1)(value, what) or { one(value, what) }
 end
 
-return { observable = observable, observables = observables, list = list }
+---@param request firn.Request
+---@param row integer
+---@return table<string, number>
+local function point_at(request, row)
+  local point = {}
+  for name, axis in pairs(request.axes) do point[name] = axis.values[(row - 1) // axis.each % #axis.values + 1] end
+  return point
+end
+
+---@param observable firn.ObservableState
+---@param point table<string, number>
+---@return number
+local function value_at(observable, point)
+  local what = "observable " .. errors.describe(observable.name)
+  local value = errors.callback(what, observable.value, point)
+  if type(value) ~= "number" then check.refuse("the value of " .. what, "a number", value) end
+  return value
+end
+
+---A user's observable, row by row.
+---@param observable firn.ObservableState
+---@param request firn.Request
+---@param columns firn.Column[] the built-in observables
+---@return firn.Column
+local function values_of(observable, request, columns)
+  local bar <close> = progress.start(observable.name)
+  local values, outputs = {}, request.method.outputs
+  for row = 1, request.rows do
+    local point = point_at(request, row)
+    for i, output in ipairs(outputs) do point[output.name] = columns[i][row] end
+    values[row] = value_at(observable, point) + 0.0
+    if row % ROWS_PER_UPDATE == 0 then bar:update(row / request.rows) end
+  end
+  return core.column_new(values, request.rows)
+end
+
+---The jackknife's standard error.
+---@param observable firn.ObservableState
+---@param request firn.Request
+---@param row integer
+---@param left_out number[] the built-in observables without each group of samples in turn
+---@return number
+local function jackknife_error(observable, request, row, left_out)
+  local outputs = request.method.outputs
+  local groups, first, sum, squares = #left_out // #outputs, nil, 0, 0
+  for group = 0, groups - 1 do
+    local point = point_at(request, row)
+    for i, output in ipairs(outputs) do point[output.name] = left_out[group * #outputs + i] end
+    local value = value_at(observable, point)
+    first = first or value
+    local shift = value == first and 0.0 or value - first + 0.0 -- an infinite value has no error either
+    sum, squares = sum + shift, squares + shift * shift
+  end
+  local variance = (groups - 1) / groups * (squares - sum * sum / groups)
+  return variance < 0 and 0.0 or math.sqrt(variance)
+end
+
+return {
+  observable = observable, observables = observables, list = list, values_of = values_of,
+  jackknife_error = jackknife_error,
+}

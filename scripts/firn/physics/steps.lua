@@ -5,7 +5,7 @@ local Dilution = require "firn.physics.dilution".Dilution
 local errors = require "firn.errors"
 local from_columns = require "firn.tables.table".from_columns
 local Lattice = require "firn.physics.lattice".Lattice
-local new_meta = require "firn.physics.meta"
+local methods = require "firn.physics.methods"
 local new_request = require "firn.physics.request"
 local progress = require "firn.progress"
 
@@ -18,14 +18,15 @@ local progress = require "firn.progress"
 local function steps(given)
   local options = check.options(given, { lattice = Lattice.kind, dilution = Dilution.kind }, { "lattice" })
   local dilution = options.dilution or { method = "none" }
-  if dilution.method ~= "none" and dilution.method ~= "fixed" then
-    errors.raise("option 'dilution' must be none or fixed, got %s: steps belong to one lattice", dilution.method)
+  if not methods.named[dilution.method].is_one_lattice then
+    errors.raise("option 'dilution' must be %s, got %s: steps belong to one lattice",
+      methods.choices(function(method) return method.is_one_lattice end), dilution.method)
   end
-  local meta = new_meta(options.lattice, dilution, {})
+  local request = new_request(dilution, { lattice = options.lattice, T = core.column_new({ 0.0 }, 1) })
+  local meta = request.meta
   meta.labels = { h = meta.labels.h, M_below = "M below the step", M_above = "M above the step" }
-  local request = new_request(options.lattice, dilution, {})
   local bar <close> = progress.start "steps"
-  local columns = { core.steps(request.description, function(fraction) bar:update(fraction) end) }
+  local columns = { core.steps(request.description, { progress = function(fraction) bar:update(fraction) end }) }
   return from_columns({ "h", "M_below", "M_above" }, columns, meta)
 end
 

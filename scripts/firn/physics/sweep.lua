@@ -2,15 +2,13 @@
 local axes = require "firn.physics.axes"
 local check = require "firn.check"
 local core = require "firn.core"
-local Dilution = require "firn.physics.dilution".Dilution
 local errors = require "firn.errors"
 local from_columns = require "firn.tables.table".from_columns
 local journal = require "firn.physics.journal"
 local Lattice = require "firn.physics.lattice".Lattice
-local names = require "firn.physics.names"
-local new_meta = require "firn.physics.meta"
+local methods = require "firn.physics.methods"
 local new_request = require "firn.physics.request"
-local observable_list = require "firn.physics.observable".list
+local observable = require "firn.physics.observable"
 local progress = require "firn.progress"
 
 ---@alias firn.Values number|number[]|firn.Column
@@ -29,54 +27,121 @@ local progress = require "firn.progress"
 ---@field per? "spin"|"site"|"lattice"
 ---@field [string] firn.Values
 
----@param given any
+local LONG_SECONDS = 3600
+
+---The pace is judged over at least this long, which also leaves out results that a journal replays.
+local WINDOW_SECONDS = 0.5
+
+---The object that chooses the method. Beside a lattice, an option that holds no such object may be a coupling.
+---@param given table
+---@param has_lattice boolean
+---@return table state
+local function chosen_in(given, has_lattice)
+  for _, option in ipairs(check.sorted_keys(methods.classes)) do
+    local class, what = methods.classes[option], ("option '%s'"):format(option)
+    local value = check.item(given, option, what)
+    if class.state(value) or value ~= nil and not has_lattice then return class.kind(value, what) end
+  end
+  return { method = methods.all[1].name }
+end
+
+---The kinds of the options. One that only a kindred method takes is known too, for a better message.
+---@param method firn.Method
+---@param couplings table<string, number>
 ---@param narrow fun(kind: firn.Kind): firn.Kind applied to each axis
+---@return table<string, firn.Kind> kinds
+---@return string[] required
+local function options_of(method, couplings, narrow)
+  local kinds = { [method.option] = methods.classes[method.option].kind, observables = observable.list }
+  local required = {}
+  if method.has_cell then kinds.lattice, required[1] = Lattice.kind, "lattice" end
+  for _, other in ipairs(methods.all) do
+    for _, parameter in ipairs(other.option == method.option and other.parameters or {}) do
+      local name = parameter.name
+      kinds[name] = parameter.to_sweep and parameter.role ~= "couplings" and function(_, what)
+        errors.raise("%s needs the %s %s, but the %s is %s", what, method.option,
+          methods.choices(function(one) return one.option == method.option and methods.takes(one, name) end),
+          method.option, method.name)
+      end or kinds[name]
+    end
+  end
+  for _, parameter in ipairs(method.parameters) do
+    local name, kind = parameter.name, methods.kind(parameter, parameter.role ~= "setting")
+    if parameter.to_sweep and parameter.role ~= "couplings" then
+      kinds[name] = parameter.role == "axis" and narrow(kind) or kind
+      if parameter.is_required and not parameter.to_constructor and name ~= "level" then table.insert(required, name) end
+    end
+  end
+  for name in pairs(method.has_cell and couplings or {}) do kinds[name] = narrow(axes.finite) end
+  return kinds, required
+end
+
+---@param given any
+---@param narrow fun(kind: firn.Kind): firn.Kind
+---@return table state of the object that chooses the method
 ---@return table options
 local function read_options(given, narrow)
-  local kinds = {
-    lattice = Lattice.kind, dilution = Dilution.kind, observables = observable_list,
-    per = check.one_of { "spin", "site", "lattice" },
-    T = narrow(axes.temperature), h = narrow(axes.energy), x = narrow(axes.fraction),
-    level = narrow(axes.whole(0, core.limits.level)),
-  }
-  local lattice = check.item(check.table(given == nil and {} or given, "the options"), "lattice", "option 'lattice'")
-  lattice = lattice ~= nil and Lattice.kind(lattice, "option 'lattice'")
-  for name in pairs(lattice and lattice.couplings or { J = 1, Jp = 1 }) do kinds[name] = narrow(axes.energy) end
-  axes.require_room(given or {})
-  local options = check.options(given, kinds, { "lattice", "T" })
+  given = check.table(given == nil and {} or given, "the options")
+  local lattice = check.item(given, "lattice", "option 'lattice'")
+  lattice = lattice ~= nil and Lattice.kind(lattice, "option 'lattice'") or nil
+  local state = chosen_in(given, lattice ~= nil)
+  local method = methods.named[state.method]
+  axes.require_room(given)
+  local options = check.options(given, options_of(method, lattice and lattice.couplings or { J = 1, Jp = 1 }, narrow))
   options.lattice = lattice or options.lattice -- the one whose couplings were allowed
-  options.dilution, options.per = options.dilution or { method = "none" }, options.per or "spin"
-  options.observables = options.observables or observable_list(names.OBSERVABLES, "the observables")
-  return options
+  options.observables = options.observables or method.outputs
+  return state, options
 end
 
 ---Tells the engine which observables to compute.
 ---@param request firn.Request
----@param options table
+---@param chosen firn.ObservableState[]
+---@return table<string, integer> index_of each of the method's outputs
 ---@return firn.ObservableState[] own the user's
-local function choose_observables(request, options)
-  local own, wanted, taken = {}, request.description.wanted, {}
-  for _, observable in ipairs(options.observables) do
-    local name = observable.name
-    for _, column in ipairs { name, options.dilution.method == "quenched" and name .. "_err" or nil } do
+local function choose_observables(request, chosen)
+  local method, index_of, own, taken = request.method, {}, {}, {}
+  for i, output in ipairs(method.outputs) do index_of[output.name] = i end
+  for _, one in ipairs(chosen) do
+    for _, column in ipairs { one.name, method.has_errors and one.name .. "_err" or nil } do
       if taken[column] or request.axes[column] then
         errors.raise("option 'observables' gives a second column named %s", errors.describe(column))
       end
       taken[column] = true
     end
-    if observable.value then own[#own + 1] = observable end
+    if one.value then
+      own[#own + 1] = one
+    elseif not index_of[one.name] then
+      errors.raise("the %s %s does not give the observable '%s'", method.name, method.option, one.name)
+    end
   end
-  for i, name in ipairs(names.OBSERVABLES) do wanted[i] = taken[name] or #own > 0 end
-  return own
+  for i, output in ipairs(method.outputs) do request.description.wanted[i] = taken[output.name] or #own > 0 end
+  request.description.with_jackknife = method.has_errors and #own > 0
+  return index_of, own
+end
+
+---Says once, on standard error, when sampling is going to take hours.
+---@param state table
+---@return fun(fraction: number) update
+local function new_forecast(state)
+  local since, done, announced = core.clock(), 0, false
+  return function(fraction)
+    local now = core.clock()
+    if announced or now - since < WINDOW_SECONDS then return end
+    local left = (1 - fraction) * (now - since) / (fraction > done and fraction - done or fraction)
+    since, done, announced = now, fraction, left > LONG_SECONDS and fraction > 0
+    if not announced then return end
+    local goal = state.samples and ("%d samples"):format(state.samples)
+      or "a tolerance of " .. core.number_text(state.tolerance)
+    errors.warn("%s will take about %s; going on", goal, progress.duration(left))
+  end
 end
 
 ---@param request firn.Request
----@param options table
----@return table outcome the engine's, with `own_errors` by observable and row
-local function compute(request, options)
-  local own, own_errors = choose_observables(request, options), {}
-  local samples = options.dilution.method == "quenched"
-  local forecast = samples and require "firn.physics.forecast"(options.dilution)
+---@param state table
+---@param own firn.ObservableState[]
+---@return table outcome the engine's, whose `errors` also has a column for each of `own`
+local function compute(request, state, own)
+  local forecast, own_errors = (state.samples or state.tolerance) and new_forecast(state), {}
   local bar <close> = progress.start "sweep"
   local hooks = { journal = journal.hook() }
   ---@param fraction number
@@ -84,51 +149,39 @@ local function compute(request, options)
     if forecast then forecast(fraction) end
     bar:update(fraction)
   end
-  for _, observable in ipairs(own) do own_errors[observable] = {} end
-  ---@param row number
+  for _, one in ipairs(own) do own_errors[one] = {} end
+  ---@param row integer
   ---@param left_out number[]
   function hooks.jackknife(row, left_out)
-    for _, observable in ipairs(own) do
-      own_errors[observable][row] = require "firn.physics.derived".error(observable, request, row, left_out)
-    end
+    for _, one in ipairs(own) do own_errors[one][row] = observable.jackknife_error(one, request, row, left_out) end
   end
-  request.description.per, request.description.with_jackknife = options.per, samples and #own > 0
   local outcome = core.sweep(request.description, hooks)
-  outcome.own_errors = own_errors
-  if outcome.samples > 0 then journal.note_seed(options.dilution.seed) end
+  for one, by_row in pairs(outcome.errors and own_errors or {}) do
+    for row = 1, request.rows do by_row[row] = by_row[row] or 0.0 end -- the rest were exact
+    outcome.errors[one] = core.column_new(by_row, request.rows)
+  end
+  if outcome.samples > 0 then journal.note_seed(state.seed) end
   return outcome
 end
 
----@param request firn.Request
----@param outcome table
----@param observable firn.ObservableState
----@return firn.Column values
----@return firn.Column? errors
-local function columns_of(request, outcome, observable)
-  if observable.index then
-    return outcome.values[observable.index], outcome.errors and outcome.errors[observable.index]
-  end
-  local derived = require "firn.physics.derived"
-  return derived.values(observable, request, outcome.values),
-    outcome.errors and derived.errors(outcome.own_errors[observable], request.rows)
-end
-
+---@param state table
 ---@param options table
 ---@return firn.Table
-local function tabulate(options)
-  local kernel, request = core.kernel(), new_request(options.lattice, options.dilution, options)
-  local outcome, meta = compute(request, options), new_meta(options.lattice, options.dilution, options)
-  meta.accuracy, meta.per, meta.kernel = outcome.accuracy, options.per, kernel
-  meta.samples = outcome.samples > 0 and outcome.samples or nil
+local function tabulate(state, options)
+  local kernel, request = core.kernel(), new_request(state, options)
+  local index_of, own = choose_observables(request, options.observables)
+  local outcome, meta = compute(request, state, own), request.meta
+  meta.accuracy, meta.kernel, meta.samples = outcome.accuracy, kernel, outcome.samples > 0 and outcome.samples or nil
   local headings, columns = {}, {}
   for i, axis in ipairs(request.columns) do
     headings[i], columns[i] = axis.name, core.axis_repeat(axis.values, axis.each, request.rows)
   end
-  for _, observable in ipairs(options.observables) do
-    local name, values, standard_errors = observable.name, columns_of(request, outcome, observable)
-    headings[#headings + 1], columns[#columns + 1] = name, values
-    if standard_errors then headings[#headings + 1], columns[#columns + 1] = name .. "_err", standard_errors end
-    meta.labels[name] = observable.label .. (observable.index and " per " .. options.per or "")
+  for _, one in ipairs(options.observables) do
+    local name, key = one.name, one.value and one or index_of[one.name]
+    headings[#headings + 1] = name
+    columns[#columns + 1] = one.value and observable.values_of(one, request, outcome.values) or outcome.values[key]
+    if outcome.errors then headings[#headings + 1], columns[#columns + 1] = name .. "_err", outcome.errors[key] end
+    meta.labels[name] = one.label .. (meta.per and not one.value and " per " .. meta.per or "")
   end
   return from_columns(headings, columns, meta)
 end

@@ -1,0 +1,93 @@
+/* The quenched average. A low level is an exact sum over every class of block; classes are first
+ * summed by their number of vacancies, the terminals' included, so that each further x costs
+ * little. Higher levels are sampled. */
+#include <string.h>
+
+#include "methods/quenched/drive.h"
+#include "renormalisation/classes.h"
+#include "renormalisation/observables.h"
+#include "renormalisation/pure.h"
+#include "renormalisation/solver.h"
+
+enum { MOST_X = 1024 };
+
+typedef struct {
+    Solver *solver;
+    Entry *by_vacancies;
+} Sums;
+
+static int sites_of(const Plan *plan) {
+    return (int)plan->sizes[plan->level].sites;
+}
+
+static void prepare(Plan *plan) {
+    int sites = sites_of(plan);
+    double *chances = plan->data = NEW(plan->scope, plan->x_count * (sites + 1), double);
+    for (size_t x = 0; x < plan->x_count; x++)
+        for (int vacancies = 0; vacancies <= sites; vacancies++)
+            *chances++ = pattern_chance(sites, vacancies, plan->x[x]);
+    plan_points(plan, solver_cost(plan->sweep->data, plan->level));
+}
+
+static void *make_workspace(Plan *plan) {
+    Sums *sums = NEW(plan->scope, 1, Sums);
+    sums->solver = solver_new(plan, plan->sweep->data, plan->level);
+    sums->by_vacancies = NEW(plan->scope, sites_of(plan) + 1, Entry);
+    return sums;
+}
+
+static void sum_classes(const Plan *plan, const Conditions *conditions, Sums *sums) {
+    const Catalogue *classes = plan->sweep->data;
+    const Level *listed = &classes->levels[plan->level];
+    memset(sums->by_vacancies, 0, (sites_of(plan) + 1) * sizeof(Entry));
+    solver_begin(sums->solver, conditions);
+    for (int block = 0; block < listed->blocks.count; block++) {
+        const Entry *registers = solver_close(sums->solver, plan->level, block);
+        for (int pattern = 0; pattern < classes->closing.patterns; pattern++) {
+            Entry closed;
+            plan->sweep->kernel->emit(&classes->closing, conditions, registers, pattern, &closed);
+            entry_add_multiple(&sums->by_vacancies[listed->vacancies[block] + count_bits(pattern)],
+                               listed->multiplicities[block], &closed);
+        }
+    }
+}
+
+static void work(const Plan *plan, Conditions *conditions, void *workspace, const Task *task,
+                 double *result) {
+    Sums *sums = workspace;
+    sum_classes(plan, conditions, sums);
+    const double *chances = plan->data;
+    for (size_t x = 0; x < plan->x_count; x++) {
+        Entry total = {0};
+        for (int vacancies = 0; vacancies <= sites_of(plan); vacancies++)
+            entry_add_multiple(&total, *chances++, &sums->by_vacancies[vacancies]);
+        for (size_t lane = 0; lane < task->points; lane++)
+            per_spin(conditions, &total, (int)lane, plan_spins(plan, x),
+                     result + (lane * plan->x_count + x) * QUANTITIES);
+    }
+}
+
+static void plan_part(const Request *request, Part *part) {
+    static const Algorithm EXACT = {MOST_X, LANES, prepare, make_workspace, work, drive_points};
+    Plan *plan = plan_begin(request, part);
+    Sweep *sweep = plan->sweep;
+    if (!sweep->data)
+        sweep->data = catalogue_new(sweep->scope, &sweep->terms, sweep->cell);
+    bool is_pure = *plan->x == 0 || *plan->x == 1; /* rows without spins ignore the lattice */
+    plan_with(plan, classes_reach(sweep->data, plan->level) ? &EXACT
+                    : is_pure                               ? &algorithm_pure
+                                                            : &algorithm_sampled);
+}
+
+/* Larger lattices need fewer samples, so all cases cost about the same. */
+const Method method_quenched = {
+    .name = "quenched",
+    .option = "dilution",
+    .parameters = {LATTICE_PARAMETERS(AXIS_X), &SETTING_TOLERANCE, &SETTING_FLOOR, &SETTING_SAMPLES,
+                   &SETTING_SEED},
+    .outputs = OBSERVABLES,
+    .has_errors = true,
+    .has_cell = true,
+    .limit = &PATTERN_LIMIT,
+    .plan = plan_part,
+};

@@ -1,0 +1,69 @@
+/* The distinct blocks of each level, each told by its pattern and its copies in the level below. */
+#ifndef FIRN_CATALOGUE_H
+#define FIRN_CATALOGUE_H
+
+#include "circuit/decimation.h"
+#include "request/request.h"
+
+/* A block's words: its pattern, then each copy's number. */
+enum { BLOCK_PATTERN, BLOCK_COPIES };
+
+typedef struct {
+    Interner blocks;
+    /* For classes: how many vacancy patterns give each block, and how many vacancies they have. */
+    double *multiplicities;
+    int *vacancies;
+} Level;
+
+typedef struct Enumeration Enumeration;
+
+typedef struct {
+    Scope *scope;
+    Interner *terms;
+    const FirnCell *cell;
+    Circuit bond, closing;
+    Circuit *steps[MAX_PATTERNS]; /* those that some block uses */
+    int most_registers;
+    int top; /* the highest level that has blocks */
+    Level levels[FIRN_MAX_LEVEL + 1];
+    Enumeration *enumeration; /* for classes: what it takes to list further levels */
+} Catalogue;
+
+/* A catalogue of level 0, whose one block is the bond. Blocks have all nine slots. */
+Catalogue *catalogue_new(Scope *scope, Interner *terms, const FirnCell *cell);
+
+/* The number of a block, which is added if it is new. */
+int catalogue_add(Catalogue *catalogue, int level, const int32_t *words);
+
+/* Compiles the circuit on first use. */
+const Circuit *catalogue_step(Catalogue *catalogue, int pattern);
+
+static inline int catalogue_count(const Catalogue *catalogue, int level) {
+    return catalogue->levels[level].blocks.count;
+}
+
+static inline const int32_t *catalogue_block(const Catalogue *catalogue, int level, int block) {
+    return interned(&catalogue->levels[level].blocks, block);
+}
+
+static inline const Circuit *catalogue_circuit(const Catalogue *catalogue, int level, int block) {
+    int pattern = catalogue_block(catalogue, level, block)[BLOCK_PATTERN];
+    return level > 0 ? catalogue->steps[pattern] : &catalogue->bond;
+}
+
+/* A level with no more blocks than this is worth keeping once it is computed. Higher ones are
+ * worked out again wherever they occur, which is seldom twice. */
+enum { MOST_BLOCKS_KEPT = 2048 };
+
+/* One lattice with given vacancies, or with none. */
+typedef struct {
+    Catalogue *catalogue;
+    int block; /* in the top level */
+    int terminal_pattern;
+    int64_t vacancies;
+} Realisation;
+
+Realisation realisation_new(Scope *scope, Interner *terms, const FirnCell *cell, int level,
+                            const Argument *vacant_sites);
+
+#endif

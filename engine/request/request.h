@@ -1,0 +1,133 @@
+/* What a method declares, and a request that fills the declaration in. The checks here, the sweep,
+ * the bindings and the Lua library all follow the declaration, and know no method by its name. */
+#ifndef FIRN_REQUEST_H
+#define FIRN_REQUEST_H
+
+#include "run/run.h"
+
+enum { MOST_PARAMETERS = 64, MOST_OUTPUTS = 16 };
+
+typedef enum {
+    IS_FINITE,
+    IS_NONNEGATIVE,
+    IS_POSITIVE,
+    IS_FRACTION,
+    IS_WHOLE,
+    IS_CHOICE,
+    IS_SITE
+} Domain;
+
+/* The rows are the product of the axes. A part takes all values of the inner axes, as its points;
+ * the outer ones make up the cases. */
+typedef enum { SETTING, LIST, INNER_AXIS, OUTER_AXIS } Role;
+
+/* Where a script gives a value: to the method's constructor, or to the sweep, which wins. */
+enum { TO_CONSTRUCTOR = 1, TO_SWEEP = 2 };
+
+typedef struct {
+    const char *name;
+    Domain domain;
+    const char *invalid, *missing; /* the problems that a C caller is told */
+    int64_t low, high;             /* of a whole number */
+    const char *const *choices;    /* ends with NULL; the first is the default */
+
+    Role role;
+    unsigned given_to;
+    bool is_required;
+    double fallback;    /* the default; NAN for none */
+    const char *unless; /* a parameter that takes this one's place */
+    const char *label;  /* for plots. An axis that has one always gets a column */
+} Parameter;
+
+/* Each starts a parameter's initialiser. */
+#define NAMED(text, kind, must)                                                                    \
+    .name = text, .domain = kind, .invalid = text " must be " must, .missing = text " needs a value"
+#define FINITE(text) NAMED(text, IS_FINITE, "finite")
+#define NONNEGATIVE(text) NAMED(text, IS_NONNEGATIVE, "finite and at least 0")
+#define POSITIVE(text) NAMED(text, IS_POSITIVE, "finite and above 0")
+#define FRACTION(text) NAMED(text, IS_FRACTION, "from 0 to 1")
+#define WHOLE(text, from, to)                                                                      \
+    NAMED(text, IS_WHOLE, "a whole number from " #from " to " #to), .low = (from), .high = (to)
+#define CHOICE(text, ...)                                                                          \
+    NAMED(text, IS_CHOICE, "one of " #__VA_ARGS__), .choices = (const char *const[]) {             \
+        __VA_ARGS__, NULL                                                                          \
+    }
+
+/* A method with a cell lists the last two; the couplings are an axis each. */
+extern const Parameter AXIS_T, AXIS_COUPLINGS, AXIS_LEVEL;
+
+typedef struct {
+    const char *name, *label;
+} Output;
+
+typedef struct {
+    FirnSize most;
+    const char *problem;
+} Limit;
+
+typedef struct Request Request;
+
+typedef struct {
+    const char *name;
+    const char *option;  /* of a sweep, which takes what the method's constructor makes */
+    const char *summary; /* follows the name in a description; may be NULL */
+    const Parameter *parameters[MOST_PARAMETERS]; /* ends with NULL; the fastest axis is first */
+    const Output *outputs;                        /* ends with one that has no name */
+    bool has_errors;
+
+    bool has_cell;
+    bool is_one_lattice; /* and no average, so that it has one ground state */
+    const Limit *limit;  /* on the lattice, or NULL */
+
+    /* As in a Job. */
+    void (*plan)(const Request *request, Part *part);
+    double (*cost)(const Request *request, size_t which);
+} Method;
+
+/* The values of one parameter: doubles, but for those of `holds_integers`. Empty if not given. */
+typedef struct {
+    const Parameter *parameter;
+    size_t count;
+    const void *values;
+} Argument;
+
+/* As FirnResults, with a column for each of the method's outputs. */
+typedef struct {
+    double *values[MOST_OUTPUTS], *errors[MOST_OUTPUTS];
+    bool (*jackknife)(void *context, size_t row, int groups, const double *values);
+    void *context;
+    FirnAccuracy accuracy;
+    uint64_t samples;
+} Results;
+
+struct Request {
+    const Method *method;
+    FirnCell cell;
+    int count;
+    Argument arguments[MOST_PARAMETERS + FIRN_MAX_COUPLINGS]; /* in the declared order */
+    bool with_jackknife;
+    Results *results; /* NULL on a rank that only computes rounds */
+};
+
+static inline bool holds_integers(const Parameter *parameter) {
+    return parameter->domain >= IS_WHOLE && parameter->role < INNER_AXIS;
+}
+
+/* A request whose arguments are all empty. */
+Request request_new(const Method *method, FirnCell cell);
+
+/* What is wrong with a request, or NULL. */
+const char *request_problem(const Request *request);
+
+/* The first argument for a parameter; an empty one if the method has no such parameter. */
+const Argument *argument_for(const Request *request, const Parameter *parameter);
+
+/* These give the default in place of nothing. A choice is its number, from 0. */
+FirnAxis axis_for(const Request *request, const Parameter *parameter);
+double number_for(const Request *request, const Parameter *parameter);
+int64_t integer_for(const Request *request, const Parameter *parameter);
+
+/* The size of the product of the inner or the outer axes. */
+double request_span(const Request *request, Role role);
+
+#endif
