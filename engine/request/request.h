@@ -41,7 +41,8 @@ typedef struct {
 
 /* Each starts a parameter's initialiser. */
 #define NAMED(text, kind, must)                                                                    \
-    .name = text, .domain = kind, .invalid = text " must be " must, .missing = text " needs a value"
+    .name = (text), .domain = (kind), .invalid = text " must be " must,                            \
+    .missing = text " needs a value"
 #define FINITE(text) NAMED(text, IS_FINITE, "finite")
 #define NONNEGATIVE(text) NAMED(text, IS_NONNEGATIVE, "finite and at least 0")
 #define POSITIVE(text) NAMED(text, IS_POSITIVE, "finite and above 0")

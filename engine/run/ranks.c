@@ -8,8 +8,8 @@
 enum { PORTIONS = 2, OWN_PORTIONS = 32 };
 
 size_t threads_of_all(const Ranks *ranks) {
-    size_t total = ranks ? 0 : firn_threads();
-    for (int rank = 0; ranks && rank < ranks->count; rank++)
+    size_t total = MAX(firn_threads(), 1);
+    for (int rank = 1; ranks && rank < ranks->count; rank++)
         total += ranks->threads(rank);
     return total;
 }

@@ -74,8 +74,8 @@ static void count_convolve(const Lanes *weights, int shifts, int count, Planes s
 }
 
 /* The linker puts this in place of `kernel_in_use`. */
-const Kernel *__real_kernel_in_use(void),
-    *__wrap_kernel_in_use(void); // NOLINT(*reserved-identifier)
+const Kernel *__real_kernel_in_use(void); // NOLINT(bugprone-reserved-identifier)
+const Kernel *__wrap_kernel_in_use(void); // NOLINT(bugprone-reserved-identifier)
 
 const Kernel *__wrap_kernel_in_use(void) {
     static Kernel counter;
