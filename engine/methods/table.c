@@ -6,8 +6,8 @@
     entry(method_none) \
     entry(method_fixed) \
     entry(method_replica) \
-    entry(method_quenched)
-
+    entry(method_quenched) \
+    /* a new one goes last */
 // clang-format on
 
 #define DECLARED(method) extern const Method method;
