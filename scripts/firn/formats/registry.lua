@@ -3,7 +3,7 @@ local check = require "firn.check"
 local core = require "firn.core"
 local errors = require "firn.errors"
 local suggest = require "firn.suggest"
-local write_whole = require "firn.files.write"
+local write_whole = require "firn.atomic_write"
 
 ---@alias firn.Writer fun(data: firn.Table, file: file*, path: string)
 

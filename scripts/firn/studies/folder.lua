@@ -7,7 +7,7 @@ local errors = require "firn.errors"
 local lfs = require "lfs"
 local manifest = require "firn.studies.manifest"
 local paths = require "firn.studies.paths"
-local write = require "firn.files.write"
+local write = require "firn.atomic_write"
 
 ---@class firn.Folder
 ---@field path string absolute

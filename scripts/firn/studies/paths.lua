@@ -2,7 +2,7 @@
 local check = require "firn.check"
 local errors = require "firn.errors"
 local lfs = require "lfs"
-local write = require "firn.files.write"
+local write = require "firn.atomic_write"
 
 local paths = {}
 

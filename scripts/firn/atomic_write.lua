@@ -1,4 +1,4 @@
--- Writes a file whole, or leaves the old one as it was.
+-- Atomic writes, by a temporary file and a rename: a file is written whole, or the old one stays as it was.
 local check = require "firn.check"
 local core = require "firn.core"
 local errors = require "firn.errors"
