@@ -5,7 +5,7 @@ local errors = require "firn.errors"
 local gnuplot = require "firn.plotting.gnuplot"
 local options = require "firn.plotting.options"
 local undrawn = require "firn.plotting.undrawn"
-local write = require "firn.files.write"
+local write = require "firn.atomic_write"
 
 local POINTS_PER_CM = 72 / 2.54
 
