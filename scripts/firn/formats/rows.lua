@@ -1,5 +1,4 @@
 -- Writes the rows of a table in a format's style.
-local column = require "firn.tables.column"
 local core = require "firn.core"
 local errors = require "firn.errors"
 local progress = require "firn.progress"
@@ -30,7 +29,7 @@ local function converted(cells, convert)
     texts[i] = known[cell] or convert(cell)
     if type(cell) == "string" then known[cell] = texts[i] end
   end
-  return column.new(texts)
+  return (core.column_new(texts, #cells))
 end
 
 ---@alias firn.RowPrinter fun(first: integer, last: integer): boolean
@@ -44,7 +43,7 @@ function rows.printer(file, columns, style)
     __index = function(_, key) return style[key] or DEFAULTS[key] end,
   })
   for i, cells in ipairs(columns) do
-    local convert = column.kind(cells) == "text" and style.text or style.number
+    local convert = core.column_kind(cells) == "text" and style.text or style.number
     printable[i] = convert and converted(cells, convert) or cells
   end
   return function(first, last) return core.rows_write(printable, first, last, full_style, file) end
@@ -81,7 +80,7 @@ end
 function rows.heading(data, describe)
   local cells = {}
   for i, name in ipairs(data:columns()) do
-    cells[i] = describe(name, column.kind(data:column(name)) == "text")
+    cells[i] = describe(name, core.column_kind(data:column(name)) == "text")
   end
   return cells
 end
