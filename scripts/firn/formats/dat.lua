@@ -1,8 +1,7 @@
 -- .dat, for gnuplot and numpy.loadtxt: comments with the meta and the names, then rows of numbers.
-local bytes = require "firn.formats.bytes"
 local core = require "firn.core"
-local json_text = require "firn.formats.json_text"
-local rows = require "firn.formats.rows"
+local json = require "firn.formats.json"
+local writing = require "firn.formats.writing"
 
 local dat = {}
 
@@ -21,7 +20,7 @@ end
 ---@param special string a pattern for single bytes
 ---@return string
 local function quote(text, special)
-  local coded = bytes.replace_invalid(text:gsub(special, octal):gsub("^[=+%-@]", octal), octal)
+  local coded = writing.replace_invalid(text:gsub(special, octal):gsub("^[=+%-@]", octal), octal)
   for _, space in ipairs { "\xC2[\x85\xA0]", "\u{1680}", "\xE2[\x80\x81].", "\u{3000}" } do
     coded = coded:gsub(space, octal)
   end
@@ -53,12 +52,12 @@ end
 ---@param file file*
 function dat.write(data, file)
   file:write("# table from firn ", core.version, "\n")
-  for _, key in ipairs((json_text.keys(data.meta))) do
-    local name = type(key) == "string" and key:match "^[A-Za-z0-9_]+$" or json_text.encode(tostring(key))
-    file:write("# ", name, ": ", json_text.encode(rawget(data.meta, key)), "\n")
+  for _, key in ipairs((json.keys(data.meta))) do
+    local name = type(key) == "string" and key:match "^[A-Za-z0-9_]+$" or json.encode(tostring(key))
+    file:write("# ", name, ": ", json.encode(rawget(data.meta, key)), "\n")
   end
-  file:write("# ", table.concat(rows.heading(data, heading), " "), "\n")
-  rows.write(data, file, { between = " ", text = cell })
+  file:write("# ", table.concat(writing.heading(data, heading), " "), "\n")
+  writing.rows(data, file, { between = " ", text = cell })
 end
 
 return dat

@@ -9,8 +9,8 @@ local write_whole = require "firn.atomic_write"
 
 ---@type table<string, firn.Writer>
 local writers = {
-  csv = require "firn.formats.delimited".csv,
-  tsv = require "firn.formats.delimited".tsv,
+  csv = require "firn.formats.csv".write,
+  tsv = require "firn.formats.csv".write_tabs,
   dat = require "firn.formats.dat".write,
   json = require "firn.formats.json".write,
   tex = require "firn.formats.tex".write,

@@ -1,7 +1,6 @@
 -- A LaTeX tabular that needs no package.
-local bytes = require "firn.formats.bytes"
 local core = require "firn.core"
-local rows = require "firn.formats.rows"
+local writing = require "firn.formats.writing"
 
 -- Brackets and a star would be taken for arguments of the \\ that ends the row before.
 local ESCAPES = {
@@ -22,7 +21,7 @@ local SYMBOLS = {
 ---@param text string
 ---@return string
 local function escape(text)
-  local escaped = bytes.printable(text):gsub(".", ESCAPES):gsub("%-%-+", function(dashes)
+  local escaped = writing.printable(text):gsub(".", ESCAPES):gsub("%-%-+", function(dashes)
     return ("-"):rep(#dashes, "{}")
   end)
   return (escaped:gsub(utf8.charpattern, function(c) return SYMBOLS[c] and "$" .. SYMBOLS[c] .. "$" end))
@@ -38,10 +37,10 @@ end
 ---@param data firn.Table
 ---@param file file*
 local function write(data, file)
-  local alignment = rows.heading(data, function(_, is_text) return is_text and "l" or "r" end)
+  local alignment = writing.heading(data, function(_, is_text) return is_text and "l" or "r" end)
   file:write("\\begin{tabular}{", table.concat(alignment), "}\n\\hline\n")
-  file:write(table.concat(rows.heading(data, escape), " & "), " \\\\\n\\hline\n")
-  rows.write(data, file, { between = " & ", after = " \\\\\n", text = escape, number = number })
+  file:write(table.concat(writing.heading(data, escape), " & "), " \\\\\n\\hline\n")
+  writing.rows(data, file, { between = " & ", after = " \\\\\n", text = escape, number = number })
   file:write "\\hline\n\\end{tabular}\n"
 end
 

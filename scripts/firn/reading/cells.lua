@@ -1,8 +1,8 @@
 -- Text to cells: finds what sets a text's cells apart, and what its columns hold, from its first records.
 -- A record is a line, unless a quoted cell holds line ends.
 local core = require "firn.core"
+local csv = require "firn.formats.csv"
 local dat = require "firn.formats.dat"
-local guard = require "firn.formats.guard"
 
 local cells = {}
 
@@ -350,7 +350,7 @@ end
 ---@return firn.Cells?
 local function own_format(text, mark, options)
   local dialect, is_dat, first = { delimiter = mark, comments = true }, mark == "", 2
-  local records, unescape = sample(text, TOP, dialect), is_dat and dat.unescape or guard.remove
+  local records, unescape = sample(text, TOP, dialect), is_dat and dat.unescape or csv.unescape
   while is_dat and records[first] and not records[first].shape do first = first + 1 end
   if not records[1] or not is_dat and (records[1].shape or "#"):find "[^w%u]" then return nil end
   local names, top = cells.of(cells.line(text, records[first - 1]):sub(is_dat and 2 or 1), mark)
@@ -410,7 +410,7 @@ function cells.split(text, options)
   end
   local split = {
     text = text, options = options, dialect = best.dialect, skipped = skipped, records = best.records,
-    kinds = best.typical and column_kinds(best.records, best.typical) or "", unescape = guard.remove,
+    kinds = best.typical and column_kinds(best.records, best.typical) or "", unescape = csv.unescape,
   }
   split.first = cells.first_row(split, 1) or 1
   return split

@@ -1,7 +1,7 @@
 -- Finds the header among the lines above a text's first row: its names, units and captions.
 local cells = require "firn.reading.cells"
 local core = require "firn.core"
-local guard = require "firn.formats.guard"
+local csv = require "firn.formats.csv"
 local names = require "firn.reading.names"
 local units = require "firn.units"
 
@@ -232,6 +232,6 @@ return function(split)
     found = found or plain_header({}, first, 0)
     found.last, found.dropped = math.max(found.last, first - 1), dropped
   end
-  for i, name in ipairs(found.names) do found.names[i] = guard.remove(name:match "^'(.*)'$" or name) end
+  for i, name in ipairs(found.names) do found.names[i] = csv.unescape(name:match "^'(.*)'$" or name) end
   return found
 end

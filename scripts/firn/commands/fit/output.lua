@@ -151,7 +151,7 @@ function output.json(request, results)
   end
   local options, meta = request.fitting, results.data.meta
   local has_errors = options.relative ~= true and (options.sigma or options.relative) ~= nil
-  return require "firn.formats.json_text".encode({
+  return require "firn.formats.json".encode({
     fits = entries, model = model.name, unit = meta.unit or null,
     mass = meta.mass or null, molar_mass = meta.molar_mass or null,
     weighted = has_errors or options.relative == true, errors_scaled = options.scale_errors or not has_errors,

@@ -1,9 +1,9 @@
--- Writes the rows of a table in a format's style.
+-- What the formats share: text made fit for a file, and a table's rows in a format's style.
 local core = require "firn.core"
 local errors = require "firn.errors"
 local progress = require "firn.progress"
 
-local rows = {}
+local writing = {}
 
 local CELLS_AT_ONCE = 4096
 
@@ -18,6 +18,27 @@ local CELLS_AT_ONCE = 4096
 ---@field number? fun(cell: number): string slower than the default, the shortest exact form
 
 local DEFAULTS = { before = "", after = "\n", missing = "NaN", infinity = "inf", minus_infinity = "-inf" }
+
+---Replaces each byte that is no part of a UTF-8 character: Lua's strings may hold any, and firn writes UTF-8.
+---@param text string
+---@param replace fun(byte: string): string
+---@return string
+function writing.replace_invalid(text, replace)
+  local pieces, start = {}, 1
+  while true do
+    local valid, position = utf8.len(text, start)
+    if valid then return table.concat(pieces) .. text:sub(start) end
+    pieces[#pieces + 1] = text:sub(start, position - 1) .. replace(text:sub(position, position))
+    start = position + 1
+  end
+end
+
+---Text on one line, for formats that people read and firn does not.
+---@param text string
+---@return string
+function writing.printable(text)
+  return (writing.replace_invalid(text, function() return "\u{FFFD}" end):gsub("[\0-\31\127]", " "))
+end
 
 ---@param cells firn.Column
 ---@param convert fun(cell: firn.Cell): string
@@ -38,7 +59,7 @@ end
 ---@param columns firn.Column[]
 ---@param style firn.RowStyle read anew at each call
 ---@return firn.RowPrinter
-function rows.printer(file, columns, style)
+function writing.printer(file, columns, style)
   local printable, full_style = {}, setmetatable({}, {
     __index = function(_, key) return style[key] or DEFAULTS[key] end,
   })
@@ -54,7 +75,7 @@ end
 ---@param count integer
 ---@param width integer
 ---@param report fun(fraction: number)
-function rows.stream(printer, count, width, report)
+function writing.stream(printer, count, width, report)
   local step = CELLS_AT_ONCE // width + 1
   for first = 1, count, step do
     if core.interrupted() then errors.raise "interrupted" end
@@ -66,18 +87,18 @@ end
 ---@param data firn.Table
 ---@param file file*
 ---@param style firn.RowStyle
-function rows.write(data, file, style)
+function writing.rows(data, file, style)
   local columns = {}
   for i, name in ipairs(data:columns()) do columns[i] = data:column(name) end
   local bar <close> = progress.start "writing"
-  rows.stream(rows.printer(file, columns, style), #data, #columns, function(done) bar:update(done) end)
+  writing.stream(writing.printer(file, columns, style), #data, #columns, function(done) bar:update(done) end)
 end
 
 ---One string for each column, from its name and whether it holds text.
 ---@param data firn.Table
 ---@param describe fun(name: string, is_text: boolean): string
 ---@return string[]
-function rows.heading(data, describe)
+function writing.heading(data, describe)
   local cells = {}
   for i, name in ipairs(data:columns()) do
     cells[i] = describe(name, core.column_kind(data:column(name)) == "text")
@@ -85,4 +106,4 @@ function rows.heading(data, describe)
   return cells
 end
 
-return rows
+return writing
