@@ -1,9 +1,9 @@
 -- A table of measurements as curves: C(T) for each field and series, or C(B) where the field was swept.
 local check = require "firn.check"
+local column = require "firn.tables.column"
 local core = require "firn.core"
 local digits = require "firn.fitting.digits"
 local errors = require "firn.errors"
-local matching = require "firn.tables.matching"
 local points = require "firn.fitting.points"
 
 local curves = {}
@@ -26,12 +26,12 @@ function curves.split(data, names)
   local keys = {}
   for position = 1, data.count do keys[position] = 0 end
   for _, name in ipairs(names) do
-    local groups = matching.groups(data.handle:column(name))
+    local groups = column.groups(data.handle:column(name))
     for index, positions in ipairs(groups) do
       for _, position in ipairs(positions) do keys[position] = keys[position] * #groups + index - 1 end
     end
   end
-  return matching.groups(keys)
+  return column.groups(keys)
 end
 
 ---The columns that tell a table's curves apart.

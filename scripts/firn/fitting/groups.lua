@@ -6,7 +6,6 @@ local core = require "firn.core"
 local errors = require "firn.errors"
 local find_start = require "firn.fitting.start"
 local fitting = require "firn.fitting.fit"
-local matching = require "firn.tables.matching"
 local points = require "firn.fitting.points"
 local progress = require "firn.progress"
 local solution = require "firn.fitting.solution"
@@ -28,7 +27,7 @@ local MOST_JOINT_PARAMS = 500
 ---@return firn.Group[]
 local function split(options)
   local data, groups = options.data, {}
-  local positions = matching.groups(data.handle:column(options.by))
+  local positions = column.groups(data.handle:column(options.by))
   for value, part in data.handle:groups(options.by) do
     groups[#groups + 1] = {
       value = value,

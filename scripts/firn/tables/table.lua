@@ -2,8 +2,8 @@
 local check = require "firn.check"
 local column = require "firn.tables.column"
 local core = require "firn.core"
+local counted = require "firn.counted"
 local errors = require "firn.errors"
-local matching = require "firn.tables.matching"
 local object = require "firn.object"
 local suggest = require "firn.suggest"
 
@@ -136,7 +136,7 @@ local function positions_matching(state, condition)
     for _, value in ipairs(column.kind(cells) == "numbers" and values or {}) do
       if type(value) ~= "number" then check.refuse(what, "a number", value) end
     end
-    positions = matching.positions(cells, values, positions)
+    positions = column.matching(cells, values, positions)
   end
   return positions
 end
@@ -211,7 +211,7 @@ end
 ---@return fun(): firn.Cell?, firn.Table?
 function methods.groups(state, name)
   local cells = methods.column(state, name)
-  local groups, done = matching.groups(cells), 0
+  local groups, done = column.groups(cells), 0
   return function()
     if done == #groups then return nil end
     done = done + 1
@@ -226,6 +226,101 @@ function methods.write(state, path, options)
   require "firn.formats.registry".write(state.handle, path, options)
 end
 
+-- What `print` shows
+
+local ROWS_AT_EACH_END = 5
+local ROWS_SHOWN_WHOLE = 20
+local WIDEST_CELL = 32
+local WIDEST_LINE = 160
+
+local ACCURACY = {
+  exact = "exact",
+  sampled = "sampled, with standard errors in the _err columns",
+  approximation = "an approximation",
+}
+
+---@param text string
+---@return integer
+local function width_of(text)
+  return utf8.len(text) or #text
+end
+
+---@param cell firn.Cell
+---@return string
+local function show(cell)
+  if cell ~= cell then return "NaN" end
+  if math.type(cell) == "integer" then return tostring(cell) end
+  if math.type(cell) then return (("%.6g"):format(cell):gsub(",", ".")) end
+  local text = cell:gsub("[\0-\31\127]", function(c) return "\\" .. c:byte() end)
+  if width_of(text) <= WIDEST_CELL then return text end
+  return text:sub(1, (utf8.len(text) and utf8.offset(text, WIDEST_CELL - 2) or WIDEST_CELL - 2) - 1) .. "..."
+end
+
+---Says what made the table and how far to trust it.
+---@param meta table
+---@return string?
+local function origin(meta)
+  local parts = {}
+  ---@param format string
+  ---@param value any
+  local function add(format, value)
+    if type(value) == "string" then parts[#parts + 1] = format:format(value) end
+  end
+  add("%s", meta.lattice)
+  add(meta.dilution and "%s" or "method %s", meta.dilution or meta.method)
+  add("%s", ACCURACY[meta.accuracy])
+  add("per %s", meta.per)
+  add("from %s", meta.source)
+  add("C in %s", meta.unit)
+  add("%s", meta.basis)
+  return parts[1] and table.concat(parts, "; ")
+end
+
+---@param count integer
+---@return (integer|false)[] positions false marks the gap
+local function rows_shown(count)
+  local positions = {}
+  local cut = count > ROWS_SHOWN_WHOLE
+  for i = 1, cut and ROWS_AT_EACH_END or count do positions[i] = i end
+  if cut then
+    positions[#positions + 1] = false
+    for i = count - ROWS_AT_EACH_END + 1, count do positions[#positions + 1] = i end
+  end
+  return positions
+end
+
+---A column's name and cells, aligned on the right.
+---@param name string
+---@param cells firn.Column
+---@param positions (integer|false)[]
+---@return string[]
+local function aligned(name, cells, positions)
+  local texts, widest = { show(name) }, 0
+  for i, position in ipairs(positions) do texts[i + 1] = position and show(cells[position]) or "..." end
+  for _, text in ipairs(texts) do widest = math.max(widest, width_of(text)) end
+  for i, text in ipairs(texts) do texts[i] = (" "):rep(widest + 2 - width_of(text)) .. text end
+  return texts
+end
+
+---The table's size and origin, then its first and last rows.
+---@param state firn.TableState
+---@return string
+local function display(state)
+  local size = ("table of %s and %s"):format(counted(state.count, "row"), counted(#state.names, "column"))
+  local heading = { size, origin(state.meta) }
+  local positions, lines = rows_shown(state.count), {}
+  for i, name in ipairs(state.names) do
+    if lines[1] and width_of(lines[1]) > WIDEST_LINE then
+      lines[#lines + 1] = ("  and %s: see :columns()"):format(counted(#state.names - i + 1, "more column"))
+      break
+    end
+    for line, text in ipairs(aligned(name, state.columns[i], positions)) do
+      lines[line] = (lines[line] or "") .. text
+    end
+  end
+  return table.concat(table.move(lines, 1, #lines, #heading + 1, heading), "\n")
+end
+
 Table = object.class {
   name = "table",
   methods = methods,
@@ -235,7 +330,7 @@ Table = object.class {
   end,
   metamethods = {
     __len = function(state) return state.count end,
-    __tostring = function(state) return require "firn.tables.display"(state) end,
+    __tostring = display,
   },
 }
 

@@ -4,7 +4,6 @@ local calorimetry = require "firn.calorimetry.functions".calorimetry
 local column = require "firn.tables.column"
 local curves = require "firn.calorimetry.curves"
 local errors = require "firn.errors"
-local matching = require "firn.tables.matching"
 local tables = require "firn.tables.table"
 local units = require "firn.calorimetry.units"
 
@@ -16,7 +15,7 @@ local MOST_LISTED = 20
 ---@return firn.Cell[] values the distinct ones, in order of appearance
 local function distinct(data, name)
   local values = {}
-  for i, positions in ipairs(data[name] and matching.groups(data[name]) or {}) do
+  for i, positions in ipairs(data[name] and column.groups(data[name]) or {}) do
     values[i] = data[name][positions[1]]
   end
   return values
