@@ -1,7 +1,5 @@
 #include "host.h"
 
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "errors.h"
@@ -61,13 +59,6 @@ static int threads(lua_State *L) {
     return 1;
 }
 
-/* Returns nil for a file that does not exist. */
-static int real_path(lua_State *L) {
-    char resolved[PATH_MAX];
-    lua_pushstring(L, realpath(luaL_checkstring(L, 1), resolved));
-    return 1;
-}
-
 /* Returns whether Ctrl-C was pending. */
 static int take_interrupt(lua_State *L) {
     lua_pushboolean(L, interrupt_pending());
@@ -76,16 +67,14 @@ static int take_interrupt(lua_State *L) {
 }
 
 int open_host(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"traceback", host_traceback}, {"set_threads", set_threads},       {"threads", threads},
-        {"real_path", real_path},      {"take_interrupt", take_interrupt}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"traceback", host_traceback},
+                                         {"set_threads", set_threads},
+                                         {"threads", threads},
+                                         {"take_interrupt", take_interrupt},
+                                         {NULL, NULL}};
     luaL_newlib(L, functions);
     open_line_editor(L);
     lua_pushliteral(L, LUA_RELEASE);
     lua_setfield(L, -2, "lua_release");
-    lua_pushliteral(L, LUA_PATH_DEFAULT);
-    lua_setfield(L, -2, "default_path");
-    lua_pushliteral(L, LUA_CPATH_DEFAULT);
-    lua_setfield(L, -2, "default_cpath");
     return 1;
 }

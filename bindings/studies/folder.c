@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <limits.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -50,5 +51,11 @@ int folder_scratch(lua_State *L) {
         return luaL_fileresult(L, 0, template);
     luaL_buffsub(&path, 1);
     luaL_pushresult(&path);
+    return 1;
+}
+
+int folder_real_path(lua_State *L) {
+    char resolved[PATH_MAX];
+    lua_pushstring(L, realpath(luaL_checkstring(L, 1), resolved));
     return 1;
 }

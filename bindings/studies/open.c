@@ -26,8 +26,14 @@ void open_studies(lua_State *L) {
                                          {"flush_files", flush_files},
                                          {"lock", folder_lock},
                                          {"scratch_folder", folder_scratch},
+                                         {"real_path", folder_real_path},
                                          {"run_program", program_run},
                                          {"system", system_name},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
+    /* Where the system's modules lie, whatever LUA_PATH and LUA_CPATH say. */
+    lua_pushliteral(L, LUA_PATH_DEFAULT);
+    lua_setfield(L, -2, "default_path");
+    lua_pushliteral(L, LUA_CPATH_DEFAULT);
+    lua_setfield(L, -2, "default_cpath");
 }

@@ -18,6 +18,9 @@ int folder_lock(lua_State *L);
 /* scratch_folder(template): makes a private folder, as mkdtemp does, and gives its path. */
 int folder_scratch(lua_State *L);
 
+/* real_path(path): the absolute path without symbolic links, or nil alone if nothing is there. */
+int folder_real_path(lua_State *L);
+
 /* run_program(input, output, messages, hidden, name, arguments...): runs a program from PATH, with
  * no shell, on three open files, and without the environment variable `hidden`. Gives its exit
  * status, 128 plus the number of the signal that ended it, or false if there is no such program. */

@@ -1,5 +1,5 @@
 -- Where `require` looks, beyond what lua5.4 does.
-local host = require "firn.interpreter.host"
+local core = require "firn.core"
 
 local modules = {}
 
@@ -14,7 +14,7 @@ local dependencies = { argparse = false, dkjson = false }
 ---@return any module
 local function require_for_library(name)
   if dependencies[name] == false then
-    local path = package.searchpath(name, host.default_path)
+    local path = package.searchpath(name, core.default_path)
     dependencies[name] = path and assert(loadfile(path, "t", _ENV))(name, path)
   end
   return dependencies[name] or standard_require(name)
@@ -23,10 +23,10 @@ end
 ---Sets the globals `firn` and `lfs`.
 ---@param ignore_environment? boolean
 function modules.prepare(ignore_environment)
-  if ignore_environment then package.path, package.cpath = host.default_path, host.default_cpath end
+  if ignore_environment then package.path, package.cpath = core.default_path, core.default_cpath end
   _ENV.require = require_for_library
   local users_cpath = package.cpath
-  package.cpath = host.default_cpath .. ";" .. users_cpath
+  package.cpath = core.default_cpath .. ";" .. users_cpath
   _G.lfs = require "lfs"
   package.cpath = users_cpath
   _G.firn = require "firn"
@@ -36,7 +36,7 @@ end
 ---@param script string
 ---@return string?
 local function folder_of(script)
-  local path = host.real_path(script)
+  local path = core.real_path(script)
   return path and path:match "^(.*)/"
 end
 
@@ -54,7 +54,7 @@ function modules.look_beside(script)
   table.insert(package.searchers, 3, function(name)
     for _, ending in ipairs { ".lua", "/init.lua" } do
       local path = folder .. "/" .. name:gsub("%.", "/") .. ending
-      if host.real_path(path) then return assert(loadfile(path)), path end
+      if core.real_path(path) then return assert(loadfile(path)), path end
     end
   end)
 end

@@ -52,7 +52,7 @@ local ACTIONS = {
 ---@param problem string
 ---@return string
 local function explain_missing_script(path, problem)
-  if path:find "[./]" or host.real_path(path) then return problem end
+  if path:find "[./]" or core.real_path(path) then return problem end
   local hint = require "firn.suggest"(path, options.COMMANDS)
   return hint:find "^did" and problem .. "; " .. hint or problem
 end

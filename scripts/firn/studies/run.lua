@@ -1,14 +1,13 @@
 -- Carries out a recipe in a study's folder, or resumes it there.
-local Folder = require "firn.studies.folder"
-local Study = require "firn.studies.study"
 local check = require "firn.check"
 local core = require "firn.core"
 local errors = require "firn.errors"
-local host = require "firn.interpreter.host"
+local Folder = require "firn.studies.folder"
 local journal = require "firn.physics.journal"
 local manifest = require "firn.studies.manifest"
 local parameters = require "firn.studies.parameters"
 local paths = require "firn.studies.paths"
+local Study = require "firn.studies.study"
 local undrawn = require "firn.plotting.undrawn"
 
 ---Writes the copies of the recipe and of the modules loaded so far.
@@ -99,7 +98,7 @@ end
 ---@param locate fun(name: string): string finds an input, or raises
 ---@return firn.Manifest
 local function run(program, params, path, locate)
-  if program.folder == host.real_path(path .. "/" .. manifest.SOURCE) then
+  if program.folder == core.real_path(path .. "/" .. manifest.SOURCE) then
     -- It would remove the copies that it does not load this time, and they may be the last.
     errors.raise("the recipe is the copy that '%s' keeps; choose another folder", path)
   end

@@ -1,9 +1,9 @@
 -- Loads a recipe, and keeps the very bytes of it and of the local modules that it loads, for the copies.
-local Recipe = require("firn.studies.recipe").Recipe
+local core = require "firn.core"
 local errors = require "firn.errors"
-local host = require "firn.interpreter.host"
 local lfs = require "lfs"
 local paths = require "firn.studies.paths"
+local Recipe = require("firn.studies.recipe").Recipe
 
 local sources = {}
 
@@ -37,7 +37,7 @@ local function find_module(folder, name)
     if lfs.attributes(folder .. "/" .. place, "mode") == "file" then return folder .. "/" .. place, place end
   end
   local path = package.searchpath(name, package.path)
-  if path and path ~= package.searchpath(name, (host.default_path:gsub(";%./[^;]*", ""))) then
+  if path and path ~= package.searchpath(name, (core.default_path:gsub(";%./[^;]*", ""))) then
     return path, stem .. ".lua"
   end
 end
@@ -73,7 +73,7 @@ end
 ---@return firn.Program
 function sources.load(path, seed)
   local text = paths.read(path)
-  local folder, name = (host.real_path(path) or paths.absolute(path)):match "^(.*)/([^/]*)$"
+  local folder, name = (core.real_path(path) or paths.absolute(path)):match "^(.*)/([^/]*)$"
   local program = {
     folder = folder, seed = seed, sources = { { name = paths.kind(name, "the recipe's name"), text = text } },
   }
