@@ -1,28 +1,31 @@
 -- firn reproduce DIR
+local arguments = require "firn.commands.arguments"
+local compare = require "firn.studies.compare"
 local counted = require "firn.counted"
-
-local SUMMARY = "Run a study's recipe again and compare the results."
+local errors = require "firn.errors"
+local reproduce = require "firn.studies.reproduce"
+local undrawn = require "firn.plotting.undrawn"
 
 ---@param verdict firn.Verdict
 ---@return string
 local function standard_of(verdict)
-  local compare = require "firn.studies.compare"
   if #verdict.changes == 0 then return "bit for bit" end
   return ("within a tolerance of %g relative + %g, as it was made with %s"):format(compare.RELATIVE,
     compare.ABSOLUTE, table.concat(verdict.changes, ", "))
 end
 
 ---@param words string[]
+---@param summary string
 ---@return integer status
-local function main(words)
-  local parser = require("firn.commands.arguments").parser("reproduce",
-    SUMMARY .. " The recipe in DIR is a program, and runs with your rights.")
+return function(words, summary)
+  local parser = arguments.parser("reproduce",
+    summary .. " The recipe in DIR is a program, and runs with your rights.")
   parser:argument("folder", "The study's folder, as 'firn run' wrote it. It is not changed."):argname "DIR"
   local folder = parser:parse(words).folder
-  local verdict = require "firn.studies.reproduce"(folder)
-  require("firn.plotting.undrawn").count = 0 -- pictures are not compared, so it takes no gnuplot
+  local verdict = reproduce(folder)
+  undrawn.count = 0 -- pictures are not compared, so it takes no gnuplot
   if verdict.difference then
-    require("firn.errors").warn("'%s' does not reproduce %s:\n%s", folder, standard_of(verdict),
+    errors.warn("'%s' does not reproduce %s:\n%s", folder, standard_of(verdict),
       verdict.difference)
     return 1
   end
@@ -31,5 +34,3 @@ local function main(words)
     counted(verdict.compared, "file"), pictures))
   return 0
 end
-
-return { summary = SUMMARY, main = main }

@@ -1,10 +1,17 @@
 -- firn run RECIPE --out DIR [--set NAME=VALUE]...
-local SUMMARY = "Run a recipe into a study's folder, or resume it there."
+-- The libraries load before the recipe does, so that no module beside it stands in for one.
+local arguments = require "firn.commands.arguments"
+local errors = require "firn.errors"
+local lfs = require "lfs"
+local parameters = require "firn.studies.parameters"
+local paths = require "firn.studies.paths"
+local run = require "firn.studies.run"
+local sources = require "firn.studies.sources"
 
+---@param summary string
 ---@return table
-local function make_parser()
-  local arguments = require "firn.commands.arguments"
-  local parser = arguments.parser("run", SUMMARY):add_help(false)
+local function make_parser(summary)
+  local parser = arguments.parser("run", summary):add_help(false)
   parser:usage "Usage: firn run RECIPE --out DIR [--set NAME=VALUE]... [--seed N]"
   parser:argument("recipe", "A Lua file that returns firn.recipe { ... }."):argname "RECIPE":args "?"
   arguments.option(parser, "--out", "DIR", "The study's folder: new, empty, or from this recipe.")
@@ -20,21 +27,20 @@ end
 ---@param settings string[]
 ---@return fun(name: string): string
 local function input_finder(program, settings)
-  local lfs, typed = require "lfs", {}
-  local home = lfs.currentdir() or "."
+  local home, typed = lfs.currentdir() or ".", {}
   for _, setting in ipairs(settings) do
     local value = setting:match "=(.*)"
     typed[value] = true
     for item in value:gmatch "[^,]+" do typed[item] = true end
   end
   return function(name)
-    local places = name:find "^/" and { name } or { program.folder .. "/" .. name }
-    if not name:find "^/" then table.insert(places, typed[name] and 1 or 2, home .. "/" .. name) end
-    for _, path in ipairs(places) do
+    local candidates = name:find "^/" and { name } or { program.folder .. "/" .. name }
+    if not name:find "^/" then table.insert(candidates, typed[name] and 1 or 2, home .. "/" .. name) end
+    for _, path in ipairs(candidates) do
       if lfs.attributes(path) then return path end
     end
-    require("firn.errors").raise("cannot find the input '%s'%s", name,
-      #places > 1 and " beside the recipe or in the working directory" or "")
+    errors.raise("cannot find the input '%s'%s", name,
+      #candidates > 1 and " beside the recipe or in the working directory" or "")
   end
 end
 
@@ -43,15 +49,16 @@ end
 local function print_help(parser, recipe)
   print(parser:get_help())
   if not recipe then return end
-  local options = require("firn.studies.sources").load(recipe, 1).recipe
+  local options = sources.load(recipe, 1).recipe
   if options.description then print("\n" .. options.description) end
-  print("\n" .. require("firn.studies.parameters").listing(options.params))
+  print("\n" .. parameters.listing(options.params))
 end
 
 ---@param words string[]
+---@param summary string
 ---@return integer status
-local function main(words)
-  local parser = make_parser()
+return function(words, summary)
+  local parser = make_parser(summary)
   local given = parser:parse(words)
   if given.help then
     print_help(parser, given.recipe)
@@ -61,18 +68,15 @@ local function main(words)
   if (given.out or "") == "" then parser:error "missing option --out DIR" end
   local seed = math.tointeger(tonumber((given.seed or "1"):match "^%-?%d+$" or "") or 0.5)
     or parser:error(("--seed takes a whole number, got '%s'"):format(given.seed))
-  local run = require "firn.studies.run" -- first, so that no module beside the recipe stands in for a library
-  local out = require("firn.studies.paths").absolute(given.out)
-  local program = require("firn.studies.sources").load(given.recipe, seed)
-  local params, problem = require("firn.studies.parameters").set(program.recipe.params, given.set)
+  local out = paths.absolute(given.out)
+  local program = sources.load(given.recipe, seed)
+  local params, problem = parameters.set(program.recipe.params, given.set)
   if not params then parser:error(problem) end
   local settings = {}
   for _, setting in ipairs(given.set) do
     local name, value = setting:match "^(.-)=(.*)"
-    require "firn.commands.arguments".store(settings, name, value, "--set " .. name)
+    arguments.store(settings, name, value, "--set " .. name)
   end
   run(program, params, out, input_finder(program, given.set))
   return 0
 end
-
-return { summary = SUMMARY, main = main }

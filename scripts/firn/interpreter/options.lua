@@ -4,12 +4,23 @@ local options = {}
 
 local MOST_THREADS = 1024
 
-options.COMMANDS = { "fit", "run", "reproduce" }
+---@class firn.Command
+---@field name string
+---@field module string it returns a function of the command's words and summary, which gives the exit status
+---@field summary string
+
+---@type firn.Command[]
+options.COMMANDS = {
+  { name = "fit", module = "firn.commands.fit.main", summary = "analyse a heat-capacity file, or fit a model to it" },
+  { name = "run", module = "firn.commands.run", summary = "Run a recipe into a study's folder, or resume it there." },
+  { name = "reproduce", module = "firn.commands.reproduce",
+    summary = "Run a study's recipe again and compare the results." },
+}
 
 ---@class firn.Options
 ---@field actions { flag: string, value: string? }[] each -e, -l and -W, in order
 ---@field script? integer where the script's name, or the subcommand's, stands among the words
----@field command? string
+---@field command? firn.Command
 ---@field command_words string[] what follows the subcommand, less --threads
 ---@field threads? integer
 ---@field help? boolean
@@ -80,8 +91,8 @@ end
 ---@param words string[]
 ---@param parsed firn.Options
 local function read_command(words, parsed)
-  for _, name in ipairs(options.COMMANDS) do
-    if words[parsed.script] == name then parsed.command = name end
+  for _, command in ipairs(options.COMMANDS) do
+    if words[parsed.script] == command.name then parsed.command = command end
   end
   local at, literal = parsed.script + 1, false
   while parsed.command and words[at] do

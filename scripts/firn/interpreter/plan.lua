@@ -53,7 +53,9 @@ local ACTIONS = {
 ---@return string
 local function explain_missing_script(path, problem)
   if path:find "[./]" or core.real_path(path) then return problem end
-  local hint = require "firn.suggest"(path, options.COMMANDS)
+  local names = {}
+  for i, command in ipairs(options.COMMANDS) do names[i] = command.name end
+  local hint = require "firn.suggest"(path, names)
   return hint:find "^did" and problem .. "; " .. hint or problem
 end
 
@@ -87,7 +89,7 @@ end
 local function command_step(plan, parsed)
   return function()
     return function()
-      plan.status = require("firn.commands." .. parsed.command).main(parsed.command_words) or 0
+      plan.status = require(parsed.command.module)(parsed.command_words, parsed.command.summary)
     end
   end
 end

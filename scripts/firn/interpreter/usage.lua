@@ -32,8 +32,8 @@ At the prompt, firn.help() lists the library.
 ---@return string
 return function()
   local lines = {}
-  for i, name in ipairs(options.COMMANDS) do
-    lines[i] = ("  %-14s %s"):format(name, require("firn.commands." .. name).summary)
+  for i, command in ipairs(options.COMMANDS) do
+    lines[i] = ("  %-14s %s"):format(command.name, command.summary)
   end
   return TEXT:format(table.concat(lines, "\n"))
 end

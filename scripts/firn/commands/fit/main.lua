@@ -1,11 +1,14 @@
--- Analyses the measurement of firn fit, or fits each of its curves. One that fails does not stop the others.
+-- firn fit: from a calorimeter's file to its transitions and gaps, or to the fit of a given model to each curve.
+-- A curve that fails does not stop the others.
 local attempt = require "firn.commands.arguments".attempt
 local curves = require "firn.calorimetry.curves"
 local errors = require "firn.errors"
 local groups = require "firn.fitting.groups"
+local output = require "firn.commands.fit.output"
 local points = require "firn.fitting.points"
 local progress = require "firn.progress"
 local read_measurement = require "firn.commands.fit.measurement"
+local read_request = require "firn.commands.fit.usage"
 local Table = require "firn.tables.table".Table
 
 ---@class firn.Outcome: firn.Group, firn.CurveOfRows the fit of one curve, or of all of a series' field sweeps
@@ -138,9 +141,23 @@ end
 
 ---@param request firn.FitRequest
 ---@return firn.FitResults
-return function(request)
+local function results_of(request)
   local data, problem = attempt(read_measurement, request)
   if not data then errors.raise("%s", problem) end
   local outcomes = (request.json or not request.analyses) and fit_all(request, data) or nil
   return { data = data, outcomes = outcomes, analysis = request.analyses and analyse(request, data) or nil }
+end
+
+---@param args string[]
+---@return integer status
+return function(args)
+  local request = read_request(args)
+  local results = results_of(request)
+  local render = request.json and output.json or output.text
+  io.write(render(request, results), "\n")
+  io.flush()
+  local succeeded = output.report_failures(results.outcomes or {})
+  if request.entropy then output.write_entropy(request, results) end
+  if request.plot then require "firn.commands.fit.figure"(request, results) end
+  return succeeded and 0 or 1
 end
