@@ -1,7 +1,6 @@
 -- Turns a command line into the steps that the interpreter's C half runs.
 local core = require "firn.core"
 local host = require "firn.interpreter.host"
-local modules = require "firn.interpreter.modules"
 local options = require "firn.interpreter.options"
 
 core.set_library_prefix((debug.getinfo(1, "S").source:gsub("interpreter/plan%.lua$", "")))
@@ -15,6 +14,58 @@ core.set_library_prefix((debug.getinfo(1, "S").source:gsub("interpreter/plan%.lu
 ---@field status integer the exit status, unless a step raises
 
 local WRONG_USAGE = 2
+
+-- Where `require` looks, beyond what lua5.4 does
+
+local standard_require = require
+
+-- The library gets these from the system's folders, whatever LUA_PATH says and whatever lies beside
+-- the script, and runs them on its own globals.
+local dependencies = { argparse = false, dkjson = false }
+
+---`require`, as the library sees it.
+---@param name string
+---@return any module
+local function require_for_library(name)
+  if dependencies[name] == false then
+    local path = package.searchpath(name, core.default_path)
+    dependencies[name] = path and assert(loadfile(path, "t", _ENV))(name, path)
+  end
+  return dependencies[name] or standard_require(name)
+end
+
+---Sets the globals `firn` and `lfs`.
+---@param ignore_environment? boolean
+local function set_globals(ignore_environment)
+  if ignore_environment then package.path, package.cpath = core.default_path, core.default_cpath end
+  _ENV.require = require_for_library
+  local users_cpath = package.cpath
+  package.cpath = core.default_cpath .. ";" .. users_cpath
+  _G.lfs = require "lfs"
+  package.cpath = users_cpath
+  _G.firn = require "firn"
+end
+
+---Lets a script find the modules that lie beside it, before any others.
+---@param script string
+local function look_beside(script)
+  local folder = (core.real_path(script) or ""):match "^(.*)/" -- absolute, so that `lfs.chdir` does not lose it
+  if not folder then return end
+  if not folder:find "[;?]" then
+    package.path = ("%s/?.lua;%s/?/init.lua;%s"):format(folder, folder, package.path)
+    package.cpath = ("%s;%s/?.so"):format(package.cpath, folder)
+    return
+  end
+  -- package.path has no way to spell these two characters.
+  table.insert(package.searchers, 3, function(name)
+    for _, ending in ipairs { ".lua", "/init.lua" } do
+      local path = folder .. "/" .. name:gsub("%.", "/") .. ending
+      if core.real_path(path) then return assert(loadfile(path)), path end
+    end
+  end)
+end
+
+-- The steps
 
 ---@param chunk function?
 ---@param problem string?
@@ -118,7 +169,7 @@ local function add_steps(plan, parsed, script)
   if parsed.command then
     table.insert(plan, command_step(plan, parsed))
   elseif script and (script ~= "-" or parsed.after_dashes) then
-    modules.look_beside(script)
+    look_beside(script)
     table.insert(plan, function() return load_script(script) end)
     table.insert(plan, recipe_hint_step(script))
   elseif script then
@@ -137,9 +188,9 @@ return function(words)
     io.stderr:write("firn: ", parsed, "\nUsage: firn [OPTIONS] [SCRIPT [ARGS]]; 'firn --help' tells more.\n")
     return { status = WRONG_USAGE }
   end
-  modules.prepare(parsed.ignore_environment)
+  set_globals(parsed.ignore_environment)
   if parsed.help then
-    io.write(require "firn.interpreter.usage"())
+    io.write(options.usage())
     return { status = 0 }
   end
   core.kernel() -- refuses a bad FIRN_KERNEL before any work is done
