@@ -1,17 +1,16 @@
 -- firn reproduce DIR
 local arguments = require "firn.commands.arguments"
-local compare = require "firn.studies.compare"
 local counted = require "firn.counted"
 local errors = require "firn.errors"
-local reproduce = require "firn.studies.reproduce"
+local reproduction = require "firn.studies.reproduce"
 local undrawn = require "firn.plotting.undrawn"
 
 ---@param verdict firn.Verdict
 ---@return string
 local function standard_of(verdict)
   if #verdict.changes == 0 then return "bit for bit" end
-  return ("within a tolerance of %g relative + %g, as it was made with %s"):format(compare.RELATIVE,
-    compare.ABSOLUTE, table.concat(verdict.changes, ", "))
+  return ("within a tolerance of %g relative + %g, as it was made with %s"):format(reproduction.RELATIVE,
+    reproduction.ABSOLUTE, table.concat(verdict.changes, ", "))
 end
 
 ---@param words string[]
@@ -22,7 +21,7 @@ return function(words, summary)
     summary .. " The recipe in DIR is a program, and runs with your rights.")
   parser:argument("folder", "The study's folder, as 'firn run' wrote it. It is not changed."):argname "DIR"
   local folder = parser:parse(words).folder
-  local verdict = reproduce(folder)
+  local verdict = reproduction.reproduce(folder)
   undrawn.count = 0 -- pictures are not compared, so it takes no gnuplot
   if verdict.difference then
     errors.warn("'%s' does not reproduce %s:\n%s", folder, standard_of(verdict),

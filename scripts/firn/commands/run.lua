@@ -5,8 +5,8 @@ local errors = require "firn.errors"
 local lfs = require "lfs"
 local parameters = require "firn.studies.parameters"
 local paths = require "firn.studies.paths"
+local recipes = require "firn.studies.recipe"
 local run = require "firn.studies.run"
-local sources = require "firn.studies.sources"
 
 ---@param summary string
 ---@return table
@@ -49,7 +49,7 @@ end
 local function print_help(parser, recipe)
   print(parser:get_help())
   if not recipe then return end
-  local options = sources.load(recipe, 1).recipe
+  local options = recipes.load(recipe, 1).recipe
   if options.description then print("\n" .. options.description) end
   print("\n" .. parameters.listing(options.params))
 end
@@ -69,7 +69,7 @@ return function(words, summary)
   local seed = math.tointeger(tonumber((given.seed or "1"):match "^%-?%d+$" or "") or 0.5)
     or parser:error(("--seed takes a whole number, got '%s'"):format(given.seed))
   local out = paths.absolute(given.out)
-  local program = sources.load(given.recipe, seed)
+  local program = recipes.load(given.recipe, seed)
   local params, problem = parameters.set(program.recipe.params, given.set)
   if not params then parser:error(problem) end
   local settings = {}

@@ -9,6 +9,9 @@ local paths = require "firn.studies.paths"
 
 local manifest = { NAME = "manifest.json", FORMAT = 1, SOURCE = "source", WORK = ".firn" }
 
+---The keys that say what made a study. Where one differs, so may the last bits of a result.
+manifest.PLATFORM = { "version", "kernel", "system" }
+
 ---@class firn.FileRecord
 ---@field path string in the study's folder
 ---@field sha256 string
