@@ -1,15 +1,12 @@
 -- firn.calorimetry: from an instrument's file to its transitions and gaps, molar heat capacity and entropy.
-local units = require "firn.calorimetry.units"
+-- The reader and the analysis are large, so they load on first use.
 
 ---Reads a heat-capacity file into the columns T and C, with C_err, B and series where it has them.
 ---@param path string
 ---@param options? firn.CalorimetryReadOptions
 ---@return firn.Table
 local function read(path, options)
-  local data = require "firn.calorimetry.read".read(path, options)
-  data.meta.T_unit = "K" -- lets a fit's report give gaps in K and meV
-  data.meta.basis = units.basis(data.meta)
-  return data
+  return require "firn.calorimetry.read".read(path, options)
 end
 
 ---@param data firn.Table

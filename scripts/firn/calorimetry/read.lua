@@ -1,6 +1,7 @@
 -- firn.calorimetry.read: a table to a measurement of heat capacity. roles.lua chooses the columns, notes.lua adds
 -- what the text around the table says, and points.lua gathers the numbers.
 local Report = require "firn.reading.report"
+local basis_of = require "firn.calorimetry.units".basis
 local candidates = require "firn.calorimetry.candidates"
 local check = require "firn.check"
 local errors = require "firn.errors"
@@ -100,6 +101,8 @@ local function read(path, options)
   local names, columns, unit = points.collect(sheet, curves, options, report)
   meta.source, meta.sheet, meta.unit = path:match "[^/]*$", sheet.name or meta.sheet, unit
   report:publish(meta, options.quiet)
+  meta.T_unit = "K" -- lets a fit's report give gaps in K and meV
+  meta.basis = basis_of(meta)
   return tables.from_columns(names, columns, meta)
 end
 

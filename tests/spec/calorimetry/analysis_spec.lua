@@ -221,7 +221,7 @@ end)
 
 describe("a magnet's read-backs", function()
   local function grouped(values)
-    require "firn.calorimetry.fields".group(values)
+    require "firn.calorimetry.points".group_fields(values)
     return values
   end
 
