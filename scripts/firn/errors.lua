@@ -66,4 +66,16 @@ function errors.callback(what, callback, ...)
   return finish_callback(what, pcall(callback, ...))
 end
 
+---Like `pcall`, but Ctrl-C passes through.
+---@param action function
+---@param ... any
+---@return any result nil after an error
+---@return any problem
+function errors.try(action, ...)
+  local ok, result = pcall(action, ...)
+  if ok then return result end
+  if core.interrupted() then error(result, 0) end
+  return nil, result
+end
+
 return errors

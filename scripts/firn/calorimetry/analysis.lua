@@ -212,9 +212,8 @@ local function choose_fit(work, sums)
   for rank = 1, math.min(#sums, MOST_REFITS) do
     if sums[rank].rms > WORST_FIT then return end
     local options = fit_options(work, sums[rank], rows)
-    local ok, fit = pcall(fitting.fit_within, options, MOST_ITERATIONS)
-    if not ok and core.interrupted() then error(fit, 0) end
-    if ok and fit.converged and not diagnosis.undetermined(fitting.Fit.kind(fit, "the fit"))[1] then
+    local fit = errors.try(fitting.fit_within, options, MOST_ITERATIONS)
+    if fit and fit.converged and not diagnosis.undetermined(fitting.Fit.kind(fit, "the fit"))[1] then
       work.curve.fit, work.curve.model = fit, sums[rank].name
       work.curve.command = command_for(work, options)
       table.insert(sums, 1, table.remove(sums, rank))

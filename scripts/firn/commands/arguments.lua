@@ -1,7 +1,6 @@
 -- What the subcommands share: an argparse parser that ends wrong usage with status 2, and calls of the library
 -- whose errors speak of flags.
 local argparse = require "argparse"
-local core = require "firn.core"
 local errors = require "firn.errors"
 
 local arguments = {}
@@ -59,10 +58,8 @@ end
 ---@return any result
 ---@return string? problem
 function arguments.attempt(action, ...)
-  local ok, result = pcall(action, ...)
-  if ok then return result end
-  if core.interrupted() then error(result, 0) end
-  return nil, (tostring(result):gsub("option '([%w_]+)'", flag_of))
+  local result, problem = errors.try(action, ...)
+  return result, problem and (tostring(problem):gsub("option '([%w_]+)'", flag_of))
 end
 
 return arguments

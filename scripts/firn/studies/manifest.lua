@@ -144,10 +144,7 @@ end
 ---@return firn.Manifest? contents
 ---@return string? problem
 function manifest.decode(text)
-  local ok, result = pcall(decode, text)
-  if ok then return result end
-  if core.interrupted() then error(result, 0) end
-  return nil, result
+  return errors.try(decode, text)
 end
 
 ---The manifest in a folder.

@@ -46,9 +46,7 @@ end
 ---@return any? table nil if the file is no table that firn reads
 local function read_table(path)
   if not TABLES[path:lower():match "%.(%w+)$"] then return nil end
-  local ok, data = pcall(require("firn.reading.read").read, path)
-  if not ok and core.interrupted() then error(data, 0) end
-  return ok and data or nil
+  return (errors.try(require "firn.reading.read".read, path))
 end
 
 ---@param stored any
