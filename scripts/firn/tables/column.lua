@@ -92,10 +92,12 @@ end
 
 ---The positions of each distinct value, in the order of first appearance.
 ---@param cells firn.Column
+---@param candidates? integer[] all by default
 ---@return integer[][]
-function column.groups(cells)
+function column.groups(cells, candidates)
   local groups, by_value = {}, {}
-  for position = 1, #cells do
+  for i = 1, #(candidates or cells) do
+    local position = candidates and candidates[i] or i
     local cell = cells[position]
     local key = cell ~= cell and MISSING or cell
     local group = by_value[key]

@@ -1,6 +1,7 @@
 -- Splits a table into curves of one column against another, for plots and peaks.
 local check = require "firn.check"
 local errors = require "firn.errors"
+local groups_of = require "firn.tables.column".groups
 
 local curves = {}
 
@@ -79,24 +80,6 @@ function curves.natural_groups(data, vs, ys)
   return names
 end
 
----@param curve firn.CurveRows
----@param column firn.Column
----@param parts firn.CurveRows[] gets one curve for each value
-local function divide(curve, column, parts)
-  local MISSING, by_value = {}, {}
-  for _, row in ipairs(curve.rows) do
-    local value = column[row]
-    local key = value == value and value or MISSING
-    local part = by_value[key]
-    if not part then
-      part = { rows = {}, values = { table.unpack(curve.values) } }
-      part.values[#part.values + 1] = value
-      by_value[key], parts[#parts + 1] = part, part
-    end
-    part.rows[#part.rows + 1] = row
-  end
-end
-
 ---One curve for each combination of values in the named columns, in order of appearance.
 ---@param data firn.Table
 ---@param by string[]
@@ -107,7 +90,13 @@ function curves.split(data, by)
   local list = { { rows = rows, values = {} } }
   for _, name in ipairs(by) do
     local column, parts = data:column(name), {}
-    for _, curve in ipairs(list) do divide(curve, column, parts) end
+    for _, curve in ipairs(list) do
+      for _, own in ipairs(groups_of(column, curve.rows)) do
+        local values = { table.unpack(curve.values) }
+        values[#values + 1] = column[own[1]]
+        parts[#parts + 1] = { rows = own, values = values }
+      end
+    end
     list = parts
   end
   return list
