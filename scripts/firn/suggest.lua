@@ -1,6 +1,7 @@
 -- What to offer in place of a name that does not exist.
 
----Edits that turn one word into the other, where swapping two neighbours counts as one.
+---The restricted Damerau-Levenshtein distance: the edits that turn one word into the other, where swapping two
+---neighbours counts as one.
 ---@param a string
 ---@param b string
 ---@return integer

@@ -234,12 +234,12 @@ end
 ---@param evidence firn.Evidence
 local function interpret(curve, evidence)
   local fit, notes = fitting.Fit.kind(curve.fit, "the fit"), curve.notes
-  local rise, has_stand_ins = math.huge, false
+  local rise, has_background_levels = math.huge, false
   for i, term in ipairs(evidence.sums[1].terms) do
     local part = fit.model.parts[i]
     local is_seen = term.kind == "schottky" and gaps.is_seen(evidence, term)
     local doubt = is_seen and gaps.doubt(evidence, term)
-    has_stand_ins = has_stand_ins or term.kind == "schottky" and not is_seen
+    has_background_levels = has_background_levels or term.kind == "schottky" and not is_seen
     if is_seen and not doubt then
       local gap, C0 = fit.values[part.index.Delta], fit.values[part.index.C0]
       local own, shift, C0_shift = gaps.errors(evidence, term)
@@ -267,7 +267,7 @@ local function interpret(curve, evidence)
   if curve.gaps[1] and evidence.sums[1].rms > math.max(POOR_FIT, 1.5 * evidence.noise) then
     notes[#notes + 1] = "the fit is off by more than the noise, so two levels may not be the whole story"
   end
-  notes[#notes + 1] = has_stand_ins
+  notes[#notes + 1] = has_background_levels
     and "a two-level term in the background shows no peak of its own: it may be phonons, or higher levels" or nil
 end
 

@@ -4,11 +4,11 @@ local core = require "firn.core"
 local models = require "firn.models.catalogue".models
 local points = require "firn.fitting.points"
 
-local RIVAL = 6 -- a sum within this of the best BIC is not ruled out
+local DELTA_BIC = 6 -- a sum within this of the best BIC is not ruled out
 local PEAK = 0.4168 -- T / Delta at the maximum of two levels
 local RESOLVED = 2 -- two gaps in a smaller ratio are one broad peak
 
-local decomposition = { RIVAL = RIVAL, PEAK = PEAK, RESOLVED = RESOLVED }
+local decomposition = { DELTA_BIC = DELTA_BIC, PEAK = PEAK, RESOLVED = RESOLVED }
 
 local MODEL_ERROR = 0.003 -- no real sample follows these terms more closely, so a better fit earns nothing
 local MOST_EXPANDED = 14
@@ -181,7 +181,7 @@ local function neighbours(curve, sum)
   return found
 end
 
----Searches the sums of standard terms, always going on from the best that has not been gone on from.
+---Searches the sums of standard terms, best first: it always expands the best sum that has not been expanded.
 ---@param curve firn.SmoothCurve of 4 points or more, by rising T
 ---@return firn.Sum[] sums the best of each kind that was met, by rising BIC
 ---@return firn.Sum? unresolved the best with two gaps too close to be claimed
@@ -206,7 +206,7 @@ function decomposition.search(curve)
     table.sort(sums, function(a, b) return a.bic < b.bic or a.bic == b.bic and a.name < b.name end)
     local open = 1
     while sums[open] and sums[open].is_expanded do open = open + 1 end
-    if not sums[open] or sums[open].bic > sums[1].bic + 2 * RIVAL or expanded == MOST_EXPANDED then break end
+    if not sums[open] or sums[open].bic > sums[1].bic + 2 * DELTA_BIC or expanded == MOST_EXPANDED then break end
     sums[open].is_expanded = true
     for _, terms in ipairs(neighbours(curve, sums[open])) do try(terms) end
   end

@@ -1,4 +1,5 @@
--- Entropy from heat capacity, with the errors of the points and that of a fitted background.
+-- Entropy, the integral of C/T over Steffen's interpolation. The errors of the points are independent, and add in
+-- quadrature; that of a fitted background is common to them all, and is propagated by the delta method.
 local check = require "firn.check"
 local core = require "firn.core"
 local curves = require "firn.calorimetry.curves"

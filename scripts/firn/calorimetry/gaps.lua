@@ -7,7 +7,7 @@ local points = require "firn.fitting.points"
 local gaps = {}
 
 local values = decomposition.values
-local RIVAL, PEAK, RESOLVED = decomposition.RIVAL, decomposition.PEAK, decomposition.RESOLVED
+local DELTA_BIC, PEAK, RESOLVED = decomposition.DELTA_BIC, decomposition.PEAK, decomposition.RESOLVED
 local LEAST_SHARE, LARGEST_ERROR = 0.25, 0.25
 local CLEAR_FALL = 0.1 -- of C itself; a poor addenda makes it sag by less at high T
 local LARGE_TAIL = 0.2 -- of C at the lowest T
@@ -94,7 +94,7 @@ function gaps.better_shape(evidence, term)
   end
   evidence.shapes = evidence.shapes or {}
   if evidence.shapes[term] ~= nil then return evidence.shapes[term] or nil end
-  for i = 2, unresolved and unresolved.bic < lowest - RIVAL and unresolved.count.schottky or 0 do
+  for i = 2, unresolved and unresolved.bic < lowest - DELTA_BIC and unresolved.count.schottky or 0 do
     local low, high = assert(unresolved).terms[i - 1].energy, assert(unresolved).terms[i].energy
     if high < RESOLVED * low and low < 1.1 * gap and high > gap / 1.1 then
       found = { words = "a spread of gaps: try the model spread", shift = (high - low) / 2 / gap,
@@ -106,7 +106,7 @@ function gaps.better_shape(evidence, term)
     local sum, new = decomposition.reshaped(evidence.curve, best, term,
       { kind = "schottky", energy = shape.scale * gap, ratio = shape.ratio, levels = shape.levels })
     -- The shape is one more parameter. But one that explains a large tail too need only not be ruled out.
-    local bic = sum.bic + math.log(#evidence.curve.T) - (has_tail and not sum.count.nuclear and RIVAL or 0)
+    local bic = sum.bic + math.log(#evidence.curve.T) - (has_tail and not sum.count.nuclear and DELTA_BIC or 0)
     if new and bic < lowest and not sum.is_at_limit and math.abs(new.energy / (shape.scale * gap) - 1) < 0.5 then
       local energy = digits.round(new.energy, 2)
       lowest, found = bic, { shift = math.abs(new.energy / gap - 1), rms = sum.rms, words = shape.levels
@@ -128,13 +128,13 @@ end
 function gaps.errors(evidence, term)
   local best, n, shape = evidence.sums[1], #evidence.curve.T, gaps.better_shape(evidence, term)
   local shift, amplitude_shift = shape and shape.shift / 2 or 0.0, 0.0 -- two errors cover another shape
-  for _, rival in ipairs(evidence.sums) do
-    if rival.bic <= best.bic + RIVAL then
-      local gap, amplitude = shift_in(rival, term)
+  for _, alternative in ipairs(evidence.sums) do
+    if alternative.bic <= best.bic + DELTA_BIC then
+      local gap, amplitude = shift_in(alternative, term)
       shift, amplitude_shift = math.max(shift, gap), math.max(amplitude_shift, amplitude)
     end
   end
-  -- Residuals that follow each other are worth fewer points: (1 - r) / (1 + r) of them, for a correlation r. And the
+  -- The effective sample size is (1 - r) / (1 + r) of the points, for a lag-1 autocorrelation r. And the
   -- points that say most of a gap are those at its foot, which are often the noisiest.
   local curve, lagged, previous, weights, squares = evidence.curve, 0.0, 0.0, 0.0, 0.0
   local moved = values({ { kind = term.kind, amplitude = term.amplitude, energy = 1.001 * term.energy } }, curve.T)
@@ -177,7 +177,7 @@ function gaps.prefer_phonons(evidence)
     if term.kind == "schottky" and gaps.is_seen(evidence, term) then return end
   end
   for rank, sum in ipairs(sums) do
-    if sum.bic > sums[1].bic + RIVAL then return end
+    if sum.bic > sums[1].bic + DELTA_BIC then return end
     if not sum.count.schottky then
       table.insert(sums, 1, table.remove(sums, rank))
       return

@@ -1,5 +1,6 @@
--- What in a measured curve is no smooth function: noise, outliers and transitions. All is measured in the
--- logarithms of both axes, where no sum of levels, electrons and phonons can bend faster than a known limit.
+-- What in a measured curve is no smooth function: noise, outliers and transitions. Noise is the median absolute
+-- deviation from local cubics, and a transition is a peak that fails a bound on the curvature. All is measured in the
+-- logarithms of both axes, where no sum of levels, electrons and phonons can bend faster than that bound.
 local core = require "firn.core"
 local points = require "firn.fitting.points"
 
@@ -14,7 +15,7 @@ local NOISE_WINDOW = 8 -- points
 local CHORD = 0.2 -- how far in ln T a peak is compared with its sides
 -- The curvature of ln C at a two-level peak is 2.9, and 14.5 if the upper level is a hundredfold. A field splits
 -- such a level.
-local SMOOTH_BEND = { T = 15, B = 5 }
+local SMOOTH_CURVATURE = { T = 15, B = 5 }
 local LEAST_PEAK, SIGMAS = 0.02, 6.5 -- a peak or an outlier must exceed both
 local NOISY = 0.05 -- a curve's end is lost where its noise exceeds this, and three times the curve's
 local SMALL = 20 -- only a C this many times below the highest can be lost so
@@ -124,7 +125,7 @@ end
 ---@param point firn.MergedPoint
 ---@return number misfit the largest among them
 ---@return number distance the point's from it
----@return number sag how far it falls to their ends, beyond a smooth curve's bend
+---@return number sag how far it falls to their ends, beyond a smooth curvature
 local function parabola_through(others, point)
   local powers, ys, misfit = { {}, {}, {} }, {}, 0.0
   for k, other in ipairs(others) do
@@ -135,7 +136,7 @@ local function parabola_through(others, point)
     misfit = math.max(misfit, math.abs(c[1] + c[2] * powers[2][k] + c[3] * powers[3][k] - y))
   end
   local reach = (others[#others].x - others[1].x) / 2
-  return misfit, point.y - c[1], (-c[3] - SMOOTH_BEND.T / 2) * reach ^ 2
+  return misfit, point.y - c[1], (-c[3] - SMOOTH_CURVATURE.T / 2) * reach ^ 2
 end
 
 ---Whether a point lies far from neighbours that join smoothly. One of the farther ones may be an outlier too.
@@ -143,7 +144,7 @@ end
 ---@param curve firn.MergedPoint[]
 ---@param i integer
 ---@return boolean
-local function is_lone(curve, i)
+local function is_isolated_outlier(curve, i)
   local point = curve[i]
   if point.scatter < 2 * point.noise or #curve < 7 then return false end
   for spared = 0, 6 do
@@ -176,31 +177,32 @@ local function flank(curve, i, step)
   return found
 end
 
----Whether C has truly fallen from a maximum to a later point: by more than a smooth curve's bend allows, and for
+---Whether C has truly fallen from a maximum to a later point: by more than a smooth curvature allows, and for
 ---good. A step up, where two runs were joined, fails the first; a few low readings fail the second.
 ---@param curve firn.MergedPoint[]
 ---@param top firn.MergedPoint
 ---@param k integer
----@param bend number
+---@param curvature number
 ---@return boolean
-local function falls_to(curve, top, k, bend)
+local function falls_to(curve, top, k, curvature)
   local least, later, last = threshold(top) / 2, curve[k + 2], curve[k + 4] or curve[k + 3]
-  if top.y - curve[k].y - bend * (curve[k].x - top.x) ^ 2 / 2 <= least then return false end
+  if top.y - curve[k].y - curvature * (curve[k].x - top.x) ^ 2 / 2 <= least then return false end
   local slope = last and math.max(0, (last.y - later.y) / (last.x - later.x))
   return not last or later.y - slope * (later.x - top.x) < top.y - least
 end
 
----Whether a maximum stands above some chord by more than noise and a smooth curve's bend allow.
+---Whether a maximum stands above some chord by more than noise and a smooth curvature allow.
 ---@param curve firn.MergedPoint[]
 ---@param i integer
----@param bend number
+---@param curvature number
 ---@return boolean
-local function is_sharp(curve, i, bend)
+local function is_sharp(curve, i, curvature)
   local top, lefts = curve[i], flank(curve, i, -1)
   for _, r in ipairs(lefts[1] and flank(curve, i, 1) or {}) do
-    for _, l in ipairs(falls_to(curve, top, r, bend) and lefts or {}) do
+    for _, l in ipairs(falls_to(curve, top, r, curvature) and lefts or {}) do
       local a, b = top.x - curve[l].x, curve[r].x - top.x
-      if top.y - (b * curve[l].y + a * curve[r].y) / (a + b) - bend * a * b / 2 > threshold(top) then return true end
+      local chord = (b * curve[l].y + a * curve[r].y) / (a + b)
+      if top.y - chord - curvature * a * b / 2 > threshold(top) then return true end
     end
   end
   return false
@@ -208,13 +210,13 @@ end
 
 ---The sharp peaks of a curve. Two that no valley parts are one.
 ---@param curve firn.MergedPoint[]
----@param bend number
+---@param curvature number
 ---@return firn.MergedPoint[]
-local function sharp_peaks(curve, bend)
+local function sharp_peaks(curve, curvature)
   local peaks, valley = {}, math.huge
   for i, point in ipairs(curve) do
     valley = math.min(valley, point.y)
-    if is_sharp(curve, i, bend) then
+    if is_sharp(curve, i, curvature) then
       local last = peaks[#peaks]
       local is_same = last and (point.x - last.x < HYSTERESIS
         or point.x - last.x < CHORD and math.min(point.y, last.y) - valley < threshold(point))
@@ -253,13 +255,13 @@ local function count_noisy(curve, from, step, sigma)
   return turns > 2 and count or 0
 end
 
----The size a of a noise a T^power that does not shrink with C. It is the likeliest beside the noise that is known,
----if that is far likelier than none.
+---The size a of a noise a T^power that does not shrink with C. It is the maximum-likelihood estimate beside
+---the noise that is known, if that is far likelier than none.
 ---@param smooth firn.MergedPoint[]
 ---@param power integer
 ---@param known fun(point: firn.MergedPoint): number as a share of C
 ---@return number
-local function likeliest_floor(smooth, power, known)
+local function estimate_floor(smooth, power, known)
   local sizes, variances = {}, {}
   for i, point in ipairs(smooth) do sizes[i], variances[i] = point.C / point.T ^ power, known(point) ^ 2 end
   ---@param floor number
@@ -297,8 +299,8 @@ local function noise_floor(curve, sigma, peaks, has_fallen)
     for _, peak in ipairs(peaks) do is_smooth = is_smooth and math.abs(point.x - peak.x) > CHORD end
     smooth[#smooth + 1] = is_smooth and point or nil
   end
-  local cubic = has_fallen and likeliest_floor(smooth, 3, function() return sigma end) or 0
-  local constant = likeliest_floor(smooth, 0, function(point) return sigma + cubic * point.T ^ 3 / point.C end)
+  local cubic = has_fallen and estimate_floor(smooth, 3, function() return sigma end) or 0
+  local constant = estimate_floor(smooth, 0, function(point) return sigma + cubic * point.T ^ 3 / point.C end)
   return function(point) return (constant + (cubic > 0 and cubic * point.T ^ 3 or 0)) / point.C end
 end
 
@@ -323,7 +325,7 @@ end
 ---@param curve firn.MergedPoint[]
 ---@return integer top the place of the highest point
 ---@return boolean has_fallen whether the last points lie far below it
-local function summit(curve)
+local function highest_point(curve)
   local top, ends = 1, {}
   for i, point in ipairs(curve) do
     top = point.C > curve[top].C and i or top
@@ -337,11 +339,11 @@ end
 ---@param Cs number[] above 0
 ---@return firn.Survey
 function transitions.survey(along, Ts, Cs)
-  local curve, bend = transitions.merge(Ts, Cs), SMOOTH_BEND[along]
-  local sigma, top, has_fallen = measure_noise(curve), summit(curve)
+  local curve, curvature = transitions.merge(Ts, Cs), SMOOTH_CURVATURE[along]
+  local sigma, top, has_fallen = measure_noise(curve), highest_point(curve)
   local first, last = 1 + count_noisy(curve, 1, 1, sigma), #curve - count_noisy(curve, #curve, -1, sigma)
-  for i = math.max(first, 2), math.min(last, #curve - 1) do curve[i].is_outlier = is_lone(curve, i) end
-  local floor = noise_floor(curve, sigma, sharp_peaks(without_outliers(curve, first, last), bend), has_fallen)
+  for i = math.max(first, 2), math.min(last, #curve - 1) do curve[i].is_outlier = is_isolated_outlier(curve, i) end
+  local floor = noise_floor(curve, sigma, sharp_peaks(without_outliers(curve, first, last), curvature), has_fallen)
   local limit = math.max(NOISY, 3 * sigma)
   while first < math.min(top, #curve // 2) and floor(curve[first]) > limit do first = first + 1 end
   for i = has_fallen and last or 0, top + 1, -1 do last = floor(curve[i]) > limit and i - 1 or last end
@@ -362,7 +364,7 @@ function transitions.survey(along, Ts, Cs)
       if math.abs(math.log(C / point.C)) > allowed then table.insert(found.outliers, { point.Ts[k], point.Ts[k] }) end
     end
   end
-  found.peaks = sharp_peaks(found.points, bend)
+  found.peaks = sharp_peaks(found.points, curvature)
   return found
 end
 

@@ -5,12 +5,12 @@ local errors = require "firn.errors"
 local reproduction = require "firn.studies.reproduce"
 local undrawn = require "firn.plotting.undrawn"
 
----@param verdict firn.Verdict
+---@param comparison firn.Comparison
 ---@return string
-local function standard_of(verdict)
-  if #verdict.changes == 0 then return "bit for bit" end
+local function standard_of(comparison)
+  if #comparison.changes == 0 then return "bit for bit" end
   return ("within a tolerance of %g relative + %g, as it was made with %s"):format(reproduction.RELATIVE,
-    reproduction.ABSOLUTE, table.concat(verdict.changes, ", "))
+    reproduction.ABSOLUTE, table.concat(comparison.changes, ", "))
 end
 
 ---@param words string[]
@@ -21,15 +21,15 @@ return function(words, summary)
     summary .. " The recipe in DIR is a program, and runs with your rights.")
   parser:argument("folder", "The study's folder, as 'firn run' wrote it. It is not changed."):argname "DIR"
   local folder = parser:parse(words).folder
-  local verdict = reproduction.reproduce(folder)
+  local comparison = reproduction.reproduce(folder)
   undrawn.count = 0 -- pictures are not compared, so it takes no gnuplot
-  if verdict.difference then
-    errors.warn("'%s' does not reproduce %s:\n%s", folder, standard_of(verdict),
-      verdict.difference)
+  if comparison.difference then
+    errors.warn("'%s' does not reproduce %s:\n%s", folder, standard_of(comparison),
+      comparison.difference)
     return 1
   end
-  local pictures = verdict.pictures > 0 and (", %s not"):format(counted(verdict.pictures, "picture")) or ""
-  print(("'%s' reproduces %s: %s compared%s."):format(folder, standard_of(verdict),
-    counted(verdict.compared, "file"), pictures))
+  local pictures = comparison.pictures > 0 and (", %s not"):format(counted(comparison.pictures, "picture")) or ""
+  print(("'%s' reproduces %s: %s compared%s."):format(folder, standard_of(comparison),
+    counted(comparison.compared, "file"), pictures))
   return 0
 end

@@ -288,11 +288,12 @@ local function ties_hold(model, known, values)
   return true
 end
 
----A function that puts like terms in the order of rising gaps, in place, as far as the ties allow.
+---Against label switching: a function that puts like terms in the order of rising gaps, in place, as far as the
+---ties allow.
 ---@param model firn.ModelState
 ---@param known firn.Constraints
 ---@return fun(values: number[]): boolean changed
-function constraints.arranger(model, known)
+function constraints.sorter(model, known)
   local families = {}
   for _, family in ipairs(families_of(model)) do
     if is_interchangeable(family, known) then families[#families + 1] = family end

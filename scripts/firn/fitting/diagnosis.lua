@@ -127,7 +127,7 @@ local function named_outliers(state, outliers)
     table.concat(names, ", "))
 end
 
----Without trusted errors the residuals' size says little, but a trend in them does.
+---Without trusted errors the residuals' size says little, but a trend in them does: their lag-1 autocorrelation.
 ---@param state firn.FitState
 ---@param outliers integer[] they do not count
 ---@return string?

@@ -163,7 +163,7 @@ function methods.interval(state, name, confidence)
   local position = constraints.position(state.model, check.string(name, "the parameter's name"), "the model")
   confidence = confidence_of(confidence)
   if state.solution.status ~= "converged" then errors.raise "a fit that did not converge has no intervals" end
-  return solution.interval(state.solution, state.slots[position], confidence)
+  return solution.profile_interval(state.solution, state.slots[position], confidence)
 end
 
 ---@param state firn.FitState
@@ -194,11 +194,11 @@ end
 ---@return firn.Table
 function methods.band(state, T, confidence, row)
   local at, found, vs = curve_at(state, T, row), state.solution, state.options.vs
-  local multiple, low, high = solution.multiple(found, confidence_of(confidence)), {}, {}
+  local coverage, low, high = solution.coverage_factor(found, confidence_of(confidence)), {}, {}
   local values, gradients = solution.linearise(found, state.index, function(values) return at:evaluate(values) end)
   for i, value in ipairs(values) do
-    local reach = multiple * solution.error_of(found, gradients[i])
-    low[i], high[i] = value - reach, value + reach
+    local half_width = coverage * solution.error_of(found, gradients[i])
+    low[i], high[i] = value - half_width, value + half_width
   end
   return tables.from_columns({ vs, "fit", "low", "high" },
     { column.new(at.points.T), column.new(values), column.new(low), column.new(high) })
@@ -215,14 +215,14 @@ local function matrix(state, entry)
   end)
 end
 
----An information criterion: -2 ln L but for a constant, and a price for each free parameter.
+---Akaike's or Schwarz's criterion: -2 ln L but for a constant, and a penalty for each free parameter.
 ---@param state firn.FitState
----@param price number
+---@param penalty number
 ---@return number
-local function criterion(state, price)
+local function information_criterion(state, penalty)
   local problem, chi2 = state.solution.problem, state.solution.chi2
   local count = #problem.all.y
-  return (problem.scaled and count * math.log(chi2 / count) or chi2) + price * problem.free
+  return (problem.scaled and count * math.log(chi2 / count) or chi2) + penalty * problem.free
 end
 
 ---Tables are made afresh, so a change to one does not reach the fit.
@@ -248,8 +248,8 @@ local FIELDS = {
   reduced_chi2 = function(state)
     return state.solution.dof > 0 and state.solution.chi2 / state.solution.dof or 0 / 0
   end,
-  aic = function(state) return criterion(state, 2) end,
-  bic = function(state) return criterion(state, math.log(#state.solution.problem.all.y)) end,
+  aic = function(state) return information_criterion(state, 2) end,
+  bic = function(state) return information_criterion(state, math.log(#state.solution.problem.all.y)) end,
   outliers = function(state)
     local rows = diagnosis.outliers(state)
     for i, point in ipairs(rows) do rows[i] = state.set.positions[point] end
@@ -351,7 +351,7 @@ local function solve_alone(options, known, set, where)
   local found = solution.solve(problem, { find_start(options.model, set, known, problem.robust) })
   local values = solution.pick(problem, 1, found.values)
   -- Like terms may have passed each other on the way down.
-  return constraints.arranger(options.model, known)(values) and solution.solve(problem, { values }) or found
+  return constraints.sorter(options.model, known)(values) and solution.solve(problem, { values }) or found
 end
 
 ---As `fit`, for a caller that would rather give up than wait.

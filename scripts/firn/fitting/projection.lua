@@ -196,10 +196,10 @@ function Projection:solve(values)
   return predicted
 end
 
----Solves for the linear parameters in `values`, and says how bad the result is.
+---Solves for the linear parameters in `values`, and gives chi2 with its penalties.
 ---@param values number[]
 ---@return number
-function Projection:score(values)
+function Projection:penalised_chi2(values)
   local predicted, y, sigma = self:solve(values), self.curve.points.y, self.curve.points.sigma
   local chi2 = 0
   for i = 1, #y do chi2 = chi2 + ((predicted[i] - y[i]) / (sigma and sigma[i] or 1)) ^ 2 end

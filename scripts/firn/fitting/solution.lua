@@ -1,7 +1,7 @@
--- One least-squares problem and its answer, with errors propagated to first order. It covers one set of points,
--- or several that share some parameters. The engine minimises a sum of squares over parameters that are free or
--- fixed: a tied one is fixed for it and set before each evaluation, and under Huber's loss a far residual is
--- replaced by the root of its loss.
+-- Weighted least squares or Huber's M-estimate, on one set of points or on several that share some parameters
+-- (a global fit), with errors by the delta method and intervals by profile likelihood.
+-- The engine only ever sees a sum of squares over parameters that are free or fixed: a tied one is fixed for it and
+-- set before each evaluation, and under Huber's loss a far residual is replaced by the root of its loss.
 local check = require "firn.check"
 local constraints = require "firn.fitting.constraints"
 local core = require "firn.core"
@@ -15,7 +15,7 @@ local solution = {}
 local MOST_ITERATIONS = 10000
 local USUAL_ITERATIONS = 12
 local EPSILON = 2 ^ -52
-local HUBER_CORNER = 1.345 -- in sigma; it costs 5 % of the efficiency on normal noise
+local HUBER_THRESHOLD = 1.345 -- in sigma; it costs 5 % of the efficiency on normal noise
 local MAD_TO_SIGMA = 1.482602218505602
 local MOST_RESCALINGS = 60
 
@@ -113,11 +113,11 @@ end
 ---@param sigma number
 ---@param predicted number[] changed in place
 ---@return number[] predicted
-local function soften(problem, sigma, predicted)
+local function huberise(problem, sigma, predicted)
   local all = problem.all
   for i, y in ipairs(all.y) do
-    local corner = HUBER_CORNER * sigma * (all.sigma and all.sigma[i] or 1)
-    local size = math.abs(predicted[i] - y) / corner
+    local threshold = HUBER_THRESHOLD * sigma * (all.sigma and all.sigma[i] or 1)
+    local size = math.abs(predicted[i] - y) / threshold
     if size > 1 then predicted[i] = y + (predicted[i] - y) * math.sqrt(2 * size - 1) / size end
   end
   return predicted
@@ -140,7 +140,7 @@ local function request(problem, sigma, bar, iterations)
     model = function(values)
       calls = calls + 1
       bar:update(calls / math.max(expected, 1.25 * calls))
-      return problem.robust and soften(problem, sigma, predict(values)) or predict(values)
+      return problem.robust and huberise(problem, sigma, predict(values)) or predict(values)
     end,
   }
 end
@@ -183,7 +183,7 @@ local function estimate_variance(found)
   return found.dof > 0 and chi2 > 0 and chi2 / found.dof or 0 / 0
 end
 
----Sigma from the residuals' median absolute deviation. Its floor keeps exact data from a corner at 0.
+---Sigma from the residuals' median absolute deviation. Its floor keeps exact data from a threshold at 0.
 ---@param problem firn.Problem
 ---@param values number[]
 ---@return number
@@ -199,21 +199,22 @@ local function robust_sigma(problem, values)
 end
 
 ---Huber's estimate of the variance, sum(psi²) / dof / mean(psi')². The engine's covariance holds the mean
----square of the softened residuals' slope already, which is therefore taken out.
+---square of the transformed residuals' slope already, which is therefore taken out.
 ---@param found firn.Solution
 ---@return number
 local function huber_variance(found)
-  local corner, residuals = HUBER_CORNER * found.sigma, weighted_residuals(found.problem, found.values)
+  local threshold, residuals = HUBER_THRESHOLD * found.sigma, weighted_residuals(found.problem, found.values)
   local squares, inside, slopes = 0, 0, 0
   for _, residual in ipairs(residuals) do
-    local size = math.abs(residual) / corner
+    local size = math.abs(residual) / threshold
     squares = squares + math.max(math.min(size, 1), 1e-7) ^ 2
     inside, slopes = inside + (size <= 1 and 1 or 0), slopes + 1 / (2 * math.max(size, 1) - 1)
   end
-  return corner ^ 2 * squares / found.dof * slopes * #residuals / inside ^ 2
+  return threshold ^ 2 * squares / found.dof * slopes * #residuals / inside ^ 2
 end
 
----Finds the minimum. Where Huber's sigma is unknown, fits it and the parameters by turns.
+---Finds the minimum, by the engine's Levenberg-Marquardt method. Where Huber's sigma is unknown, fits it and
+---the parameters by turns.
 ---@param problem firn.Problem
 ---@param start number[]
 ---@return firn.Solution
@@ -236,7 +237,8 @@ end
 
 ---@alias firn.Gradient table<integer, number> by slot, for the parameters that matter
 
----Some functions of one set's parameters, and their derivatives by central differences within the bounds.
+---For the delta method: some functions of one set's parameters, and their derivatives by central
+---differences within the bounds.
 ---@param found firn.Solution
 ---@param set integer
 ---@param action fun(values: number[]): number[]
@@ -339,26 +341,26 @@ end
 ---@param found firn.Solution
 ---@param confidence number
 ---@return number
-function solution.multiple(found, confidence)
+function solution.coverage_factor(found, confidence)
   return core.error_multiple(confidence, found.problem.scaled and found.dof or math.huge)
 end
 
----The profile interval of one parameter. A tied one cannot be moved, and gets that of its standard error.
+---The profile-likelihood interval of one parameter. A tied one cannot be moved, and gets that of its standard error.
 ---@param found firn.Solution
 ---@param slot integer
 ---@param confidence number
 ---@return number low
 ---@return number high
-function solution.interval(found, slot, confidence)
+function solution.profile_interval(found, slot, confidence)
   local value, spread = found.values[slot], found.errors[slot]
   if found.states[slot] == "fixed" then return value, value end
-  local multiple = solution.multiple(found, confidence)
-  if found.states[slot] == "tied" then return value - multiple * spread, value + multiple * spread end
+  local coverage = solution.coverage_factor(found, confidence)
+  if found.states[slot] == "tied" then return value - coverage * spread, value + coverage * spread end
   local best = table.move(found.values, 1, #found.values, 1, {})
   for other, state in ipairs(found.states) do best[other] = state == "tied" and 0.0 or best[other] end
-  local rise, size = multiple ^ 2 * found.variance, value ~= 0 and math.abs(value) or 1
+  local rise, size = coverage ^ 2 * found.variance, value ~= 0 and math.abs(value) or 1
   -- The curvature says little where the error dwarfs the value.
-  local step = math.max(math.min(multiple * spread, value ~= 0 and size or math.huge), EPSILON * size)
+  local step = math.max(math.min(coverage * spread, value ~= 0 and size or math.huge), EPSILON * size)
   if step == math.huge then step = size end
   local bar <close> = progress.start "interval"
   local profile = request(found.problem, found.sigma, bar, 10 * USUAL_ITERATIONS)

@@ -24,7 +24,7 @@ local POOR = 0.01 -- chi2, as a share of that of no model at all
 ---@field projection firn.Projection
 ---@field choices firn.Guess[][] lists of guesses, from each of which a trial takes one
 ---@field guessed table<integer, boolean> the positions that they cover
----@field arrange fun(values: number[]): boolean
+---@field sort_terms fun(values: number[]): boolean
 
 ---A term's own guesses, as lists of parameter sets that are independent of each other.
 ---@param term firn.Term
@@ -69,9 +69,9 @@ end
 ---@return firn.TrialStart
 local function try(search, values)
   local is_tied = next(search.projection.known.tied)
-  if not is_tied then search.arrange(values) end
-  local score = search.projection:score(values)
-  if is_tied then search.arrange(values) end -- whether a swap keeps a tie shows only once all values are known
+  if not is_tied then search.sort_terms(values) end
+  local score = search.projection:penalised_chi2(values)
+  if is_tied then search.sort_terms(values) end -- whether a swap keeps a tie shows only once all values are known
   return { values = values, score = score }
 end
 
@@ -88,7 +88,7 @@ local function scan(search, base, choices)
   for n = 1, count do
     local values, rest = projection.changed(base, {}), n - 1
     for i, guesses in ipairs(choices) do
-      -- Multiples of independent irrational numbers fill a cube evenly.
+      -- A Kronecker sequence: multiples of independent irrational numbers fill a cube evenly.
       local pick = count == combinations and rest % #guesses
         or math.floor(n * 2 ^ (i / (#choices + 1)) % 1 * #guesses)
       for position, value in pairs(guesses[pick + 1]) do values[position] = value end
@@ -168,7 +168,7 @@ end
 ---T or the inverse of one.
 ---@param search firn.Search
 ---@return firn.Guess[][]
-local function blind_choices(search)
+local function generic_choices(search)
   local low, high = points.scale(search.projection.curve.points.T)
   local values, choices = { 1, low / 10, low, math.sqrt(low * high), 3 * high, 1 / high, 0.3 / low }, {}
   for step = 1, 4 do values[#values + 1] = low + (high - low) * step / 5 end
@@ -182,30 +182,30 @@ local function blind_choices(search)
   return choices
 end
 
----Searches again, with blind guesses, where parameters did poorly from their defaults. A formula's always
+---Searches again, with generic guesses, where parameters did poorly from their defaults. A formula's always
 ---get that search, since it has no way to give guesses.
 ---@param model firn.ModelState
 ---@param search firn.Search
 ---@param best firn.TrialStart
 ---@return firn.TrialStart
-local function search_blindly(model, search, best)
+local function search_generic(model, search, best)
   local sample, size = search.projection.curve.points, 0
   for i, y in ipairs(sample.y) do size = size + (y / (sample.sigma and sample.sigma[i] or 1)) ^ 2 end
   for _, part in ipairs(model.parts) do size = part.term.is_formula and 0 or size end
-  local choices = best.score > POOR * size and blind_choices(search) or {}
+  local choices = best.score > POOR * size and generic_choices(search) or {}
   if #choices == 0 then return best end
-  local rival = polish_best(search, scan(search, best.values, choices), math.min(3 * #choices, MOST_POLISHED))
-  return rival.score < 0.9 * best.score and rival or best
+  local alternative = polish_best(search, scan(search, best.values, choices), math.min(3 * #choices, MOST_POLISHED))
+  return alternative.score < 0.9 * best.score and alternative or best
 end
 
 ---@param model firn.ModelState
 ---@param sample firn.Points
 ---@param known firn.Constraints
----@param rival? number[] one more trial
+---@param alternative? number[] one more trial
 ---@return number[]
-local function multistart(model, sample, known, rival)
+local function multistart(model, sample, known, alternative)
   local search = { projection = projection.new(model, sample, known), choices = {}, guessed = {},
-    arrange = constraints.arranger(model, known) }
+    sort_terms = constraints.sorter(model, known) }
   local values, unknown = search.projection.values, #search.projection.nonlinear
   if unknown + #search.projection.linear == 0 then return values end
   for _, part in ipairs(unknown > 0 and model.parts or {}) do
@@ -216,14 +216,14 @@ local function multistart(model, sample, known, rival)
   local trials, choices = scan(search, values, search.choices), search.choices
   if unknown == 0 or unknown == 1 and #choices == 1 and #choices[1] >= FINE_GRID then return trials[1].values end
   local best = polish_best(search, trials, math.min(3 * unknown, MOST_POLISHED))
-  if rival then
-    local polished = try(search, search.projection:polish(rival, POLISH_ITERATIONS))
+  if alternative then
+    local polished = try(search, search.projection:polish(alternative, POLISH_ITERATIONS))
     if polished.score < best.score then best = polished end
   end
-  return search_blindly(model, search, #choices > 1 and rescan(search, best) or best).values
+  return search_generic(model, search, #choices > 1 and rescan(search, best) or best).values
 end
 
----The points with each value replaced by the median of five, which takes out spikes.
+---A median filter of five points, which takes out spikes.
 ---@param sample firn.Points
 ---@return firn.Points
 local function despiked(sample)
@@ -265,6 +265,7 @@ return function(model, set, known, robust)
     and multistart(model, sample, { start = known.start, lower = known.lower, upper = known.upper, tied = {} })
   local start = multistart(model, sample, known, untied or nil)
   if not (robust and sample.T[1]) then return start end
-  local rival = multistart(model, despiked(sample), known, untied or nil)
-  return median_misfit(model, sample, known, rival) < median_misfit(model, sample, known, start) and rival or start
+  local robust_start = multistart(model, despiked(sample), known, untied or nil)
+  return median_misfit(model, sample, known, robust_start) < median_misfit(model, sample, known, start)
+    and robust_start or start
 end

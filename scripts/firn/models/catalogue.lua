@@ -15,7 +15,7 @@ local NOT_NEGATIVE = { 0.0, math.huge }
 local PEAK = 0.4167783 -- T / Delta at the maximum, where (Delta / 2T) tanh(Delta / 2T) = 1
 local MOST_LEVELS = 32
 
----Where a curve with one maximum has it, by golden sections.
+---Where a curve with one maximum has it, by golden-section search.
 ---@param height fun(T: number): number
 ---@param low number
 ---@param high number

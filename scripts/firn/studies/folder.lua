@@ -80,7 +80,7 @@ end
 
 ---Removes the temporary files of writes that a kill cut short.
 ---@param self firn.Folder
-local function remove_drafts(self)
+local function remove_temporaries(self)
   local folders = {}
   for name in pairs(self.owned) do folders[name:match "^(.*)/" or "."] = true end
   for folder in pairs(folders) do
@@ -105,7 +105,7 @@ function Folder.open(path, recipe)
   self.path = paths.absolute(path):gsub("/+$", "")
   self.previous = inspect(path, recipe) -- it may have changed before we had the lock
   inherit(self)
-  remove_drafts(self)
+  remove_temporaries(self)
   return self
 end
 
@@ -137,9 +137,9 @@ end
 ---Replaces the manifest. Its temporary file lies in .firn, where a kill cannot make the folder look foreign.
 ---@param contents firn.Manifest
 function Folder:record(contents)
-  local draft = paths.inside(self.path, WORK .. "/" .. manifest.NAME)
-  write(draft, function(file) file:write(manifest.encode(contents)) end)
-  local moved, problem = os.rename(draft, self.path .. "/" .. manifest.NAME)
+  local temporary = paths.inside(self.path, WORK .. "/" .. manifest.NAME)
+  write(temporary, function(file) file:write(manifest.encode(contents)) end)
+  local moved, problem = os.rename(temporary, self.path .. "/" .. manifest.NAME)
   if not moved then errors.raise("cannot write the manifest: %s", problem) end
 end
 

@@ -125,7 +125,7 @@ end
 
 local ALTERED = " has changed since the run: its SHA-256 sum is not the manifest's"
 
----@class firn.Verdict
+---@class firn.Comparison
 ---@field difference? string the first one; nil if all agrees
 ---@field compared integer files
 ---@field pictures integer
@@ -206,20 +206,20 @@ local function output_difference(record, fresh, folder, again, exact)
   if sum ~= record.sha256 then return record.path .. ALTERED end
 end
 
----@param verdict firn.Verdict gets the counts
+---@param comparison firn.Comparison gets the counts
 ---@param stored firn.Manifest
 ---@param fresh firn.Manifest
 ---@param folder string
 ---@param again string
 ---@return string? difference
-local function compare_outputs(verdict, stored, fresh, folder, again)
+local function compare_outputs(comparison, stored, fresh, folder, again)
   local unmatched = {}
   for _, record in ipairs(fresh.outputs) do unmatched[record.path] = record end
   for _, record in ipairs(stored.outputs) do
-    local found = output_difference(record, unmatched[record.path], folder, again, #verdict.changes == 0)
+    local found = output_difference(record, unmatched[record.path], folder, again, #comparison.changes == 0)
     if found then return found end
     local tally = paths.is_picture(record.path) and "pictures" or "compared"
-    verdict[tally], unmatched[record.path] = verdict[tally] + 1, nil
+    comparison[tally], unmatched[record.path] = comparison[tally] + 1, nil
   end
   for _, record in ipairs(fresh.outputs) do
     if unmatched[record.path] and not paths.is_picture(record.path) then
@@ -230,7 +230,7 @@ end
 
 ---Reproduces the study in a folder.
 ---@param folder string
----@return firn.Verdict
+---@return firn.Comparison
 local function reproduce(folder)
   if lfs.attributes(folder, "mode") ~= "directory" then errors.raise("there is no folder '%s'", folder) end
   local stored = manifest.read(folder)
@@ -240,11 +240,11 @@ local function reproduce(folder)
   end
   folder = paths.absolute(folder)
   for _, record in ipairs(stored.outputs) do paths.inside(folder, record.path) end
-  local verdict = { compared = 0, pictures = 0, changes = changes_since(stored) }
+  local comparison = { compared = 0, pictures = 0, changes = changes_since(stored) }
   local scratch <close> = enter_scratch()
-  verdict.difference = fetch_sources(folder, stored, scratch.path)
-    or compare_outputs(verdict, stored, run_again(stored, scratch.path), folder, scratch.path .. "/again")
-  return verdict
+  comparison.difference = fetch_sources(folder, stored, scratch.path)
+    or compare_outputs(comparison, stored, run_again(stored, scratch.path), folder, scratch.path .. "/again")
+  return comparison
 end
 
 return { reproduce = reproduce, RELATIVE = RELATIVE, ABSOLUTE = ABSOLUTE }

@@ -1,4 +1,4 @@
--- firn.peaks: the maxima of a table's curves, refined between their points.
+-- firn.peaks: the maxima of a table's curves, chosen by their prominence and refined by polynomial interpolation.
 local check = require "firn.check"
 local columns = require "firn.tables.column"
 local curves = require "firn.tables.curves"
@@ -51,7 +51,7 @@ end
 ---@param ys number[]
 ---@param prominence number
 ---@return integer[]
-local function summits(ys, prominence)
+local function prominent_maxima(ys, prominence)
   local found, valley, top = {}, math.huge, nil
   for i, height in ipairs(ys) do
     if not top then
@@ -101,7 +101,7 @@ local function bends_down(xs, ys, first, last)
   return true
 end
 
----Whether a summit's neighbours are too uneven or too noisy for a parabola: a slope between two close points
+---Whether a maximum's neighbours are too uneven or too noisy for a parabola: a slope between two close points
 ---would carry it far above them all.
 ---@param xs number[]
 ---@param ys number[]
@@ -124,13 +124,13 @@ end
 ---@param i integer a point below x, with another before it
 ---@param x number
 ---@return number
-local function ceiling(xs, ys, i, x)
+local function concave_bound(xs, ys, i, x)
   while xs[i + 1] < x and xs[i + 3] do i = i + 1 end
   return math.min(ys[i] + (x - xs[i]) * ((ys[i] - ys[i - 1]) / (xs[i] - xs[i - 1])),
     ys[i + 1] + (x - xs[i + 1]) * ((ys[i + 2] - ys[i + 1]) / (xs[i + 2] - xs[i + 1])))
 end
 
----The top of the polynomial through a summit of one or two points and a neighbour on each side. Where the
+---The top of the polynomial through a maximum of one or two points and a neighbour on each side. Where the
 ---grid resolves the peak it takes two on each side; on a sharp peak those would make it swing.
 ---@param xs number[]
 ---@param ys number[]
@@ -152,8 +152,8 @@ local function refine(xs, ys, first, last)
     middle = (low + high) / 2
   end
   local height = curve(middle)
-  if reach == 2 then height = math.min(height, ceiling(xs, ys, first - 1, origin + middle * unit)) end
-  -- On an even grid the top exceeds the summit by an eighth of the points' span at most. More needs a smooth curve.
+  if reach == 2 then height = math.min(height, concave_bound(xs, ys, first - 1, origin + middle * unit)) end
+  -- On an even grid the top exceeds the maximum by an eighth of the points' span at most. More needs a smooth curve.
   local from, to = math.max(2, first - 2), math.min(#xs - 1, last + 2)
   local span = ys[first] - math.min(table.unpack(ys, math.max(1, first - 2), math.min(#ys, last + 2)))
   local most = ys[first] + (bends_down(xs, ys, from, to) and span or span / 8)
@@ -217,7 +217,7 @@ local function peaks(given)
   for _, curve in ipairs(curves.split(data, { table.unpack(names, 1, #names - 2) })) do
     local xs, ys = ordered_points(curve.rows, vs, y)
     local rounding = math.min(rounding_of(ys), options.prominence or math.huge)
-    for _, top in ipairs(summits(ys, options.prominence or rounding)) do
+    for _, top in ipairs(prominent_maxima(ys, options.prominence or rounding)) do
       local row = { table.unpack(curve.values) }
       row[#names - 1], row[#names] = locate(xs, ys, top, rounding)
       for i, value in ipairs(row) do table.insert(lists[i], value) end
