@@ -1,12 +1,14 @@
-/* What the Jacobian's singular values tell. gsl_multifit_nlinear_covar is of no use here: it gives
- * a variance of 0 to a parameter that the data leave open. */
+/* The covariance and the Gauss-Newton step, by a truncated singular value decomposition of the
+ * Jacobian: a direction counts only if its singular value exceeds the derivatives' error. So a
+ * parameter that the data leave open gets an infinite variance, where gsl_multifit_nlinear_covar
+ * would give it 0. */
+#include "covariance.h"
+
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_linalg.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include "objective.h"
 
 /* J / length = U S V^T, over chosen parameters; columns of unit length make units irrelevant. */
 typedef struct {
@@ -72,7 +74,7 @@ static bool is_resolved(const Spectrum *spectrum, const Objective *objective, si
     return gsl_vector_get(spectrum->S, direction) > 10 * error;
 }
 
-FirnFitStatus measure_remainder(Objective *objective, double *remainder) {
+FirnFitStatus gauss_newton_step(Objective *objective, double *remainder) {
     Spectrum spectrum;
     FirnFitStatus status = spectrum_init(&spectrum, objective, false);
     *remainder = 0;

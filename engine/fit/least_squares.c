@@ -3,7 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "objective.h"
+#include "covariance.h"
+#include "levenberg_marquardt.h"
 
 static FirnFitStatus fill_result(const Objective *objective, FirnFitStatus status,
                                  FirnFitResult *result) {

@@ -44,21 +44,4 @@ double objective_slope(const Objective *objective, size_t param);
 
 double vector_norm(const double *vector, size_t count);
 
-/* jacobian.c: fills a parameter's derivatives at x, and their accuracy. */
-FirnFitStatus differentiate(Objective *objective, size_t param);
-
-/* descent.c: lowers chi2 in the parameters that are not held, until it settles or one of them
- * comes to rest on a bound and is held. */
-FirnFitStatus descend(Objective *objective);
-
-/* covariance.c: the norm of the residuals' part that the parameters not held could still remove.
- * Leaves in `trial` the Gauss-Newton point, which would remove it. */
-FirnFitStatus measure_remainder(Objective *objective, double *remainder);
-
-/* covariance.c: fills the result's states and covariance. */
-FirnFitStatus estimate_covariance(const Objective *objective, FirnFitResult *result);
-
-/* minimum.c: moves to the minimum. */
-FirnFitStatus minimise(Objective *objective);
-
 #endif

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "objective.h"
+#include "levenberg_marquardt.h"
 
 enum { MOST_DOUBLINGS = 24, MOST_REFINEMENTS = 60 };
 
