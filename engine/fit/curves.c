@@ -1,4 +1,5 @@
-/* Heat capacities, written in e^(-gap / T) so that nothing overflows at low T. */
+/* The heat capacities of Schottky, Einstein and Debye, written in e^(-gap / T) so that nothing
+ * overflows at low T. */
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_math.h>
 #include <gsl/gsl_sf_debye.h>

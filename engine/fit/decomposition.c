@@ -117,7 +117,8 @@ static void project(Projection *projection, const double *target, double *weight
                     1, rest, 1);
 }
 
-/* Drops the most negative amplitude until none is left. Leaves the residuals in `scratch`. */
+/* Non-negative least squares, by elimination: drops the most negative amplitude until none is left.
+ * Leaves the residuals in `scratch`. */
 static void solve_amplitudes(Projection *projection) {
     size_t points = projection->points;
     double weights[MOST_TERMS] = {0};

@@ -1,4 +1,4 @@
-/* A smooth curve through measured points. Steffen's cubic never overshoots, so noise between
+/* Steffen's monotone cubic interpolation of measured points. It never overshoots, so noise between
  * points that lie close together does not swing it, as it would a spline. */
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_interp.h>

@@ -1,4 +1,5 @@
-/* A fit from start to covariance. */
+/* Nonlinear least squares, from start to covariance. A second try replaces the first only if its
+ * chi2 is lower. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,7 +29,7 @@ static FirnFitStatus retry(const FirnFitProblem *problem, const double *start, F
                            FirnFitResult *result) {
     Objective objective;
     FirnFitStatus status = objective_init(&objective, problem, start);
-    objective.cautious = true;
+    objective.short_steps = true;
     if (status == FIRN_FIT_OK)
         status = minimise(&objective);
     if (status <= FIRN_FIT_STALLED) {

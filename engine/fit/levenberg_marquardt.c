@@ -16,14 +16,14 @@
 
 static const double FLAT = 1e-6; /* a cosine that counts as no slope */
 
-enum { REFUSALS_BEFORE_HOLDING = 3, CREEP_WINDOW = 100 };
+enum { REJECTIONS_BEFORE_HOLDING = 3, STALL_WINDOW = 100 };
 
 /* One run of GSL's solver, with one active set. */
 typedef struct {
     Objective *objective;
     size_t *moving; /* GSL's index -> the parameter's */
     size_t count;
-    int *refusals; /* steps refused at each parameter's upper bound, less those at its lower */
+    int *rejections; /* steps rejected at each parameter's upper bound, less those at its lower */
     FirnFitStatus failure;
 } Descent;
 
@@ -37,10 +37,11 @@ static bool place_trial(Descent *descent, const gsl_vector *x) {
         size_t j = descent->moving[k];
         double value = objective->trial[j] = gsl_vector_get(x, k);
         int side = (value > problem->upper[j]) - (value < problem->lower[j]);
-        descent->refusals[j] += side;
-        bool leap = objective->cautious && fabs(value - objective->x[j]) >
-                                               fmax(fabs(objective->x[j]), objective->reach[j]);
-        allowed = allowed && side == 0 && isfinite(value) && !leap;
+        descent->rejections[j] += side;
+        bool too_long =
+            objective->short_steps &&
+            fabs(value - objective->x[j]) > fmax(fabs(objective->x[j]), objective->longest_step[j]);
+        allowed = allowed && side == 0 && isfinite(value) && !too_long;
     }
     return allowed;
 }
@@ -103,8 +104,8 @@ static bool hold_on_bound(Descent *descent, size_t param) {
     const FirnFitProblem *problem = objective->problem;
     memcpy(objective->trial, objective->x, problem->params * sizeof(double));
     objective->trial[param] =
-        (descent->refusals[param] > 0 ? problem->upper : problem->lower)[param];
-    descent->refusals[param] = 0;
+        (descent->rejections[param] > 0 ? problem->upper : problem->lower)[param];
+    descent->rejections[param] = 0;
     FirnFitStatus status = objective_evaluate(objective, objective->trial, objective->above);
     if (status == FIRN_FIT_STOPPED)
         descent->failure = status;
@@ -116,10 +117,10 @@ static bool hold_on_bound(Descent *descent, size_t param) {
     return true;
 }
 
-static bool hold_any(Descent *descent, int refusals) {
+static bool hold_any(Descent *descent, int rejections) {
     for (size_t k = 0; k < descent->count && descent->failure == FIRN_FIT_OK; k++) {
         size_t j = descent->moving[k];
-        if (abs(descent->refusals[j]) >= refusals && hold_on_bound(descent, j))
+        if (abs(descent->rejections[j]) >= rejections && hold_on_bound(descent, j))
             return true;
     }
     return false;
@@ -133,10 +134,10 @@ static FirnFitStatus iterate(Descent *descent, gsl_multifit_nlinear_workspace *w
         bool stuck = gsl_multifit_nlinear_iterate(workspace) != GSL_SUCCESS;
         objective->iterations++;
         bool settled = stuck || last_norm - objective->norm <= 4 * DBL_EPSILON * last_norm;
-        if (hold_any(descent, settled ? 1 : REFUSALS_BEFORE_HOLDING) || settled ||
+        if (hold_any(descent, settled ? 1 : REJECTIONS_BEFORE_HOLDING) || settled ||
             descent->failure != FIRN_FIT_OK)
             return descent->failure;
-        if (done % CREEP_WINDOW == 0) {
+        if (done % STALL_WINDOW == 0) {
             if (objective->norm > (1 - 1e-6) * earlier_norm)
                 break;
             earlier_norm = objective->norm;
@@ -170,10 +171,10 @@ static FirnFitStatus descend(Objective *objective) {
     size_t params = objective->problem->params;
     Descent descent = {.objective = objective,
                        .moving = calloc(params, sizeof(size_t)),
-                       .refusals = calloc(params, sizeof(int))};
+                       .rejections = calloc(params, sizeof(int))};
     double *start = calloc(params, sizeof *start);
     FirnFitStatus status =
-        descent.moving && descent.refusals && start ? FIRN_FIT_OK : FIRN_FIT_NO_MEMORY;
+        descent.moving && descent.rejections && start ? FIRN_FIT_OK : FIRN_FIT_NO_MEMORY;
     for (size_t j = 0; j < params && status == FIRN_FIT_OK; j++) {
         if (!objective->held[j]) {
             start[descent.count] = objective->x[j];
@@ -186,7 +187,7 @@ static FirnFitStatus descend(Objective *objective) {
     }
     free(start);
     free(descent.moving);
-    free(descent.refusals);
+    free(descent.rejections);
     return status;
 }
 
@@ -218,7 +219,7 @@ static size_t count_held(const Objective *objective) {
     return count;
 }
 
-static bool is_level(const Objective *objective) {
+static bool is_stationary(const Objective *objective) {
     for (size_t j = 0; j < objective->problem->params; j++)
         if (!objective->held[j] && fabs(objective_slope(objective, j)) > 10 * FLAT)
             return false;
@@ -235,7 +236,7 @@ static bool trial_is_within_bounds(const Objective *objective) {
 
 /* Where the model is below the rounding of the data, no damped step shows in chi2, but a full step
  * in the amplitude alone does. So each parameter is tried alone, until one helps. */
-static FirnFitStatus step_alone(Objective *objective) {
+static FirnFitStatus coordinate_step(Objective *objective) {
     const FirnFitProblem *problem = objective->problem;
     for (size_t j = 0; j < problem->params; j++) {
         if (objective->held[j] || objective->iterations >= problem->max_iterations)
@@ -259,7 +260,7 @@ static FirnFitStatus step_alone(Objective *objective) {
 
 /* Descends afresh while that helps: GSL keeps each parameter's largest scale so far, and a scale
  * left over from a distant start can halt it early. */
-static FirnFitStatus settle(Objective *objective) {
+static FirnFitStatus minimise_free(Objective *objective) {
     for (;;) {
         double norm = objective->norm;
         size_t held = count_held(objective);
@@ -277,9 +278,9 @@ static FirnFitStatus settle(Objective *objective) {
         /* A noisy model, or a minimum where the Jacobian is nearly singular, ends here. */
         if (remainder <= 1e-3 * objective->norm + 100 * objective->rounding)
             return FIRN_FIT_OK;
-        if (status != FIRN_FIT_OK || is_level(objective))
+        if (status != FIRN_FIT_OK || is_stationary(objective))
             return status;
-        status = step_alone(objective);
+        status = coordinate_step(objective);
         if (status != FIRN_FIT_OK)
             return status;
     }
@@ -310,10 +311,10 @@ static FirnFitStatus refine(Objective *objective) {
 
 FirnFitStatus minimise(Objective *objective) {
     double norm = INFINITY;
-    FirnFitStatus status = settle(objective);
+    FirnFitStatus status = minimise_free(objective);
     while (status <= FIRN_FIT_STALLED && objective->norm < norm && release_one(objective)) {
         norm = objective->norm;
-        status = settle(objective);
+        status = minimise_free(objective);
     }
     return status == FIRN_FIT_OK ? refine(objective) : status;
 }

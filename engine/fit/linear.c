@@ -1,4 +1,5 @@
-/* Linear least squares for the amplitudes of a sum of curves. */
+/* Linear least squares for the amplitudes of a sum of curves, by QR decomposition with column
+ * pivoting. The curves get unit length, so that the rank does not depend on their units. */
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_linalg.h>
 #include <math.h>

@@ -77,7 +77,7 @@ static const int MOST_TRIES = 12;
 typedef struct {
     double rounding;   /* falls as the step grows */
     double truncation; /* grows with the square of the step */
-} Quality;
+} DifferenceErrors;
 
 static FirnFitStatus evaluate_shifted(Objective *objective, size_t param, double shift,
                                       double *values) {
@@ -114,20 +114,20 @@ static FirnFitStatus take_differences(Objective *objective, size_t param, double
     return status;
 }
 
-static Quality judge_differences(const Objective *objective) {
+static DifferenceErrors estimate_errors(const Objective *objective) {
     size_t points = objective->problem->points;
     double noise = 4 * DBL_EPSILON * vector_norm(objective->values, points) + DBL_MIN;
     double first = vector_norm(objective->above, points);
     double second = vector_norm(objective->below, points);
     double bend = second > 8 * noise ? second / fmax(first, noise) : 0;
-    return (Quality){.rounding = noise / fmax(first, noise), .truncation = bend * bend};
+    return (DifferenceErrors){.rounding = noise / fmax(first, noise), .truncation = bend * bend};
 }
 
 /* The factor on the step that would balance the two errors. */
-static double step_factor(Quality quality) {
-    if (quality.truncation == 0)
-        return fmin(1e6, 100 * quality.rounding / GOOD_ENOUGH);
-    return fmax(1e-4, cbrt(quality.rounding / (2 * quality.truncation)));
+static double step_factor(DifferenceErrors errors) {
+    if (errors.truncation == 0)
+        return fmin(1e6, 100 * errors.rounding / GOOD_ENOUGH);
+    return fmax(1e-4, cbrt(errors.rounding / (2 * errors.truncation)));
 }
 
 /* Fills a parameter's derivatives at x, and their accuracy. */
@@ -135,7 +135,7 @@ static FirnFitStatus differentiate(Objective *objective, size_t param) {
     size_t points = objective->problem->points;
     double *derivatives = objective_derivatives(objective, param);
     double x = objective->x[param];
-    double longest = fmax(objective->reach[param], 0.1 * fabs(x));
+    double longest = fmax(objective->longest_step[param], 0.1 * fabs(x));
     double step = FIRST_STEP * (fabs(x) > 1e-290 ? fabs(x) : 1);
     double *accuracy = &objective->accuracy[param];
     memset(derivatives, 0, points * sizeof *derivatives);
@@ -147,13 +147,13 @@ static FirnFitStatus differentiate(Objective *objective, size_t param) {
             return status;
         double factor = 0.01;
         if (status == FIRN_FIT_OK) {
-            Quality quality = judge_differences(objective);
-            if (quality.rounding + quality.truncation < *accuracy) {
-                *accuracy = quality.rounding + quality.truncation;
+            DifferenceErrors errors = estimate_errors(objective);
+            if (errors.rounding + errors.truncation < *accuracy) {
+                *accuracy = errors.rounding + errors.truncation;
                 for (size_t i = 0; i < points; i++)
                     derivatives[i] = objective->above[i] / step;
             }
-            factor = fmin(step_factor(quality), longest / step);
+            factor = fmin(step_factor(errors), longest / step);
         }
         if (*accuracy <= GOOD_ENOUGH || (factor > 0.5 && factor < 2))
             break;
@@ -195,7 +195,7 @@ static bool allocate(Objective *objective) {
     if (!objective->x || !objective->values || !objective->held)
         return false;
     objective->accuracy = objective->x + params;
-    objective->reach = objective->x + 2 * params;
+    objective->longest_step = objective->x + 2 * params;
     objective->trial = objective->x + 3 * params;
     objective->above = objective->values + points;
     objective->below = objective->values + 2 * points;
@@ -225,7 +225,7 @@ FirnFitStatus objective_init(Objective *objective, const FirnFitProblem *problem
     for (size_t j = 0; j < problem->params; j++) {
         objective->held[j] = objective_is_fixed(objective, j);
         /* A start of 0 tells nothing of the parameter's scale. */
-        objective->reach[j] = start[j] == 0 ? 1e30 : 0.1 * fmax(1, fabs(start[j]));
+        objective->longest_step[j] = start[j] == 0 ? 1e30 : 0.1 * fmax(1, fabs(start[j]));
     }
     FirnFitStatus status = objective_evaluate(objective, start, objective->values);
     return status == FIRN_FIT_OK ? objective_move(objective, start, objective->values) : status;

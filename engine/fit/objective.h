@@ -6,19 +6,19 @@
 
 typedef struct {
     const FirnFitProblem *problem;
-    double unit;      /* of residuals: the largest |y / sigma|, so that nothing overflows */
-    double rounding;  /* the norm of residuals that rounding alone would leave */
-    double *x;        /* the current parameters */
-    double *values;   /* the weighted model at x */
-    double norm;      /* of the residuals at x */
-    double *jacobian; /* at x: the derivatives of `values`, one parameter after another */
-    double *accuracy; /* the relative error of each parameter's derivatives */
-    double *reach;    /* the longest step that a derivative may take in each parameter */
-    bool *held;       /* fixed, or resting on a bound */
-    double *trial;    /* scratch: parameters */
-    double *above;    /* scratch: weighted model values */
+    double unit;          /* of residuals: the largest |y / sigma|, so that nothing overflows */
+    double rounding;      /* the norm of residuals that rounding alone would leave */
+    double *x;            /* the current parameters */
+    double *values;       /* the weighted model at x */
+    double norm;          /* of the residuals at x */
+    double *jacobian;     /* at x: the derivatives of `values`, one parameter after another */
+    double *accuracy;     /* the relative error of each parameter's derivatives */
+    double *longest_step; /* the longest step that a derivative may take in each parameter */
+    bool *held;           /* the active set: fixed, or resting on a bound */
+    double *trial;        /* scratch: parameters */
+    double *above;        /* scratch: weighted model values */
     double *below;
-    bool cautious; /* no step may more than double a parameter's size */
+    bool short_steps; /* no step may more than double a parameter's size */
     int iterations;
 } Objective;
 

@@ -1,4 +1,6 @@
-/* Profile intervals: how far one parameter can go, the others following, before chi2 has risen. */
+/* Intervals by profile likelihood: how far one parameter can go, with the others fitted anew,
+ * before chi2 has risen by a given amount. Steps that double bracket the end, and Brent's method
+ * finds it. Each fit starts from the last one inside the interval, and so stays in one valley. */
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_roots.h>
 #include <math.h>
@@ -14,24 +16,24 @@ typedef struct {
     const FirnFitProfile *profile;
     double *lower;
     double *upper;
-    double *start; /* the last fit inside the interval, so that the search follows the valley */
+    double *start; /* the last fit inside the interval */
     double least_chi2;
     FirnFitStatus failure;
-} Walk;
+} Search;
 
 /* Fits the others with the parameter at `value`. Outside the model's domain chi2 is infinite. */
-static double refit(Walk *walk, double value) {
-    size_t param = walk->profile->param;
-    walk->lower[param] = walk->upper[param] = walk->start[param] = value;
+static double refit(Search *search, double value) {
+    size_t param = search->profile->param;
+    search->lower[param] = search->upper[param] = search->start[param] = value;
     Objective objective;
-    FirnFitStatus status = objective_init(&objective, &walk->problem, walk->start);
+    FirnFitStatus status = objective_init(&objective, &search->problem, search->start);
     if (status == FIRN_FIT_OK)
         status = minimise(&objective);
     double chi2 = status <= FIRN_FIT_STALLED ? pow(objective.norm * objective.unit, 2) : INFINITY;
-    if (chi2 < walk->least_chi2 + walk->profile->rise)
-        memcpy(walk->start, objective.x, walk->problem.params * sizeof(double));
+    if (chi2 < search->least_chi2 + search->profile->rise)
+        memcpy(search->start, objective.x, search->problem.params * sizeof(double));
     if (status > FIRN_FIT_NOT_FINITE)
-        walk->failure = status;
+        search->failure = status;
     objective_free(&objective);
     return chi2;
 }
@@ -39,20 +41,20 @@ static double refit(Walk *walk, double value) {
 /* 0 at the interval's end, and nearly linear in the value. NaN ends GSL's search after a failure.
  */
 static double excess(double value, void *context) {
-    Walk *walk = context;
-    if (walk->failure != FIRN_FIT_OK)
+    Search *search = context;
+    if (search->failure != FIRN_FIT_OK)
         return NAN;
-    double rise = fmax(0, refit(walk, value) - walk->least_chi2);
-    return fmin(1e3, sqrt(rise / walk->profile->rise)) - 1;
+    double rise = fmax(0, refit(search, value) - search->least_chi2);
+    return fmin(1e3, sqrt(rise / search->profile->rise)) - 1;
 }
 
-static double find_crossing(Walk *walk, double inside, double outside) {
+static double find_crossing(Search *search, double inside, double outside) {
     gsl_root_fsolver *solver = gsl_root_fsolver_alloc(gsl_root_fsolver_brent);
     if (!solver) {
-        walk->failure = FIRN_FIT_NO_MEMORY;
+        search->failure = FIRN_FIT_NO_MEMORY;
         return NAN;
     }
-    gsl_function function = {.function = excess, .params = walk};
+    gsl_function function = {.function = excess, .params = search};
     double tolerance = 1e-7 * fabs(outside - inside);
     double crossing = outside;
     int status =
@@ -67,18 +69,18 @@ static double find_crossing(Walk *walk, double inside, double outside) {
     return crossing;
 }
 
-static double walk_outwards(Walk *walk, double bound) {
-    const FirnFitProfile *profile = walk->profile;
+static double find_end(Search *search, double bound) {
+    const FirnFitProfile *profile = search->profile;
     double best = profile->best[profile->param];
     double inside = best;
-    walk->least_chi2 = refit(walk, best);
+    search->least_chi2 = refit(search, best);
     for (int doublings = 0; doublings < MOST_DOUBLINGS && inside != bound; doublings++) {
         double next = best + ldexp(profile->step, doublings);
         next = profile->step > 0 ? fmin(next, bound) : fmax(next, bound);
         if (!isfinite(next))
             break;
-        if (!(excess(next, walk) < 0))
-            return find_crossing(walk, inside, next);
+        if (!(excess(next, search) < 0))
+            return find_crossing(search, inside, next);
         inside = next;
     }
     return bound;
@@ -92,13 +94,12 @@ FirnFitStatus firn_fit_profile(const FirnFitProblem *problem, const FirnFitProfi
     double *arrays = calloc(3 * params, sizeof *arrays);
     if (!arrays)
         return FIRN_FIT_NO_MEMORY;
-    Walk walk = {.problem = *problem, .profile = profile};
-    walk.problem.lower = walk.lower = memcpy(arrays, problem->lower, params * sizeof *arrays);
-    walk.problem.upper = walk.upper =
+    Search search = {.problem = *problem, .profile = profile};
+    search.problem.lower = search.lower = memcpy(arrays, problem->lower, params * sizeof *arrays);
+    search.problem.upper = search.upper =
         memcpy(arrays + params, problem->upper, params * sizeof *arrays);
-    walk.start = memcpy(arrays + 2 * params, profile->best, params * sizeof *arrays);
-    *end =
-        walk_outwards(&walk, (profile->step > 0 ? problem->upper : problem->lower)[profile->param]);
+    search.start = memcpy(arrays + 2 * params, profile->best, params * sizeof *arrays);
+    *end = find_end(&search, (profile->step > 0 ? problem->upper : problem->lower)[profile->param]);
     free(arrays);
-    return walk.failure;
+    return search.failure;
 }
