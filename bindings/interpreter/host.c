@@ -5,6 +5,7 @@
 #include "errors.h"
 #include "firn.h"
 #include "interrupt.h"
+#include "line_editor.h"
 
 static const char *message_of(lua_State *L, int index) {
     if (lua_isstring(L, index))

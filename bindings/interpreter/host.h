@@ -10,9 +10,6 @@ int open_host(lua_State *L);
 /* A message handler: turns any error into text, with a traceback of the user's code. */
 int host_traceback(lua_State *L);
 
-/* Adds load_line_editor, edit_line and remember_line to the table on top of the stack. */
-void open_line_editor(lua_State *L);
-
 /* Makes `require` find firn's Lua library, which lies at a fixed place beside the program. */
 void library_attach(lua_State *L);
 

@@ -2,7 +2,7 @@
 #ifndef FIRN_INTERPRETER_H
 #define FIRN_INTERPRETER_H
 
-enum exit_status { STATUS_SUCCESS = 0, STATUS_FAILURE = 1, STATUS_INTERRUPTED = 130 };
+#include "status.h"
 
 /* Returns the exit status, unless the script calls os.exit, which runs the atexit handlers. */
 int interpreter_main(int argc, char **argv);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host.h"
+#include "line_editor.h"
 
 typedef char *Generator(const char *word, int index);
 

@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "host.h"
-#include "interpreter.h"
 #include "interrupt.h"
+#include "status.h"
 
 /* A further Ctrl-C ends the process if the first has gone unheeded for this long. */
 enum { PATIENCE_MILLISECONDS = 1500 };

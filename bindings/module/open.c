@@ -1,3 +1,4 @@
+/* Gathers the parts of `firn.core`. It stands above them all, so that none depends on it. */
 #include "core.h"
 
 #include "firn.h"
