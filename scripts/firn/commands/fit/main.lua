@@ -1,163 +1,367 @@
--- firn fit: from a calorimeter's file to its transitions and gaps, or to the fit of a given model to each curve.
--- A curve that fails does not stop the others.
-local attempt = require "firn.commands.arguments".attempt
-local curves = require "firn.calorimetry.curves"
+-- The command line of firn fit, which takes a calorimeter's file to its transitions and gaps, or to a model's fit.
+local arguments = require "firn.commands.arguments"
+local check = require "firn.check"
+local constraints = require "firn.fitting.constraints"
+local core = require "firn.core"
 local errors = require "firn.errors"
-local groups = require "firn.fitting.groups"
-local output = require "firn.commands.fit.output"
-local points = require "firn.fitting.points"
-local progress = require "firn.progress"
-local read_measurement = require "firn.commands.fit.measurement"
-local read_request = require "firn.commands.fit.usage"
-local Table = require "firn.tables.table".Table
+local Model = require "firn.fitting.model".Model
+local model_from = require "firn.fitting.model".model
+local models = require "firn.models.catalogue".models
+local suggest = require "firn.suggest"
 
----@class firn.Outcome: firn.Group, firn.CurveOfRows the fit of one curve, or of all of a series' field sweeps
----@field parts firn.CurveOfRows[] the curves that it covers
----@field set firn.Points
----@field fit? firn.Fit
----@field problem? string why there is no fit
+---@class firn.FitRequest
+---@field files string[]
+---@field reading table options of firn.calorimetry.read
+---@field molar? firn.MolarOptions
+---@field background? string
+---@field scale? number
+---@field only string[]
+---@field fields number[]
+---@field carried string[] the words that decide what the data are, for a command that goes on from this one
+---@field analyses boolean
+---@field fitting table options of firn.fit_groups, but those that depend on the data
+---@field weighted boolean
+---@field json? boolean
+---@field plot? string
+---@field view? string
+---@field entropy? string
 
----@class firn.FitResults
----@field data firn.Table
----@field analysis? firn.AnalysedCurve[]
----@field outcomes? firn.Outcome[]
+-- Option of firn.calorimetry.read, the word for its value, and what it is. "_" is typed as "-".
+local READING = {
+  { "T", "COLUMN", "The temperature, by name or number." },
+  { "C", "COLUMN", "The heat capacity." },
+  { "C_err", "COLUMN", "Its error, or none." },
+  { "B", "COLUMN", "The field, or none." },
+  { "series", "COLUMN", "What tells curves apart, or none." },
+  { "T_unit", "UNIT", "K or mK." },
+  { "B_unit", "UNIT", "T, mT, Oe or kOe." },
+  { "unit", "UNIT", "The unit of C, such as 'mJ/(mol K)'." },
+  { "delimiter", "CHAR", "What separates cells." },
+  { "decimal", "CHAR", "The decimal mark." },
+  { "encoding", "NAME", "Such as windows-1252." },
+  { "header", "LINE", "The line that names the columns, or none." },
+  { "sheet", "SHEET", "A workbook's sheet, by name or number." },
+}
+local NUMBERED = { COLUMN = true, LINE = true, SHEET = true }
+local VIEWS = { "C", "C/T", "C/T-T2", "loglog" }
 
----@param data firn.TableState
-local function refuse_range(data)
-  errors.raise("there are no points in the range; T runs from %g to %g K", points.span(data.by_name.T))
+---@param text string
+---@return number?
+local function to_number(text)
+  local value = tonumber(text)
+  return check.is_finite(value) and not text:find "[xX]" and value + 0.0 or nil
 end
 
----The curves to fit. A model that reads the field takes a series with field sweeps whole; any other takes each
----field apart.
----@param request firn.FitRequest
----@param data firn.TableState
----@param model firn.ModelState
----@return firn.Outcome[]
-local function curves_for(request, data, model)
-  local found, whole, reads_field = curves.of(data, true), {}, points.needs(model).field
-  for _, curve in ipairs(found) do
-    if curve.T then whole[tostring(curve.series)] = { series = curve.series, positions = {}, parts = {} } end
+---@param text string
+---@return number?, string?
+local function to_mass(text)
+  local value = to_number(text)
+  if value and value > 0 then return value end
+  return nil, "a mass must be a number above 0, got " .. errors.describe(text)
+end
+
+---@param text string
+---@return number?, string?
+local function to_value(text)
+  return to_number(text), "a value must be a number, got " .. errors.describe(text)
+end
+
+---@param text string
+---@return number?, string?
+local function to_field(text)
+  return text == "unknown" and 0 / 0 or to_number(text),
+    "a field must be a number, in tesla, got " .. errors.describe(text)
+end
+
+---@param text string
+---@return number|true|nil, string?
+local function to_share(text)
+  local value = to_number(text)
+  if text == "auto" or value and value > 0 then return value or true end
+  return nil, "--relative takes a share above 0, such as 0.01, or auto; got " .. errors.describe(text)
+end
+
+---@param text string
+---@param may_be_point? boolean
+---@return number[]?, string?
+local function to_range(text, may_be_point)
+  local from, to = text:match "^(.-):(.*)$"
+  local low = from == "" and -math.huge or to_number(from or "")
+  local high = to == "" and math.huge or to_number(to or "")
+  if low and high and (low < high or may_be_point and low == high) then return { low, high } end
+  return nil, "a range must be LO:HI with LO below HI, such as 2:8 or :8, got " .. errors.describe(text)
+end
+
+---@param text string
+---@return string?, string?
+local function to_picture(text)
+  if require "firn.plotting.gnuplot".TERMINALS[text:lower():match "%.(%w+)$"] then return text end
+  return nil, "a plot's name must end in .png, .svg or .pdf, got " .. errors.describe(text)
+end
+
+---Reads NAME=VALUE into the table of an option that may be repeated.
+---@param parser table
+---@param convert fun(text: string): any, string?
+---@return fun(parsed: table, option: string, text: string)
+local function assignment(parser, convert)
+  return function(parsed, option, text)
+    local name, given = text:match "^([^=]+)=(.*)$"
+    local value, problem = convert(given or "")
+    if not (name and value) then
+      parser:error(name and problem
+        or ("--%s needs NAME=VALUE, got %s"):format(option, errors.describe(text)))
+    end
+    parsed[option] = parsed[option] or {}
+    arguments.store(parsed[option], name, value, ("--%s %s"):format(option, name))
   end
-  if next(whole) and not reads_field then
-    found, whole = curves.of(data, false), {}
-    if not request.analyses then
-      errors.warn "the field was swept, but each field is fitted apart; a model that reads B fits them all at once"
+end
+
+---@return string[]
+local function model_names()
+  local names = {}
+  for _, name in ipairs(check.sorted_keys(models)) do
+    names[#names + 1] = Model.state(models[name]) and name or nil
+  end
+  names[#names + 1] = "levels:G0,G1,..."
+  return names
+end
+
+---@param word string
+---@return firn.Model
+local function term_named(word)
+  local listed, degeneracies = word:match "^levels:(.*)", {}
+  if not listed then
+    if Model.state(models[word]) then return models[word] end
+    local hint = word == "levels" and "list their degeneracies, as in levels:2,2,4"
+      or word == "lattice" and "a lattice is fitted from a script, with firn.models.lattice"
+      or suggest(word, model_names())
+    errors.raise("unknown model %s; %s", errors.describe(word), hint)
+  end
+  for text in (listed .. ","):gmatch "(.-)," do degeneracies[#degeneracies + 1] = to_number(text) or text end
+  check.list(check.positive, 2)(degeneracies, "the levels' degeneracies")
+  return models.levels { degeneracies = degeneracies }
+end
+
+---Cuts a sum at each + outside brackets, other than one in a number's exponent.
+---@param text string
+---@return string[]
+local function summands(text)
+  local pieces, depth, start = {}, 0, 1
+  for at, character in text:gmatch "()([()+])" do
+    depth = depth + (character == "(" and 1 or character == ")" and -1 or 0)
+    if character == "+" and depth <= 0 and not text:sub(start, at - 1):find "%f[%w_.][%d.]+[eE]$" then
+      pieces[#pieces + 1], start = text:sub(start, at - 1), at + 1
     end
   end
-  local outcomes = {}
-  for _, curve in ipairs(found) do
-    local outcome = whole[tostring(curve.series)]
-    if not outcome then
-      outcomes[#outcomes + 1] = { B = curve.B, series = curve.series, name = curve.name, positions = curve.positions,
-        parts = { curve } }
+  pieces[#pieces + 1] = text:sub(start)
+  return pieces
+end
+
+---A bare name must be a built-in model, so that a typo stays an error. All other terms make one formula.
+---@param text string
+---@return firn.Model
+local function model_of(text)
+  local terms, formula, place, sum = {}, {}, nil, nil
+  for _, piece in ipairs(summands(text)) do
+    local word = piece:match "^%s*(.-)%s*$"
+    if word == "" or word:find "^[%a_\128-\255][%w_\128-\255]*$" or word:find "^[%a_]+:" then
+      terms[#terms + 1] = term_named(word)
     else
-      if not outcome.parts[1] then outcomes[#outcomes + 1] = outcome end
-      outcome.name = "all fields" .. (curve.name:match ", .*series.*" or "")
-      table.insert(outcome.parts, curve)
-      table.move(curve.positions, 1, #curve.positions, #outcome.positions + 1, outcome.positions)
+      formula[#formula + 1], place = piece, place or #terms + 1
     end
   end
-  return outcomes
-end
-
----The curves that reach into the range, in batches that share parameters: the fields of a series, or all series
----where there are no fields or each file holds one.
----@param request firn.FitRequest
----@param options table
----@return firn.Outcome[][]
-local function batches_of(request, options)
-  local data, batches, by_series, skipped = options.data, {}, {}, {}
-  local outcomes = curves_for(request, data, options.model)
-  local is_one = options.by ~= "B" or request.files[2] and #outcomes == #curves.split(data, { "series" })
-  local _, problem = attempt(points.select, options.model, data, options) -- names the file's first bad row
-  if problem then errors.raise("%s%s", problem, problem:find "^sigma" and "; --unweighted ignores the errors" or "") end
-  for _, outcome in ipairs(outcomes) do
-    local set = points.select(options.model, data, options, outcome.positions)
-    outcome.set, outcome.value, outcome.data, outcome.where = set, outcome[options.by], data, ""
-    local key = is_one and "" or tostring(outcome.series)
-    if #set.T + set.missing == 0 then
-      skipped[#skipped + 1] = outcome.name
-    else
-      if not by_series[key] then
-        by_series[key] = {}
-        batches[#batches + 1] = by_series[key]
-      end
-      table.insert(by_series[key], outcome)
+  if place then
+    table.insert(terms, place, model_from((table.concat(formula, "+"):match "^%s*(.-)%s*$")))
+    for _, name in ipairs(terms[place].params) do
+      if Model.state(models[name]) then errors.warn("in a formula, '%s' is a parameter and not the model", name) end
     end
   end
-  if #batches == 0 then refuse_range(data) end
-  for _, name in ipairs(skipped) do errors.warn("%s has no points in the range, and is left out", name) end
-  return batches
+  for _, term in ipairs(terms) do sum = sum and sum + term or term end
+  return sum
 end
 
----@param options table
----@param known firn.Constraints
----@param batch firn.Outcome[]
-local function fit_batch(options, known, batch)
-  if #options.shared > 0 then
-    local fits, problem = attempt(groups.fit_together, options, known, batch)
-    for i, outcome in ipairs(batch) do outcome.fit, outcome.problem = fits and fits[i], problem end
-    return
+---The options of the fit, checked against the model.
+---@param parsed table
+---@return table
+local function fitting_options(parsed)
+  local options = {
+    y = "C", vs = "T", model = model_of(parsed.model or "schottky"), shared = {},
+    range = parsed.range[1] and parsed.range, exclude = parsed.exclude,
+    start = parsed.start, fixed = parsed.fixed, bounds = parsed.bounds, tied = parsed.tie, positive = parsed.positive,
+    relative = parsed.relative, loss = parsed.loss, scale_errors = parsed.scale_errors,
+  }
+  local model = Model.state(options.model)
+  constraints.resolve(model, options)
+  for name in table.concat(parsed.shared, ","):gmatch "[^, ]+" do
+    constraints.position(model, name, "option 'shared'")
+    table.insert(options.shared, name)
   end
-  local bar <close> = progress.start "fits"
-  for i, outcome in ipairs(batch) do
-    local fits, problem = attempt(groups.fit_apart, options, known, { outcome })
-    outcome.fit, outcome.problem = fits and fits[1], problem
-    bar:update(i / #batch)
+  for _, part in ipairs(model.parts) do -- a term that reads the field holds for all fields at once
+    for _, param in ipairs(part.term.columns and part.term.params or {}) do
+      local name = model.params[part.index[param]]
+      options.shared[#options.shared + 1] = not (parsed.tie and parsed.tie[name]) and name or nil
+    end
+  end
+  return options
+end
+
+---The options of the reader, checked before the file is opened.
+---@param parsed table
+---@return firn.CalorimetryReadOptions
+local function reading_options(parsed)
+  local options = {}
+  for _, entry in ipairs(READING) do
+    local name, word = table.unpack(entry)
+    local text = parsed[name]
+    options[name] = text and NUMBERED[word] and text:find "^%d+$" and tonumber(text) or text
+    if text == "none" and NUMBERED[word] and word ~= "SHEET" then options[name] = false end
+  end
+  return check.options(options, require "firn.calorimetry.read".options)
+end
+
+---@return table
+local function new_parser()
+  local parser = arguments.parser("fit", "Finds the transitions, the gaps and the background in each field or series "
+    .. "of a heat-capacity file. Given --model, --start, --fixed, --bounds, --shared or --tie, it fits a model "
+    .. "instead, weighted by the file's errors where it has them. An option marked * may be repeated.")
+  ---@param flag string
+  ---@param word string
+  ---@param description string
+  ---@return table
+  local function option(flag, word, description) return arguments.option(parser, flag, word, description) end
+  ---@param flag string
+  ---@param word string
+  ---@param description string
+  ---@return table
+  local function repeatable(flag, word, description)
+    return parser:option(flag, description .. " *"):argname(word):count "*"
+  end
+  ---@param flag string
+  ---@param word string
+  ---@param description string
+  ---@param convert fun(text: string): any, string?
+  ---@return table
+  local function named(flag, word, description, convert)
+    return parser:option(flag, description .. " *"):argname("NAME=" .. word):action(assignment(parser, convert))
+  end
+  parser:usage "Usage: firn fit FILE... [--model A+B] [--range LO:HI] [--plot FILE] [--json] ...; see --help"
+  parser:argument("files", "A PPMS file, a workbook or a table of text. Of several, each is a series.")
+    :argname "FILE":args "+"
+  parser:group("The points",
+    repeatable("--range", "LO:HI", "The temperatures to use, in K."):convert(to_range),
+    repeatable("--exclude", "LO:HI", "Temperatures to leave out.")
+      :convert(function(text) return to_range(text, true) end),
+    repeatable("--field", "TESLA", "Only the curves at this field."):convert(to_field),
+    repeatable("--only", "SERIES", "Only this series."),
+    option("--background", "FILE", "A measured background to subtract."),
+    option("--scale", "FACTOR", "A factor on that background."):convert(to_value))
+  parser:group("The fit",
+    option("--model", "A+B", "A sum such as schottky+cubic or 'schottky+a*T^n', of formulas and of: "
+      .. table.concat(model_names(), ", ")),
+    named("--start", "VALUE", "A starting value.", to_value),
+    named("--fixed", "VALUE", "A value to hold.", to_value),
+    named("--bounds", "LO:HI", "Where a parameter must lie.", to_range),
+    named("--tie", "FORMULA", "A parameter that follows from others.", tostring),
+    repeatable("--shared", "NAME,...", "Parameters common to all fields."),
+    parser:flag("--positive", "Keep amplitudes from falling below 0."),
+    option("--relative", "SHARE", "Add this share of C to the errors; auto weighs by C alone."):convert(to_share),
+    option("--loss", "LOSS", "squares, or huber against outliers."):choices { "squares", "huber" },
+    parser:flag("--unweighted", "Ignore the file's errors."),
+    parser:flag("--scale-errors", "Scale a weighted fit's errors by the reduced chi-squared."))
+  parser:group("Output",
+    parser:flag("--json", "Print the results as JSON."),
+    option("--plot", "FILE", "Draw data, fit, components and residuals (.png, .svg or .pdf)."):convert(to_picture),
+    option("--view", "AXES", "The plot's axes: " .. table.concat(VIEWS, ", ") .. "."):choices(VIEWS),
+    option("--entropy", "FILE", "Write C without its background, and its entropy, as a table."))
+  parser:group("Per mole",
+    parser:flag("--molar", "Convert C to J/(mol K), with the masses in the file's header."),
+    option("--mass", "MG", "The sample's mass; implies --molar."):convert(to_mass),
+    option("--molar-mass", "G/MOL", "Its formula weight; implies --molar."):convert(to_mass))
+  local reading = {}
+  for i, entry in ipairs(READING) do reading[i] = option("--" .. entry[1]:gsub("_", "-"), entry[2], entry[3]) end
+  return parser:group("Where the file is ambiguous", table.unpack(reading))
+end
+
+---@param parsed table
+---@return string[]
+local function carried_words(parsed)
+  local words, names = { parsed.molar and "--molar" }, { "mass", "molar_mass", "background", "scale" }
+  for _, entry in ipairs(READING) do names[#names + 1] = entry[1] end
+  for _, name in ipairs(names) do
+    local flag, value = "--" .. name:gsub("_", "-"), parsed[name]
+    value = type(value) == "number" and core.number_text(value) or value
+    local pair = value and (value:find "^%-" and { flag .. "=" .. value } or { flag, value }) or {}
+    table.move(pair, 1, #pair, #words + 1, words)
+  end
+  return words
+end
+
+---Refuses what cannot work, and says what would have no effect.
+---@param parsed table
+---@param analyses boolean
+local function check_together(parsed, analyses)
+  if parsed.scale and not parsed.background then errors.raise "--scale needs --background" end
+  if parsed.scale and parsed.scale < 0 then errors.raise("--scale must not be below 0, got %g", parsed.scale) end
+  if parsed.view and not parsed.plot then errors.raise "--view needs --plot" end
+  local lfs, seen, inputs = require "lfs", {}, { table.unpack(parsed.files) }
+  inputs[#inputs + 1] = parsed.background
+  ---@param path string
+  ---@return string
+  local function identity(path)
+    local file = lfs.attributes(path)
+    return file and file.mode == "file" and file.dev .. ":" .. file.ino or path
+  end
+  for i, path in ipairs(inputs) do
+    if seen[identity(path)] and parsed.files[i] then
+      errors.raise("the file %s is given twice", errors.describe(path))
+    end
+    seen[identity(path)] = true
+  end
+  for _, name in ipairs { "entropy", "plot" } do
+    if parsed[name] and seen[identity(parsed[name])] then
+      errors.raise("--%s would overwrite %s", name, errors.describe(parsed[name]))
+    end
+    if parsed[name] then seen[identity(parsed[name])] = true end
+  end
+  for _, name in ipairs(analyses and not parsed.json and { "relative", "loss", "unweighted", "scale_errors" } or {}) do
+    if parsed[name] then
+      errors.warn("--%s has no effect on an analysis, which has its own weights; give --model", (name:gsub("_", "-")))
+    end
   end
 end
 
----@param request firn.FitRequest
----@param data firn.Table
----@return firn.Outcome[]
-local function fit_all(request, data)
-  local given, outcomes = request.fitting, {}
-  given.data, given.sigma = data, request.weighted and data.C_err and "C_err" or nil
-  given.by = curves.keys(Table.state(data))[1]
-  local options, known = groups.read_options(given)
-  for _, batch in ipairs(batches_of(request, options)) do
-    fit_batch(options, known, batch)
-    table.move(batch, 1, #batch, #outcomes + 1, outcomes)
-  end
-  return outcomes
+---@param parsed table
+---@return firn.FitRequest
+local function request_from(parsed)
+  local molar = (parsed.molar or parsed.mass or parsed.molar_mass)
+    and { mass = parsed.mass, molar_mass = parsed.molar_mass }
+  local analyses = not (parsed.model or parsed.start or parsed.fixed or parsed.bounds or parsed.shared[1] or parsed.tie)
+  check_together(parsed, analyses)
+  return {
+    files = parsed.files, reading = reading_options(parsed), molar = molar, background = parsed.background,
+    scale = parsed.scale, only = parsed.only, fields = parsed.field, carried = carried_words(parsed),
+    analyses = analyses, fitting = fitting_options(parsed), weighted = not parsed.unweighted,
+    json = parsed.json, plot = parsed.plot, view = parsed.view, entropy = parsed.entropy,
+  }
 end
 
----@param request firn.FitRequest
----@param data firn.Table
----@return firn.AnalysedCurve[]
-local function analyse(request, data)
-  local options = { range = request.fitting.range, exclude = request.fitting.exclude }
-  local found, has = require "firn.calorimetry.analysis".analyse(data, options), {}
-  if not found[1] then refuse_range(Table.state(data)) end
-  for _, curve in ipairs(found) do
-    has[curve.name] = true
-    if curve.command then table.move(request.carried, 1, #request.carried, #curve.command + 1, curve.command) end
+---Joins a negative number to its flag, or the parser would take it for another flag.
+---@param args string[]
+---@return string[]
+local function with_signs(args)
+  local words = {}
+  for _, word in ipairs(args) do
+    local joins = word:find "^%-%.?%d" and (words[#words] or ""):find "^%-%-%a[^=]*$"
+    words[#words + (joins and 0 or 1)] = joins and words[#words] .. "=" .. word or word
   end
-  for _, curve in ipairs(request.json and {} or curves.of(Table.state(data), true)) do
-    if not has[curve.name] then errors.warn("%s has no points in the range, and is left out", curve.name) end
-  end
-  return found
-end
-
----@param request firn.FitRequest
----@return firn.FitResults
-local function results_of(request)
-  local data, problem = attempt(read_measurement, request)
-  if not data then errors.raise("%s", problem) end
-  local outcomes = (request.json or not request.analyses) and fit_all(request, data) or nil
-  return { data = data, outcomes = outcomes, analysis = request.analyses and analyse(request, data) or nil }
+  return words
 end
 
 ---@param args string[]
 ---@return integer status
 return function(args)
-  local request = read_request(args)
-  local results = results_of(request)
-  local render = request.json and output.json or output.text
-  io.write(render(request, results), "\n")
-  io.flush()
-  local succeeded = output.report_failures(results.outcomes or {})
-  if request.entropy then output.write_entropy(request, results) end
-  if request.plot then require "firn.commands.fit.figure"(request, results) end
-  return succeeded and 0 or 1
+  local parser = new_parser()
+  local request, problem = arguments.attempt(request_from, parser:parse(with_signs(args)))
+  if not request then parser:error(problem) end
+  return require "firn.commands.fit.work"(request) -- only now, so that --help stays quick
 end
