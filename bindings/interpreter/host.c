@@ -1,12 +1,11 @@
 #include "host.h"
 
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "errors.h"
 #include "firn.h"
 #include "interrupt.h"
+#include "line_editor.h"
 
 static const char *message_of(lua_State *L, int index) {
     if (lua_isstring(L, index))
@@ -61,13 +60,6 @@ static int threads(lua_State *L) {
     return 1;
 }
 
-/* Returns nil for a file that does not exist. */
-static int real_path(lua_State *L) {
-    char resolved[PATH_MAX];
-    lua_pushstring(L, realpath(luaL_checkstring(L, 1), resolved));
-    return 1;
-}
-
 /* Returns whether Ctrl-C was pending. */
 static int take_interrupt(lua_State *L) {
     lua_pushboolean(L, interrupt_pending());
@@ -76,16 +68,14 @@ static int take_interrupt(lua_State *L) {
 }
 
 int open_host(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"traceback", host_traceback}, {"set_threads", set_threads},       {"threads", threads},
-        {"real_path", real_path},      {"take_interrupt", take_interrupt}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"traceback", host_traceback},
+                                         {"set_threads", set_threads},
+                                         {"threads", threads},
+                                         {"take_interrupt", take_interrupt},
+                                         {NULL, NULL}};
     luaL_newlib(L, functions);
     open_line_editor(L);
     lua_pushliteral(L, LUA_RELEASE);
     lua_setfield(L, -2, "lua_release");
-    lua_pushliteral(L, LUA_PATH_DEFAULT);
-    lua_setfield(L, -2, "default_path");
-    lua_pushliteral(L, LUA_CPATH_DEFAULT);
-    lua_setfield(L, -2, "default_cpath");
     return 1;
 }

@@ -1,35 +1,35 @@
 -- firn reproduce DIR
+local arguments = require "firn.commands.arguments"
 local counted = require "firn.counted"
+local errors = require "firn.errors"
+local reproduction = require "firn.studies.reproduce"
+local undrawn = require "firn.plotting.undrawn"
 
-local SUMMARY = "Run a study's recipe again and compare the results."
-
----@param verdict firn.Verdict
+---@param comparison firn.Comparison
 ---@return string
-local function standard_of(verdict)
-  local compare = require "firn.studies.compare"
-  if #verdict.changes == 0 then return "bit for bit" end
-  return ("within a tolerance of %g relative + %g, as it was made with %s"):format(compare.RELATIVE,
-    compare.ABSOLUTE, table.concat(verdict.changes, ", "))
+local function standard_of(comparison)
+  if #comparison.changes == 0 then return "bit for bit" end
+  return ("within a tolerance of %g relative + %g, as it was made with %s"):format(reproduction.RELATIVE,
+    reproduction.ABSOLUTE, table.concat(comparison.changes, ", "))
 end
 
 ---@param words string[]
+---@param summary string
 ---@return integer status
-local function main(words)
-  local parser = require("firn.commands.arguments").parser("reproduce",
-    SUMMARY .. " The recipe in DIR is a program, and runs with your rights.")
+return function(words, summary)
+  local parser = arguments.parser("reproduce",
+    summary .. " The recipe in DIR is a program, and runs with your rights.")
   parser:argument("folder", "The study's folder, as 'firn run' wrote it. It is not changed."):argname "DIR"
   local folder = parser:parse(words).folder
-  local verdict = require "firn.studies.reproduce"(folder)
-  require("firn.plotting.undrawn").count = 0 -- pictures are not compared, so it takes no gnuplot
-  if verdict.difference then
-    require("firn.errors").warn("'%s' does not reproduce %s:\n%s", folder, standard_of(verdict),
-      verdict.difference)
+  local comparison = reproduction.reproduce(folder)
+  undrawn.count = 0 -- pictures are not compared, so it takes no gnuplot
+  if comparison.difference then
+    errors.warn("'%s' does not reproduce %s:\n%s", folder, standard_of(comparison),
+      comparison.difference)
     return 1
   end
-  local pictures = verdict.pictures > 0 and (", %s not"):format(counted(verdict.pictures, "picture")) or ""
-  print(("'%s' reproduces %s: %s compared%s."):format(folder, standard_of(verdict),
-    counted(verdict.compared, "file"), pictures))
+  local pictures = comparison.pictures > 0 and (", %s not"):format(counted(comparison.pictures, "picture")) or ""
+  print(("'%s' reproduces %s: %s compared%s."):format(folder, standard_of(comparison),
+    counted(comparison.compared, "file"), pictures))
   return 0
 end
-
-return { summary = SUMMARY, main = main }

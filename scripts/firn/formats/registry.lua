@@ -3,14 +3,14 @@ local check = require "firn.check"
 local core = require "firn.core"
 local errors = require "firn.errors"
 local suggest = require "firn.suggest"
-local write_whole = require "firn.files.write"
+local write_whole = require "firn.atomic_write"
 
 ---@alias firn.Writer fun(data: firn.Table, file: file*, path: string)
 
 ---@type table<string, firn.Writer>
 local writers = {
-  csv = require "firn.formats.delimited".csv,
-  tsv = require "firn.formats.delimited".tsv,
+  csv = require "firn.formats.csv".write,
+  tsv = require "firn.formats.csv".write_tabs,
   dat = require "firn.formats.dat".write,
   json = require "firn.formats.json".write,
   tex = require "firn.formats.tex".write,

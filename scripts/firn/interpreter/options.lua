@@ -1,15 +1,27 @@
--- Reads firn's own command line. lua5.4's grammar, where the script's name ends the options and their
+-- firn's own command line, and its help. lua5.4's grammar, where the script's name ends the options and their
 -- order counts, is not one that argparse can express.
+
 local options = {}
 
 local MOST_THREADS = 1024
 
-options.COMMANDS = { "fit", "run", "reproduce" }
+---@class firn.Command
+---@field name string
+---@field module string it returns a function of the command's words and summary, which gives the exit status
+---@field summary string
+
+---@type firn.Command[]
+options.COMMANDS = {
+  { name = "fit", module = "firn.commands.fit.main", summary = "analyse a heat-capacity file, or fit a model to it" },
+  { name = "run", module = "firn.commands.run", summary = "Run a recipe into a study's folder, or resume it there." },
+  { name = "reproduce", module = "firn.commands.reproduce",
+    summary = "Run a study's recipe again and compare the results." },
+}
 
 ---@class firn.Options
 ---@field actions { flag: string, value: string? }[] each -e, -l and -W, in order
 ---@field script? integer where the script's name, or the subcommand's, stands among the words
----@field command? string
+---@field command? firn.Command
 ---@field command_words string[] what follows the subcommand, less --threads
 ---@field threads? integer
 ---@field help? boolean
@@ -80,8 +92,8 @@ end
 ---@param words string[]
 ---@param parsed firn.Options
 local function read_command(words, parsed)
-  for _, name in ipairs(options.COMMANDS) do
-    if words[parsed.script] == name then parsed.command = name end
+  for _, command in ipairs(options.COMMANDS) do
+    if words[parsed.script] == command.name then parsed.command = command end
   end
   local at, literal = parsed.script + 1, false
   while parsed.command and words[at] do
@@ -108,6 +120,43 @@ function options.parse(words)
   parsed.script = words[at] and at
   if parsed.script and not parsed.after_dashes then read_command(words, parsed) end
   return parsed
+end
+
+local USAGE = [=[
+Usage: firn [OPTIONS] [SCRIPT [ARGS]]
+       firn COMMAND [ARGS]
+
+Lua 5.4 with an engine for diluted Ising magnets on hierarchical lattices.
+Scripts find the modules 'firn' and 'lfs' as globals.
+
+Commands ('firn COMMAND --help' tells more):
+%s
+
+Options:
+  -e CHUNK       run the Lua code CHUNK
+  -l MODULE      require MODULE into the global of that name; -l NAME=MODULE picks the name
+  -i             open the prompt after the script
+  -v             print the version, and go on
+  -E             ignore LUA_INIT, LUA_PATH and LUA_CPATH
+  -W             turn Lua's warnings on
+  --threads N    use N threads (default: one for each processor)
+  --version      print the version and the vector kernel in use
+  -h, --help     print this text
+  --             stop reading options
+  -              run standard input as the script
+
+FIRN_KERNEL=generic|avx2|avx512 forces a vector kernel.
+Exit status: 0 success, 1 a failure, 2 wrong usage, 130 interrupted.
+At the prompt, firn.help() lists the library.
+]=]
+
+---@return string text that of `firn --help`
+function options.usage()
+  local lines = {}
+  for i, command in ipairs(options.COMMANDS) do
+    lines[i] = ("  %-14s %s"):format(command.name, command.summary)
+  end
+  return USAGE:format(table.concat(lines, "\n"))
 end
 
 return options

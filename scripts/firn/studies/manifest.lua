@@ -9,6 +9,9 @@ local paths = require "firn.studies.paths"
 
 local manifest = { NAME = "manifest.json", FORMAT = 1, SOURCE = "source", WORK = ".firn" }
 
+---The keys that say what made a study. Where one differs, so may the last bits of a result.
+manifest.PLATFORM = { "version", "kernel", "system" }
+
 ---@class firn.FileRecord
 ---@field path string in the study's folder
 ---@field sha256 string
@@ -141,10 +144,7 @@ end
 ---@return firn.Manifest? contents
 ---@return string? problem
 function manifest.decode(text)
-  local ok, result = pcall(decode, text)
-  if ok then return result end
-  if core.interrupted() then error(result, 0) end
-  return nil, result
+  return errors.try(decode, text)
 end
 
 ---The manifest in a folder.

@@ -1,4 +1,4 @@
--- The command line of firn fit.
+-- The command line of firn fit, which takes a calorimeter's file to its transitions and gaps, or to a model's fit.
 local arguments = require "firn.commands.arguments"
 local check = require "firn.check"
 local constraints = require "firn.fitting.constraints"
@@ -358,9 +358,10 @@ local function with_signs(args)
 end
 
 ---@param args string[]
----@return firn.FitRequest
+---@return integer status
 return function(args)
   local parser = new_parser()
   local request, problem = arguments.attempt(request_from, parser:parse(with_signs(args)))
-  return request or parser:error(problem)
+  if not request then parser:error(problem) end
+  return require "firn.commands.fit.work"(request) -- only now, so that --help stays quick
 end
