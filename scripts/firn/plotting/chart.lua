@@ -150,7 +150,8 @@ end
 ---@param legend? firn.Legend
 local function emit(script, layout, legend)
   local entries = legend and legend.entries or {}
-  margins.emit(script, layout, colors.CURVES_END)
+  margins.emit(script, layout)
+  script:add(colors.CURVE_PALETTE)
   if entries[1] and script.as_text then
     script:add "set key below horizontal Left reverse samplen 2"
   elseif entries[1] then

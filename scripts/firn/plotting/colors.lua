@@ -1,4 +1,5 @@
--- Colours that readers with any common colour blindness can tell apart.
+-- Colours that readers with any common colour blindness can tell apart, each in gnuplot's words for it.
+local Script = require "firn.plotting.script"
 local check = require "firn.check"
 
 local colors = {}
@@ -10,53 +11,42 @@ local NAMED = {
   sky = "#56B4E9", black = "#000000", grey = "#808080", gray = "#808080",
 }
 
--- Evenly spaced stops on viridis, by van der Walt and Smith, which gets lighter from end to end.
-local RAMP = { 0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21918C, 0x28AE80, 0x5EC962, 0xADDC30, 0xFDE725 }
+-- Evenly spaced stops on viridis, by van der Walt and Smith. Curves go without the last, which fades on white.
+local VIRIDIS = "0 '#440154', 1 '#472D7B', 2 '#3B528B', 3 '#2C728E', 4 '#21918C', 5 '#28AE80', 6 '#5EC962', "
+  .. "7 '#ADDC30'"
+colors.CURVE_PALETTE = ("set palette defined (%s)"):format(VIRIDIS)
+colors.GRID_PALETTE = ("set palette defined (%s, 8 '#FDE725')"):format(VIRIDIS)
 
----Curves stop this far along the ramp, short of its palest colours.
-colors.CURVES_END = 0.88
-
----How many curves get colours of their own; more are coloured along the ramp.
+---How many curves get colours of their own; more are coloured along the palette.
 colors.DISTINCT = #ORDER
 
-colors.BLACK, colors.GREY = NAMED.black, NAMED.grey
+---@param code string "#RRGGBB"
+---@return string
+local function rgb(code)
+  return ("rgb '%s'"):format(code)
+end
 
----Accepts a colour's name or "#RRGGBB", and gives the latter.
+colors.BLACK, colors.GREY = rgb(NAMED.black), rgb(NAMED.grey)
+
+---Accepts a colour's name or "#RRGGBB".
 ---@param value any
 ---@param what string
 ---@return string
 function colors.kind(value, what)
-  if type(value) == "string" and value:find "^#%x%x%x%x%x%x$" then return value end
-  return NAMED[value]
-    or check.refuse(what, ("'#RRGGBB' or one of '%s', 'grey'"):format(table.concat(ORDER, "', '")), value)
+  return rgb(type(value) == "string" and value:match "^#%x%x%x%x%x%x$" or NAMED[value]
+    or check.refuse(what, ("'#RRGGBB' or one of '%s', 'grey'"):format(table.concat(ORDER, "', '")), value))
 end
 
 ---@param index integer from 1; the colours repeat
 ---@return string
 function colors.distinct(index)
-  return NAMED[ORDER[(index - 1) % #ORDER + 1]]
+  return rgb(NAMED[ORDER[(index - 1) % #ORDER + 1]])
 end
 
----@param fraction number from 0 to 1
+---@param fraction number of the way along the palette
 ---@return string
-function colors.ramp(fraction)
-  local place = math.max(0, math.min(1, fraction)) * (#RAMP - 1)
-  local stop = math.min(math.floor(place), #RAMP - 2)
-  local color = 0
-  for shift = 0, 16, 8 do
-    local from, to = RAMP[stop + 1] >> shift & 255, RAMP[stop + 2] >> shift & 255
-    color = color | math.floor(from + (to - from) * (place - stop) + 0.5) << shift
-  end
-  return ("#%06X"):format(color)
-end
-
----The command that makes the ramp gnuplot's palette.
----@param reach number how far along the ramp it goes
----@return string
-function colors.palette(reach)
-  local stops = {}
-  for i = 0, #RAMP - 1 do stops[i + 1] = ("%d '%s'"):format(i, colors.ramp(reach * i / (#RAMP - 1))) end
-  return "set palette defined (" .. table.concat(stops, ", ") .. ")"
+function colors.shade(fraction)
+  return "palette fraction " .. Script.real(math.max(0, math.min(1, fraction)))
 end
 
 return colors

@@ -47,12 +47,12 @@ local function bond_parts(script, shape, vacant, width)
         row(shape.x[a], shape.y[a], shape.x[b] - shape.x[a], shape.y[b] - shape.y[a])
       end
     end)
-    local color, title = "#D0D0D0", "notitle"
+    local color, title = "rgb '#D0D0D0'", "notitle"
     if kind ~= CUT then
       pen = pen + 1
       color, title = colors.distinct(pen), "title " .. script:label(kind)
     end
-    parts[#parts + 1] = script.format("%s with vectors nohead linecolor rgb '%s' linewidth %s %s",
+    parts[#parts + 1] = script.format("%s with vectors nohead linecolor %s linewidth %s %s",
       data, color, width, title)
   end
   return parts

@@ -1,6 +1,5 @@
 -- What surrounds a frame: ticks, labels, title and colour bar, and the room that they need.
 local Axis = require "firn.plotting.axis"
-local colors = require "firn.plotting.colors"
 local text = require "firn.plotting.text"
 
 local margins = {}
@@ -114,13 +113,12 @@ end
 
 ---@param script firn.Script
 ---@param layout firn.Margins
----@param reach number how far along the ramp the colours go
-local function emit_bar(script, layout, reach)
+local function emit_bar(script, layout)
   local box, size, bar = layout.box, layout.size, layout.bar
   local left = box.right + side_room(layout.axes.y2, layout.ticks.y2, size) + BAR_GAP * size
   bar:emit(script, "cb", layout.ticks.cb,
     ('font ",%d" out nomirror scale 0.3,0.15 offset -0.6,0'):format(size))
-  script:add("%s\nset colorbox vertical user origin %s size %s noborder", colors.palette(reach),
+  script:add("set colorbox vertical user origin %s size %s noborder",
     script:at(left, box.bottom), script:at(BAR_WIDTH * size, box.top - box.bottom))
   local x = left + BAR_WIDTH * size + side_room(bar, layout.ticks.cb, size) - label_room(bar.label, size) / 2
   local middle = (box.bottom + box.top) / 2
@@ -154,8 +152,7 @@ end
 ---Starts a frame, and adds the commands for all that surrounds it.
 ---@param script firn.Script
 ---@param layout firn.Margins
----@param reach? number how far along the ramp the colour bar goes
-function margins.emit(script, layout, reach)
+function margins.emit(script, layout)
   local axes, ticks = layout.axes, layout.ticks
   script:frame(layout.box)
   if layout.bare and not script.as_text then
@@ -173,7 +170,7 @@ function margins.emit(script, layout, reach)
   if axes.y2 then axes.y2:emit(script, "y2", ticks.y2, nudged(-0.4, 0)) end
   emit_labels(script, layout)
   margins.title(script, axes.title, layout.box, layout.size)
-  if layout.bar and not script.as_text then emit_bar(script, layout, reach or 1) end
+  if layout.bar and not script.as_text then emit_bar(script, layout) end
 end
 
 return margins

@@ -1,4 +1,5 @@
 -- A panel that shows one column over two others: a heat map or a surface.
+local colors = require "firn.plotting.colors"
 local draw_surface = require "firn.plotting.surface"
 local errors = require "firn.errors"
 local grids = require "firn.plotting.grid"
@@ -38,6 +39,7 @@ local function draw_map(script, grid, outer)
     end
   end)
   margins.emit(script, margins.layout(script, grid, outer, TYPE, grid.z))
+  script:add(colors.GRID_PALETTE)
   script:add "set xtics out nomirror scale 0.4,0.2 offset 0,0.3"
   script:add "set ytics out nomirror scale 0.4,0.2 offset 0.5,0"
   -- Each cell has a thin border of its own colour, or viewers would show seams between them.

@@ -114,7 +114,7 @@ end
 ---Starts a frame of axes, with nothing left over from the last.
 ---@param box firn.Box
 function Script:frame(box)
-  self:add "\nreset\nunset key\nset zero 0\nset clip two"
+  self:add "\nreset\nunset key\nunset colorbox\nset zero 0\nset clip two"
   if self.as_text then return end
   self:add("set border linewidth 0.6\nset tics scale 0.7,0.35 front\nset pointsize %s", self.terminal.marker)
   for _, side in ipairs { "left", "right", "bottom", "top" } do

@@ -12,7 +12,7 @@ local series = {}
 ---@field error? number[]
 ---@field second? boolean whether it goes on the second y axis
 ---@field style string as the option
----@field color string
+---@field color string in gnuplot's words
 ---@field pen integer picks the marker, and the character in a terminal
 ---@field dash? integer
 ---@field marker? integer picks the marker instead, where it tells layers apart
@@ -176,7 +176,7 @@ function series.of(layer, pen_for, scale)
     local one, shade = points_of(layer, part), #parts > colors.DISTINCT and (i - 1) / (#parts - 1)
     if own_scale then shade = (part.values[1] - own_scale.low) / (own_scale.high - own_scale.low) end
     one.pen = #layer.by > 0 and pen_for("group", names[i]) or pen_for(layer.data, layer.y)
-    one.color = layer.color or shade and colors.ramp(shade * colors.CURVES_END) or colors.distinct(one.pen)
+    one.color = layer.color or shade and colors.shade(shade) or colors.distinct(one.pen)
     one.title = #layer.by > 0 and not own_scale and layer.label ~= false and names[i] or nil
     list[i] = one
   end

@@ -20,7 +20,7 @@ local function look(script, one, scale)
     local marker = style == "lines" and "" or " pointtype " .. character
     return ("with %s linetype %d%s"):format(style, (one.pen - 1) % 7 + 1, marker)
   end
-  local words = Script.format("with %s linecolor rgb '%s' linewidth %s", style, one.color,
+  local words = Script.format("with %s linecolor %s linewidth %s", style, one.color,
     (style == "points" and 0.7 or one.width or 1.3) * scale)
   if style ~= "points" then
     words = words .. " dashtype " .. DASHES[((DASH_OF_STYLE[one.style] or one.dash or 1) - 1) % #DASHES + 1]
@@ -38,7 +38,7 @@ end
 ---@param axis firn.Axis
 ---@return string? name nil if no point is left
 local function data_of(script, one, axis)
-  local any = false
+  local any = false -- gnuplot 5.4.4 may crash on a block with no point
   for i = 1, #one.x do any = any or one.x[i] == one.x[i] end
   return any and script:data(function(row)
     for i = 1, #one.x do
@@ -64,9 +64,9 @@ end
 local function error_look(script, one, scale)
   if one.style:find "points" then
     return "1:2:3:4", script.as_text and "with yerrorbars linetype 0 pointtype 0"
-      or Script.format("with yerrorbars linecolor rgb '%s' linewidth %s pointtype -1", one.color, 0.7 * scale)
+      or Script.format("with yerrorbars linecolor %s linewidth %s pointtype -1", one.color, 0.7 * scale)
   elseif not script.as_text then
-    return "1:3:4", ("with filledcurves fillcolor rgb '%s' fillstyle transparent solid 0.25 noborder")
+    return "1:3:4", ("with filledcurves fillcolor %s fillstyle transparent solid 0.25 noborder")
       :format(one.color)
   end
 end

@@ -104,7 +104,7 @@ return function(script, grid, outer, view)
   script:caption(grid.z.label, outer.left + TYPE, cube.center[2] + leftmost, LABEL_TYPE, 90)
   grid.z:emit(script, "z", ticks, ('font ",%d" offset 0.7,0.2'):format(TICK_TYPE))
   palette:emit(script, "cb", {}, "")
-  script:add("%s\nunset colorbox", colors.palette(1))
+  script:add(colors.GRID_PALETTE)
   script:add("set view %s,%s\nset xyplane relative 0\nset tics back", 90 - view[1], view[2])
   script:add "set grid xtics ytics ztics linetype 1 linecolor rgb '#DDDDDD' linewidth 0.4"
   script:add "set pm3d depthorder lighting primary 0.15 specular 0"
