@@ -119,7 +119,7 @@ local CHART = union(FRAME, {
   end,
 })
 
-local RELIEF = {
+local GRID = {
   data = Table.accept, vs = check.string, y = check.string, z = check.string,
   style = check.one_of { "map", "surface" },
   title = check.string, xlabel = check.string, ylabel = check.string, zlabel = check.string,
@@ -130,7 +130,7 @@ local RELIEF = {
   end),
 }
 
-local DRAWING = {
+local LATTICE = {
   lattice = instance("firn.physics.lattice", "Lattice"),
   dilution = instance("firn.physics.dilution", "Dilution"),
   numbers = check.boolean, title = check.string, legend = check.boolean,
@@ -147,8 +147,8 @@ local PICTURE = {
 
 ---The kinds of panel: the option that selects each, and the module that draws it.
 local PANELS = {
-  { key = "lattice", kinds = DRAWING, module = "firn.plotting.lattice" },
-  { key = "z", kinds = RELIEF, module = "firn.plotting.relief", required = { "data", "vs", "y" } },
+  { key = "lattice", kinds = LATTICE, module = "firn.plotting.lattice" },
+  { key = "z", kinds = GRID, module = "firn.plotting.grid", required = { "data", "vs", "y" } },
   { kinds = CHART, module = "firn.plotting.chart" },
 }
 
@@ -178,7 +178,7 @@ local function read_panel(given, more)
   return read
 end
 
-local GRID = union(PICTURE, {
+local MULTIPLOT = union(PICTURE, {
   panels = check.list(function(value, what) return read_panel(check.table(value, what), {}) end, 1),
   columns = check.integer(1, options.MOST_PANELS),
 })
@@ -193,7 +193,7 @@ function options.read(given)
     picture.panels, picture.columns = { picture }, 1
     return picture
   end
-  local picture = check.options(given, GRID, { "panels" })
+  local picture = check.options(given, MULTIPLOT, { "panels" })
   local count = #picture.panels
   if count > options.MOST_PANELS then
     errors.raise("option 'panels' must hold at most %d panels, got %d", options.MOST_PANELS, count)
