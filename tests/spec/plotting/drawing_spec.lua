@@ -196,8 +196,6 @@ describe("a map or a surface", function()
 end)
 
 describe("a drawing of a lattice", function()
-  local embedding = require "firn.plotting.embedding"
-
   it("has the bonds of :edges(), and a place of its own for each site", function()
     local lopsided = firn.lattice.cell {
       level = 2, sites = 5, couplings = { J = 1, K = 2 }, bonds = { { 3, 5, "K" } },
@@ -210,18 +208,26 @@ describe("a drawing of a lattice", function()
       firn.lattice.cell { level = 3, sites = 3, copies = { { 1, 3 }, { 1, 3 }, { 3, 2 } } }, -- parallel copies
       firn.lattice.cell { level = 3, sites = 4, copies = { { 1, 2 }, { 1, 3 }, { 4, 2 } } }, -- dangling sites
     } do
-      local shape, drawn, wanted, places = embedding.of(lattice), {}, {}, {}
+      local picture = draw { lattice = lattice }
+      local blocks, site_at, drawn, wanted = pictures.blocks(picture), {}, {}, {}
+      local function position(x, y) return ("%d %d"):format((x * 1e6 + 0.4) // 1, (y * 1e6 + 0.4) // 1) end
       local function key(a, b, value) return ("%d %d %g"):format(math.min(a, b), math.max(a, b), value) end
-      for i, bond in ipairs(shape.bonds) do drawn[i] = key(bond[1], bond[2], lattice.couplings[bond[3]]) end
+      assert.equal(lattice.sites, #blocks[#blocks])
+      for _, row in ipairs(blocks[#blocks]) do
+        assert.is_nil(site_at[position(row[1], row[2])], tostring(lattice))
+        site_at[position(row[1], row[2])] = row[4]
+      end
+      for block, coupling in picture.script:gmatch '%$data(%d+) with vectors [^\n]* title "(%w+)"' do
+        for _, row in ipairs(blocks[tonumber(block)]) do
+          local x, y, dx, dy = table.unpack(row)
+          local a, b = site_at[position(x, y)], site_at[position(x + dx, y + dy)]
+          drawn[#drawn + 1] = key(a, b, lattice.couplings[coupling])
+        end
+      end
       for i, edge in ipairs(lattice:edges()) do wanted[i] = key(table.unpack(edge)) end
       table.sort(drawn)
       table.sort(wanted)
       assert.same(wanted, drawn)
-      for site = 1, lattice.sites do
-        local place = ("%.6f %.6f"):format(shape.x[site], shape.y[site])
-        assert.is_nil(places[place], tostring(lattice))
-        places[place] = true
-      end
     end
   end)
 
