@@ -4,7 +4,6 @@ local colors = require "firn.plotting.colors"
 local counted = require "firn.counted"
 local curves = require "firn.tables.curves"
 local errors = require "firn.errors"
-local fits = require "firn.plotting.fits"
 local layers = require "firn.plotting.layers"
 local series = require "firn.plotting.series"
 local text = require "firn.plotting.text"
@@ -157,7 +156,7 @@ local function add_layers(self, list, panel, pen_for, plain)
   end
   for _, layer in ipairs(list) do
     local measured
-    measured, self.scale = series.of(layer, pen_for, self.scale)
+    measured, self.scale = series.of_data(layer, pen_for, self.scale)
     local rank = grouped > 1 and ranks[layer] or nil
     if rank and plain then
       spell_out(self, layer, measured)
@@ -166,7 +165,7 @@ local function add_layers(self, list, panel, pen_for, plain)
     end
     local view = { xlog = panel.xlog, ylog = panel.ylog, alone = fit_count == 1 and #measured == 1 }
     for _, fit in ipairs(measured[1] and layer.fits or {}) do
-      local lines, residuals = fits.series(fit, layer, measured, view)
+      local lines, residuals = series.of_fit(fit, layer, measured, view)
       for _, line in ipairs(lines) do
         self.series[#self.series + 1] = line
         keys[#keys + 1] = line.common and stand_in(line, line.title) or line
@@ -186,7 +185,7 @@ function frame.new(panel, pen_for, plain)
   local list = layers.of(panel)
   local first, second_label = list[1], y_label(list, true)
   for _, layer in ipairs(list) do curves.numbers(layer.data, layer.vs) end
-  local xrange = panel.xrange or fits.window(list, panel.xlog)
+  local xrange = panel.xrange or series.fit_range(list, panel.xlog)
   local self = {
     series = {}, legend = {}, residuals = {}, title = panel.title, y_columns = y_label(list, false, true),
     x = Axis.new(panel.xlabel or text.column_label(first.data, first.vs), panel.xlog, xrange),
