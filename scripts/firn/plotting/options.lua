@@ -3,15 +3,10 @@ local check = require "firn.check"
 local colors = require "firn.plotting.colors"
 local curves = require "firn.tables.curves"
 local errors = require "firn.errors"
+local placement = require "firn.plotting.placement"
 local Table = require "firn.tables.table".Table
 
 local options = {}
-
----The places for a legend, best first.
-options.CORNERS = {
-  "top right", "top left", "bottom right", "bottom left", "center right", "center left", "top center",
-  "bottom center",
-}
 
 options.MOST_PANELS = 36
 
@@ -97,7 +92,7 @@ local FRAME = union(LAYER, {
   xlog = check.boolean, ylog = check.boolean, y2log = check.boolean,
   legend = function(value, what)
     if type(value) == "boolean" then return value end
-    return check.one_of { "outside", table.unpack(options.CORNERS) }(value, what)
+    return check.one_of { "outside", table.unpack(placement.POSITIONS) }(value, what)
   end,
 })
 

@@ -1,7 +1,11 @@
 -- Finds the emptiest place in a frame, for a legend or an inset. Boxes here are shares of the frame.
-local options = require "firn.plotting.options"
-
 local placement = {}
+
+---Where a legend or an inset may go, best first.
+placement.POSITIONS = {
+  "top right", "top left", "bottom right", "bottom left", "center right", "center left", "top center",
+  "bottom center",
+}
 
 local CELLS = 60 -- along each side
 local GAP = 0.025
@@ -89,7 +93,7 @@ end
 ---@return boolean clear whether it fits and hides nothing
 function placement.emptiest(ink, width, height)
   local best, least = nil, math.huge
-  for _, corner in ipairs(options.CORNERS) do
+  for _, corner in ipairs(placement.POSITIONS) do
     local box, hidden = placement.box(corner, width, height), 0
     each_cell(box, function(key) hidden = hidden + (ink[key] or 0) end)
     if hidden < least then best, least = box, hidden end
