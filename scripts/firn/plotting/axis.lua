@@ -1,4 +1,6 @@
--- An axis: its range and its ticks. firn chooses both, so that it knows what lies where in a picture.
+-- An axis: its range, and ticks at 1, 2 or 5 times a power of ten, at least two of them numbered.
+-- firn fixes the range so that it knows what lies where in a picture. It chooses the ticks because gnuplot's take no
+-- account of the axis' length, number only whole decades, and all read the same on a narrow range.
 local Script = require "firn.plotting.script"
 local text = require "firn.plotting.text"
 
@@ -59,7 +61,7 @@ end
 ---Fixes the range, once every value is in.
 ---@param padding number the room to leave at each end, as a share of the range
 ---@return firn.Axis
-function Axis:settle(padding)
+function Axis:fix_range(padding)
   local fixed_low, fixed_high = self:admits(self.wanted[1]), self:admits(self.wanted[2])
   if fixed_low then self:include(self.wanted[1]) end
   if fixed_high then self:include(self.wanted[2]) end

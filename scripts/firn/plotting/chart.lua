@@ -54,23 +54,23 @@ end
 ---@return firn.Margins
 local function lay_out(script, frame, outer, size)
   local scale = size == TYPE and frame.scale
-  local bar = scale and Axis.new(scale.label, false, { scale.low, scale.high }):settle(0) or nil
+  local bar = scale and Axis.new(scale.label, false, { scale.low, scale.high }):fix_range(0) or nil
   return margins.layout(script, frame, outer, size, bar)
 end
 
 ---Raises the top of the y axes, if a box has no clear place and that gives it one.
 ---@param frame firn.Frame
----@param ink firn.Ink
+---@param occupied firn.Occupancy
 ---@param width number as a share of the frame
 ---@param height number
 ---@param most number how many times taller the axes may get
----@return firn.Ink
-local function make_room(frame, ink, width, height, most)
-  local _, clear = placement.emptiest(ink, width, height)
-  local factor, axes = placement.headroom(ink, width, height), { frame.y, frame.y2 }
-  if clear or factor > most or not (frame.y:is_open() and axes[#axes]:is_open()) then return ink end
+---@return firn.Occupancy
+local function make_room(frame, occupied, width, height, most)
+  local _, clear = placement.emptiest(occupied, width, height)
+  local factor, axes = placement.headroom(occupied, width, height), { frame.y, frame.y2 }
+  if clear or factor > most or not (frame.y:is_open() and axes[#axes]:is_open()) then return occupied end
   for _, axis in ipairs(axes) do axis.high = axis:value(factor) end
-  return placement.ink(frame)
+  return placement.occupancy(frame)
 end
 
 ---Makes room for the first inset, or else for the legend, unless their places are given.
@@ -78,27 +78,27 @@ end
 ---@param panel table
 ---@param frame firn.Frame
 ---@param outer firn.Box
----@return firn.Ink
-local function clear_ink(script, panel, frame, outer)
-  local ink, inset = placement.ink(frame), panel.inset and panel.inset[1]
-  if script.as_text or inset and inset.at then return ink end
-  if inset then return make_room(frame, ink, INSET_SIDES[3], INSET_SIDES[3], 2) end
-  if not frame.legend[1] or panel.legend == false or type(panel.legend) == "string" then return ink end
+---@return firn.Occupancy
+local function reserve_room(script, panel, frame, outer)
+  local occupied, inset = placement.occupancy(frame), panel.inset and panel.inset[1]
+  if script.as_text or inset and inset.at then return occupied end
+  if inset then return make_room(frame, occupied, INSET_SIDES[3], INSET_SIDES[3], 2) end
+  if not frame.legend[1] or panel.legend == false or type(panel.legend) == "string" then return occupied end
   local box, width, height = lay_out(script, frame, outer, TYPE).box, legend_size(frame.legend, TYPE - 1)
   local tall = (box.top - box.bottom) * (panel.residuals and 0.97 - RESIDUALS_SHARE or 1)
-  return make_room(frame, ink, 1.05 * width / (box.right - box.left), height / tall, 1.45)
+  return make_room(frame, occupied, 1.05 * width / (box.right - box.left), height / tall, 1.45)
 end
 
 ---@param inset table its options
----@param ink firn.Ink
+---@param occupied firn.Occupancy
 ---@return firn.Box share of the main frame
-local function place_inset(inset, ink)
+local function place_inset(inset, occupied)
   local at, box, clear = inset.at, nil, false
   if at then box = { left = at[1], bottom = at[2], right = at[1] + at[3], top = at[2] + at[4] } end
   for _, side in ipairs(at and {} or INSET_SIDES) do
-    if not clear then box, clear = placement.emptiest(ink, side, side) end
+    if not clear then box, clear = placement.emptiest(occupied, side, side) end
   end
-  placement.take(ink, box)
+  placement.take(occupied, box)
   return box
 end
 
@@ -113,7 +113,7 @@ end
 ---@param layout firn.Margins
 ---@param legend firn.Legend
 ---@return firn.Margins
-local function beside(script, layout, legend)
+local function place_outside(script, layout, legend)
   local outer, box = layout.outer, layout.box
   local width, height = legend_size(legend.entries, 1)
   local room = math.min(0.4 * (outer.right - outer.left) / width, (box.top - outer.bottom) / height)
@@ -134,17 +134,17 @@ end
 ---@param script firn.Script
 ---@param layout firn.Margins
 ---@param wanted string|boolean|nil the option
----@param ink firn.Ink
+---@param occupied firn.Occupancy
 ---@return firn.Margins
 ---@return firn.Legend
-local function place_legend(script, layout, wanted, ink)
+local function place_legend(script, layout, wanted, occupied)
   local legend = { entries = wanted ~= false and layout.axes.legend or {}, size = layout.size - 1 }
   if #legend.entries == 0 or script.as_text then return layout, legend end
   local box, width, height = layout.box, legend_size(legend.entries, legend.size)
   width, height = width / (box.right - box.left), height / (box.top - box.bottom)
-  local share, clear = placement.emptiest(ink, width, height)
+  local share, clear = placement.emptiest(occupied, width, height)
   if wanted == "outside" or type(wanted) ~= "string" and not clear then
-    return beside(script, layout, legend), legend
+    return place_outside(script, layout, legend), legend
   end
   local place = part_of(box, type(wanted) == "string" and placement.box(wanted, width, height) or share)
   legend.left, legend.top = place.left, place.top
@@ -155,7 +155,7 @@ end
 ---@param one firn.Series
 ---@param scale number of lines and markers
 ---@return string
-local function look(script, one, scale)
+local function style_clause(script, one, scale)
   local style = one.style:find "points" and one.style or "lines"
   if script.as_text then
     local character = Script.quote(CHARACTERS[(one.pen - 1) % #CHARACTERS + 1])
@@ -168,10 +168,10 @@ local function look(script, one, scale)
     words = words .. " dashtype " .. DASHES[((DASH_OF_STYLE[one.style] or one.dash or 1) - 1) % #DASHES + 1]
   end
   if style == "lines" then return words end
-  local crowding = one.x and #one.x > 400 and 0.5 or one.x and #one.x > 100 and 0.7 or 1
+  local shrink = one.x and #one.x > 400 and 0.5 or one.x and #one.x > 100 and 0.7 or 1
   local markers = one.marker and LAYER_MARKERS or MARKERS
   return Script.format("%s pointtype %s pointsize %s", words,
-    markers[((one.marker or one.pen) - 1) % #markers + 1], script.terminal.marker * scale * crowding)
+    markers[((one.marker or one.pen) - 1) % #markers + 1], script.terminal.marker * scale * shrink)
 end
 
 ---Columns x and y, then the ends of the error bar. A missing point breaks the curve.
@@ -202,8 +202,8 @@ end
 ---@param one firn.Series
 ---@param scale number
 ---@return string? columns
----@return string? look
-local function error_look(script, one, scale)
+---@return string? clause
+local function error_clause(script, one, scale)
   if one.style:find "points" then
     return "1:2:3:4", script.as_text and "with yerrorbars linetype 0 pointtype 0"
       or Script.format("with yerrorbars linecolor %s linewidth %s pointtype -1", one.color, 0.7 * scale)
@@ -226,15 +226,15 @@ local function emit_plot(script, frame, legend, scale, bar)
     local axes = one.second and "x1y2" or "x1y1"
     if data then
       local columns, words = nil, nil
-      if one.error then columns, words = error_look(script, one, scale) end
+      if one.error then columns, words = error_clause(script, one, scale) end
       if columns then
         under[#under + 1] = ("%s using %s axes %s %s notitle"):format(data, columns, axes, words)
       end
-      over[#over + 1] = ("%s using 1:2 axes %s %s notitle"):format(data, axes, look(script, one, scale))
+      over[#over + 1] = ("%s using 1:2 axes %s %s notitle"):format(data, axes, style_clause(script, one, scale))
     end
   end
   for _, entry in ipairs(legend) do
-    over[#over + 1] = ("keyentry %s title %s"):format(look(script, entry, scale),
+    over[#over + 1] = ("keyentry %s title %s"):format(style_clause(script, entry, scale),
       script:label((script.as_text and " " or "") .. entry.title:gsub("[\r\n]+", " ")))
   end
   if bar and not script.as_text then -- gnuplot shows the bar only if something uses the palette
@@ -278,7 +278,7 @@ local function split_for_residuals(script, main)
   for i, tick in ipairs(main.ticks.x) do below.ticks.x[i] = { value = tick.value, label = tick.label } end
   box.left = math.max(box.left, below.box.left)
   below.box = { left = box.left, right = box.right, bottom = box.bottom, top = top }
-  box.bottom, main.bare = top + 0.6 * main.size, true
+  box.bottom, main.shares_x = top + 0.6 * main.size, true
   return below
 end
 
@@ -300,7 +300,7 @@ local function draw_inset(script, inset, panel, box, pen_for)
   local is_long = text.width(frame.y.label or "", INSET_TYPE) > INSET_LABEL * (box.top - box.bottom)
   if is_long and not inset.ylabel then frame.y.label = frame.y_columns end
   emit(script, place_legend(script, lay_out(script, frame, box, INSET_TYPE), inset.legend or false,
-    placement.ink(frame)))
+    placement.occupancy(frame)))
 end
 
 ---Draws a panel of curves.
@@ -310,11 +310,11 @@ end
 function chart.draw(script, panel, outer)
   local pen_for, shares = series.pens(), {}
   local frame = frames.new(panel, pen_for, script.as_text)
-  local ink = clear_ink(script, panel, frame, outer)
-  for i, inset in ipairs(panel.inset or {}) do shares[i] = place_inset(inset, ink) end
+  local occupied = reserve_room(script, panel, frame, outer)
+  for i, inset in ipairs(panel.inset or {}) do shares[i] = place_inset(inset, occupied) end
   local layout = lay_out(script, frame, outer, TYPE)
   local below = panel.residuals and split_for_residuals(script, layout)
-  local final, legend = place_legend(script, layout, panel.legend, ink)
+  local final, legend = place_legend(script, layout, panel.legend, occupied)
   if below and final ~= layout then below = split_for_residuals(script, final) end
   emit(script, final, legend)
   if below then emit(script, below) end

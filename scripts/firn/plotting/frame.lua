@@ -14,7 +14,7 @@ local NEAR_ZERO = 0.06 -- curves that start within this share of the x axis from
 
 ---@class firn.Frame
 ---@field series firn.Series[]
----@field legend firn.Series[] those to name, or stand-ins for them
+---@field legend firn.Series[] those to name, or black samples of them
 ---@field residuals firn.Series[]
 ---@field residual_label? string
 ---@field x firn.Axis
@@ -22,7 +22,7 @@ local NEAR_ZERO = 0.06 -- curves that start within this share of the x axis from
 ---@field y2? firn.Axis
 ---@field scale? firn.Scale
 ---@field title? string
----@field y_columns? string a short stand-in for the label of y
+---@field y_columns? string a short form of the label of y
 
 ---@param list firn.Layer[]
 ---@param second boolean
@@ -52,7 +52,7 @@ local function include(one, x, y)
     if not (x:admits(across) and y:admits(up)) then
       if x:loses(across) or y:loses(up) then lost = lost + 1 end
       across, up = 0 / 0, 0 / 0
-    elseif not one.guide then
+    elseif not one.noautoscale then
       shown = shown + 1
       x:include(across)
       if x:wants(across) then
@@ -66,12 +66,12 @@ local function include(one, x, y)
   end
   one.x, one.y = xs, ys
   if shown == 1 then one.style = "points" end
-  return shown, one.guide and 0 or lost
+  return shown, one.noautoscale and 0 or lost
 end
 
 ---@param self firn.Frame
 ---@param first firn.Layer
-local function settle(self, first)
+local function fix_ranges(self, first)
   local shown, lost, marked = 0, 0, false
   for _, one in ipairs(self.series) do
     local more_shown, more_lost = include(one, self.x, one.second and self.y2 or self.y)
@@ -86,15 +86,15 @@ local function settle(self, first)
     errors.warn("a logarithmic axis leaves out %s at or below 0", counted(lost, "point"))
   end
   if self.x.low < NEAR_ZERO * self.x.high and not marked then self.x:include(math.min(0, self.x.low)) end
-  self.x:settle(marked and 0.03 or 0)
-  self.y:settle(0.05)
-  if self.y2 then self.y2:settle(0.05) end
+  self.x:fix_range(marked and 0.03 or 0)
+  self.y:fix_range(0.05)
+  if self.y2 then self.y2:fix_range(0.05) end
 end
 
 ---@param one firn.Series
 ---@param title string
 ---@return firn.Series a black sample of its line or marker
-local function stand_in(one, title)
+local function black_sample(one, title)
   return {
     style = one.style, dash = one.dash, width = one.width, pen = one.pen, marker = one.marker,
     color = colors.BLACK, title = title,
@@ -127,14 +127,14 @@ local function add_data(self, layer, list, rank, keys)
     self.series[#self.series + 1] = one
     enter(self, one)
   end
-  if #layer.by > 0 and layer.label and list[1] then keys[#keys + 1] = stand_in(list[1], layer.label) end
+  if #layer.by > 0 and layer.label and list[1] then keys[#keys + 1] = black_sample(list[1], layer.label) end
 end
 
 ---Adds a grouped layer where there is no colour to share: each curve gets its own character and entry.
 ---@param self firn.Frame
 ---@param layer firn.Layer
 ---@param list firn.Series[]
-local function spell_out(self, layer, list)
+local function add_text_data(self, layer, list)
   for _, one in ipairs(list) do
     self.series[#self.series + 1] = one
     one.pen = #self.series
@@ -159,7 +159,7 @@ local function add_layers(self, list, panel, pen_for, plain)
     measured, self.scale = series.of_data(layer, pen_for, self.scale)
     local rank = grouped > 1 and ranks[layer] or nil
     if rank and plain then
-      spell_out(self, layer, measured)
+      add_text_data(self, layer, measured)
     else
       add_data(self, layer, measured, rank, keys)
     end
@@ -168,7 +168,7 @@ local function add_layers(self, list, panel, pen_for, plain)
       local lines, residuals = series.of_fit(fit, layer, measured, view)
       for _, line in ipairs(lines) do
         self.series[#self.series + 1] = line
-        keys[#keys + 1] = line.common and stand_in(line, line.title) or line
+        keys[#keys + 1] = line.common and black_sample(line, line.title) or line
       end
       self.residuals[#self.residuals + 1] = residuals
     end
@@ -200,7 +200,7 @@ function frame.new(panel, pen_for, plain)
     self.residual_label = text.column_label(given, "residual")
   end
   if panel.residuals and #self.residuals == 0 then errors.raise "option 'residuals' needs option 'fit'" end
-  settle(self, first)
+  fix_ranges(self, first)
   return self
 end
 
@@ -217,8 +217,8 @@ function frame.of_residuals(main)
   for _, one in ipairs(self.series) do include(one, x, y) end
   y:include(-y.low)
   y:include(-y.high)
-  x:settle(0)
-  y:settle(0.15)
+  x:fix_range(0)
+  y:fix_range(0.15)
   return self
 end
 

@@ -13,7 +13,7 @@ local PIXELS_PER_POINT = 100 * 2.54 / 72 -- 100 to the centimetre
 ---@field ending string the pattern that a whole picture ends with
 ---@field marker number the `pointsize` of a marker 4 points wide
 ---@field leading number its distance between lines, as a share of the type's size
----@field mend? fun(picture: string): string
+---@field postprocess? fun(picture: string): string
 
 ---The terminals by extension. Each is scaled so that type and lines are measured in points.
 ---@type table<string, firn.Terminal>
@@ -39,7 +39,7 @@ gnuplot.TERMINALS = {
     end,
     ending = "</svg>%s*$", marker = 0.44, leading = 1.5,
     -- gnuplot gives the size no unit, and leaves > as it is in the one place where XML forbids it.
-    mend = function(svg)
+    postprocess = function(svg)
       svg = svg:gsub('width="(%d+)" height="(%d+)"', 'width="%1pt" height="%2pt"', 1)
       return (svg:gsub("%]%]>", "]]&gt;"))
     end,
@@ -91,7 +91,7 @@ function gnuplot.draw(script, terminal)
     errors.raise("gnuplot failed (exit status %d): %s", status,
       said and said:match "%S.*" or "it left the picture unfinished")
   end
-  return terminal.mend and terminal.mend(picture) or picture
+  return terminal.postprocess and terminal.postprocess(picture) or picture
 end
 
 return gnuplot

@@ -82,7 +82,7 @@ local function read_grid(panel)
     errors.raise("there is nothing to draw: no row has a number in %s that the axis can show",
       errors.describe(panel.z))
   end
-  for _, axis in ipairs { grid.x, grid.y, grid.z } do axis:settle(0) end
+  for _, axis in ipairs { grid.x, grid.y, grid.z } do axis:fix_range(0) end
   return grid
 end
 
@@ -244,7 +244,7 @@ local function draw_surface(script, grid, outer, view)
       row()
     end
   end)
-  local palette = Axis.new(nil, grid.z.log, { grid.z.low, grid.z.high }):settle(0)
+  local palette = Axis.new(nil, grid.z.log, { grid.z.low, grid.z.high }):fix_range(0)
   local ticks = height_ticks(grid.z)
   local box = margins.shrink(outer, {
     left = Axis.label_width(ticks, TICK_TYPE) + 3.6 * TYPE, right = 3.2 * TYPE, bottom = 3.2 * TYPE,

@@ -1,4 +1,6 @@
 -- What surrounds a frame: ticks, labels, title and colour bar, and the room that they need.
+-- gnuplot's own margins count characters of the 10-point type, so they squeeze an inset and cut off a colour bar's
+-- label; and a legend cannot be placed without knowing the frame's size.
 local Axis = require "firn.plotting.axis"
 local text = require "firn.plotting.text"
 
@@ -11,7 +13,7 @@ local margins = {}
 ---@field outer firn.Box with all that surrounds them
 ---@field ticks table<string, firn.Tick[]>
 ---@field bar? firn.Axis the colour bar's
----@field bare? boolean leaves the numbers and label of the x axis to a frame below
+---@field shares_x? boolean leaves the numbers and label of the x axis to a frame below
 
 local LABEL = 1.1 -- an axis label's size over a tick label's
 local BAR_WIDTH, BAR_GAP = 0.9, 0.8
@@ -130,7 +132,7 @@ end
 local function emit_labels(script, layout)
   local axes, box, size = layout.axes, layout.box, layout.size
   local middle = (box.bottom + box.top) / 2
-  local places = {
+  local centers = {
     x = { (box.left + box.right) / 2, box.bottom - 1.7 * size - label_room(axes.x.label, size) / 2 },
     y = { layout.outer.left + 0.4 * size + label_room(axes.y.label, size) / 2, middle },
     y2 = axes.y2 and {
@@ -138,11 +140,11 @@ local function emit_labels(script, layout)
     },
   }
   for _, name in ipairs { "x", "y", "y2" } do
-    local label = axes[name] and not (name == "x" and layout.bare) and axes[name].label or ""
+    local label = axes[name] and not (name == "x" and layout.shares_x) and axes[name].label or ""
     if label ~= "" and script.as_text then
       script:add("set %slabel %s", name, script:label(label))
     elseif label ~= "" then
-      local x, y, upright = places[name][1], places[name][2], name ~= "x"
+      local x, y, upright = centers[name][1], centers[name][2], name ~= "x"
       local room = span(layout.outer, upright and y or x, upright)
       script:caption(label, x, y, fitting(label, room, size), upright and 90 or 0)
     end
@@ -155,7 +157,7 @@ end
 function margins.emit(script, layout)
   local axes, ticks = layout.axes, layout.ticks
   script:frame(layout.box)
-  if layout.bare and not script.as_text then
+  if layout.shares_x and not script.as_text then
     for _, tick in ipairs(ticks.x) do tick.label = tick.label and "" end
   end
 

@@ -20,7 +20,7 @@ local series = {}
 ---@field width? number of the line, in points
 ---@field title? string in the legend
 ---@field row? firn.Row its values in the columns grouped by
----@field guide? boolean it does not widen the axes
+---@field noautoscale? boolean it does not widen the axes
 ---@field common? boolean the legend shows it once, in black, for all groups
 
 ---@class firn.Scale colours that stand for numbers
@@ -245,7 +245,7 @@ local function add_components(fit, curve, view, list)
     list[#list + 1] = {
       x = curve.x, y = component.values, second = curve.second, style = "lines", dash = i + 1, width = 0.9,
       color = view.alone and colors.distinct(i + 1) or curve.color, pen = i + 2, title = component.name,
-      guide = view.ylog, common = not view.alone,
+      noautoscale = view.ylog, common = not view.alone,
     }
   end
 end
@@ -258,27 +258,27 @@ end
 ---@return firn.Series[] curves
 ---@return firn.Series residuals
 function series.of_fit(fit, layer, measured, view)
-  local xs, list, rank, owners = {}, {}, 1, fitted_series(fit, measured)
+  local xs, list, rank, fitted = {}, {}, 1, fitted_series(fit, measured)
   for i = 1, CURVE_POINTS - 1 do
     xs[i] = between(fit.range[1], fit.range[2], (i - 1) / (CURVE_POINTS - 1), view.xlog)
   end
   xs[CURVE_POINTS] = fit.range[2]
   while layer.fits[rank] ~= fit do rank = rank + 1 end
-  local rival_color = #layer.fits > 1 and #owners == #measured and colors.distinct(#measured + rank)
-  for _, owner in ipairs(owners) do
+  local own_color = #layer.fits > 1 and #fitted == #measured and colors.distinct(#measured + rank)
+  for _, one in ipairs(fitted) do
     local curve = {
-      x = xs, y = fit:predict(xs, owner.row), row = owner.row, second = layer.second, style = "lines",
-      width = 1, pen = 2, color = view.alone and colors.BLACK or rival_color or owner.color,
-      title = rival_color and "fit " .. rank or "fit", common = not (view.alone or rival_color),
+      x = xs, y = fit:predict(xs, one.row), row = one.row, second = layer.second, style = "lines",
+      width = 1, pen = 2, color = view.alone and colors.BLACK or own_color or one.color,
+      title = own_color and "fit " .. rank or "fit", common = not (view.alone or own_color),
     }
     list[#list + 1] = curve
     if layer.components then add_components(fit, curve, view, list) end
   end
   local residuals = fit:residuals()
   return list, {
-    x = residuals:column(fit.vs), y = residuals:column "residual", style = "points", pen = owners[1].pen,
-    marker = owners[1].marker,
-    color = rival_color or #owners == 1 and owners[1].color or colors.BLACK,
+    x = residuals:column(fit.vs), y = residuals:column "residual", style = "points", pen = fitted[1].pen,
+    marker = fitted[1].marker,
+    color = own_color or #fitted == 1 and fitted[1].color or colors.BLACK,
   }
 end
 

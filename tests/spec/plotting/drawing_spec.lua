@@ -158,7 +158,7 @@ describe("a plot of fits", function()
   it("has from three to five labels beside the residuals, whatever their size", function()
     local Axis = require "firn.plotting.axis"
     for _, size in ipairs(firn.logspace(0.01, 0.1, 60)) do
-      local count = #Axis.new(nil, false, { -size, size }):settle(0):ticks(8, false, false)
+      local count = #Axis.new(nil, false, { -size, size }):fix_range(0):ticks(8, false, false)
       assert.is_true(count >= 3 and count <= 5, ("%d labels for %g"):format(count, size))
     end
   end)
