@@ -16,7 +16,7 @@ local TYPE, INSET_TYPE = 10, 8 -- points
 local RESIDUALS_SHARE = 0.24
 local INSET_SIDES = { 0.52, 0.47, 0.42 } -- as shares of the frame; the first to hide nothing is taken
 local INSET_LABEL = 0.7 -- the share of its height above which an inset names just the column
-local LEGEND_ROW, LEGEND_SAMPLE = 1.3, 3 -- in sizes of the legend's type
+local LEGEND_ROW, LEGEND_SAMPLE, LEGEND_PADDING = 1.3, 3, 0.3 -- in sizes of the legend's type
 
 local MARKERS = { 7, 5, 9, 13, 11, 6, 4, 8, 12, 10 } -- filled, then open: circle, square, triangles, diamond
 local LAYER_MARKERS = { 7, 4, 9, 12, 11 } -- filled and open by turns, since their colours are the same
@@ -44,7 +44,7 @@ local function legend_size(entries, size)
   for _, entry in ipairs(entries) do
     width = math.max(width, text.width(entry.title:gsub("[\r\n]+", " "), size))
   end
-  return width + (LEGEND_SAMPLE + 0.5) * size, (#entries * LEGEND_ROW + 0.3) * size
+  return width + (LEGEND_SAMPLE + 0.5) * size, (#entries * LEGEND_ROW + LEGEND_PADDING) * size
 end
 
 ---@param script firn.Script
@@ -116,9 +116,10 @@ end
 local function place_outside(script, layout, legend)
   local outer, box = layout.outer, layout.box
   local width, height = legend_size(legend.entries, 1)
-  local room = math.min(0.4 * (outer.right - outer.left) / width, (box.top - outer.bottom) / height)
-  legend.size = math.max(5, math.min(legend.size, math.floor(room)))
-  local most = math.max(1, math.floor((box.top - outer.bottom) / legend.size / LEGEND_ROW - 0.5))
+  local tall = box.top - box.bottom -- gnuplot breaks a longer legend into columns, which would leave the picture
+  local room = math.min(0.4 * (outer.right - outer.left) / width, tall / height)
+  legend.size = math.max(script.terminal.smallest, math.min(legend.size, math.floor(room)))
+  local most = math.max(1, math.floor((tall / legend.size - LEGEND_PADDING) / LEGEND_ROW))
   if #legend.entries > most then
     errors.warn("the legend has room for %d of its %d entries; option 'size' makes a larger picture", most,
       #legend.entries)

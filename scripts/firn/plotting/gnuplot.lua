@@ -13,6 +13,7 @@ local PIXELS_PER_POINT = 100 * 2.54 / 72 -- 100 to the centimetre
 ---@field ending string the pattern that a whole picture ends with
 ---@field marker number the `pointsize` of a marker 4 points wide
 ---@field leading number its distance between lines, as a share of the type's size
+---@field smallest integer the smallest type whose rows in a legend are no farther apart than that
 ---@field postprocess? fun(picture: string): string
 
 ---The terminals by extension. Each is scaled so that type and lines are measured in points.
@@ -24,20 +25,20 @@ gnuplot.TERMINALS = {
       return "pngcairo size %s,%s " .. FONT .. " fontscale %s linewidth %s dashlength %s rounded",
         { (width * scale + 0.5) // 1, (height * scale + 0.5) // 1, 0.75 * scale, scale, scale }
     end,
-    ending = "IEND....$", marker = 0.62 * PIXELS_PER_POINT, leading = 1.2,
+    ending = "IEND....$", marker = 0.62 * PIXELS_PER_POINT, leading = 1.2, smallest = 5,
   },
   pdf = {
     setup = function(width, height)
       return "pdfcairo size %sin,%sin " .. FONT .. " fontscale 0.75 linewidth 2 dashlength 2 rounded",
         { width / 72, height / 72 }
     end,
-    ending = "%%%%EOF%s*$", marker = 0.62, leading = 1.2,
+    ending = "%%%%EOF%s*$", marker = 0.62, leading = 1.2, smallest = 5,
   },
   svg = {
     setup = function(width, height)
       return "svg size %s,%s " .. FONT .. " rounded background 'white'", { width // 1, height // 1 }
     end,
-    ending = "</svg>%s*$", marker = 0.44, leading = 1.5,
+    ending = "</svg>%s*$", marker = 0.44, leading = 1.5, smallest = 6,
     -- gnuplot gives the size no unit, and leaves > as it is in the one place where XML forbids it.
     postprocess = function(svg)
       svg = svg:gsub('width="(%d+)" height="(%d+)"', 'width="%1pt" height="%2pt"', 1)
@@ -49,7 +50,7 @@ gnuplot.TERMINALS = {
 ---@type firn.Terminal
 gnuplot.TEXT = {
   setup = function() return "dumb size 79,26 nofeed noenhanced", {} end,
-  ending = "%s$", marker = 1, leading = 1,
+  ending = "%s$", marker = 1, leading = 1, smallest = 10,
 }
 
 ---@return file*

@@ -49,6 +49,17 @@ describe("a plot of curves", function()
     shows(picture, "0.8") -- on the bar alone
   end)
 
+  it("keeps a long legend in one column, inside the picture", function()
+    local data = sweep(firn.linspace(0, 0.95, 20)):with { name = function(row) return "sample " .. row.x end }
+    local count, lefts = 0, {}
+    local svg = draw { data = data, y = "Cv", by = "name" }.svg
+    for left in svg:gmatch "translate%(([%d.]+),[^>]*>%s*<text>[^\n]-sample " do
+      count, lefts[left] = count + 1, true
+    end
+    assert.equal(20, count)
+    assert.is_nil(next(lefts, (next(lefts))))
+  end)
+
   it("shows errors as bars on points and as a band on a line", function()
     local measured = firn.table { T = { 1, 2 }, C = { 3, 4 }, C_err = { 0.5, 0.25 } }
     local bars = draw { data = measured, y = "C", vs = "T" }
