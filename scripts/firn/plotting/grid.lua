@@ -252,6 +252,7 @@ local function draw_surface(script, grid, outer, view)
   })
   local cube = project(box, view)
   script:frame(cube.margins)
+  script:add "set tics back" -- first, since it would bring back the ticks of an axis that has none
   margins.title(script, grid.title, box, TYPE)
   emit_floor_axis(script, "x", grid.x, cube)
   emit_floor_axis(script, "y", grid.y, cube)
@@ -260,7 +261,7 @@ local function draw_surface(script, grid, outer, view)
   grid.z:emit(script, "z", ticks, ('font ",%d" offset 0.7,0.2'):format(TICK_TYPE))
   palette:emit(script, "cb", {}, "")
   script:add(colors.GRID_PALETTE)
-  script:add("set view %s,%s\nset xyplane relative 0\nset tics back", 90 - view[1], view[2])
+  script:add("set view %s,%s\nset xyplane relative 0", 90 - view[1], view[2])
   script:add "set grid xtics ytics ztics linetype 1 linecolor rgb '#DDDDDD' linewidth 0.4"
   script:add "set pm3d depthorder lighting primary 0.15 specular 0"
   script:add(math.max(#grid.xs, #grid.ys) <= FINEST_MESH and MESH or SEAMLESS)

@@ -198,6 +198,12 @@ describe("a map or a surface", function()
     assert.same({ 4, 1, "NaN" }, pictures.blocks(surface)[1][7])
   end)
 
+  it("puts no numbers on an axis that is seen end on", function()
+    local surface = draw { data = data, z = "c", vs = "a", y = "b", style = "surface", view = { 10, 90 } }
+    shows(surface, "0.2")
+    assert.falsy(surface.svg:find "> ?2%.5<")
+  end)
+
   it("refuses rows that make no grid", function()
     expect.refusal(function() firn.plot { data = data:where { b = 0 }, z = "c", vs = "a", y = "b" } end,
       "grid")
