@@ -73,7 +73,7 @@ local function make_room(frame, occupied, width, height, most)
   return placement.occupancy(frame)
 end
 
----Makes room for the first inset, or else for the legend, unless their places are given.
+---Makes room for the first inset, or else for the legend, unless their positions are given.
 ---@param script firn.Script
 ---@param panel table
 ---@param frame firn.Frame
@@ -118,8 +118,9 @@ local function place_outside(script, layout, legend)
   local width, height = legend_size(legend.entries, 1)
   local tall = box.top - box.bottom -- gnuplot breaks a longer legend into columns, which would leave the picture
   local room = math.min(0.4 * (outer.right - outer.left) / width, tall / height)
-  legend.size = math.max(script.terminal.smallest, math.min(legend.size, math.floor(room)))
-  local most = math.max(1, math.floor((tall / legend.size - LEGEND_PADDING) / LEGEND_ROW))
+  legend.size = math.max(5, math.min(legend.size, math.floor(room)))
+  local row_size = math.max(legend.size, script.terminal.smallest)
+  local most = math.max(1, math.floor((tall / row_size - LEGEND_PADDING) / LEGEND_ROW))
   if #legend.entries > most then
     errors.warn("the legend has room for %d of its %d entries; option 'size' makes a larger picture", most,
       #legend.entries)

@@ -13,7 +13,7 @@ local PIXELS_PER_POINT = 100 * 2.54 / 72 -- 100 to the centimetre
 ---@field ending string the pattern that a whole picture ends with
 ---@field marker number the `pointsize` of a marker 4 points wide
 ---@field leading number its distance between lines, as a share of the type's size
----@field smallest integer the smallest type whose rows in a legend are no farther apart than that
+---@field smallest number the size of type below which the rows of a legend get no closer
 ---@field postprocess? fun(picture: string): string
 
 ---The terminals by extension. Each is scaled so that type and lines are measured in points.
@@ -38,7 +38,7 @@ gnuplot.TERMINALS = {
     setup = function(width, height)
       return "svg size %s,%s " .. FONT .. " rounded background 'white'", { width // 1, height // 1 }
     end,
-    ending = "</svg>%s*$", marker = 0.44, leading = 1.5, smallest = 6,
+    ending = "</svg>%s*$", marker = 0.44, leading = 1.5, smallest = 6.25,
     -- gnuplot gives the size no unit, and leaves > as it is in the one place where XML forbids it.
     postprocess = function(svg)
       svg = svg:gsub('width="(%d+)" height="(%d+)"', 'width="%1pt" height="%2pt"', 1)
