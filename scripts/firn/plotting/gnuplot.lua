@@ -13,7 +13,8 @@ local PIXELS_PER_POINT = 100 * 2.54 / 72 -- 100 to the centimetre
 ---@field ending string the pattern that a whole picture ends with
 ---@field marker number the `pointsize` of a marker 4 points wide
 ---@field leading number its distance between lines, as a share of the type's size
----@field mend? fun(picture: string): string
+---@field smallest number the size of type below which the rows of a legend get no closer
+---@field postprocess? fun(picture: string): string
 
 ---The terminals by extension. Each is scaled so that type and lines are measured in points.
 ---@type table<string, firn.Terminal>
@@ -24,22 +25,22 @@ gnuplot.TERMINALS = {
       return "pngcairo size %s,%s " .. FONT .. " fontscale %s linewidth %s dashlength %s rounded",
         { (width * scale + 0.5) // 1, (height * scale + 0.5) // 1, 0.75 * scale, scale, scale }
     end,
-    ending = "IEND....$", marker = 0.62 * PIXELS_PER_POINT, leading = 1.2,
+    ending = "IEND....$", marker = 0.62 * PIXELS_PER_POINT, leading = 1.2, smallest = 5,
   },
   pdf = {
     setup = function(width, height)
       return "pdfcairo size %sin,%sin " .. FONT .. " fontscale 0.75 linewidth 2 dashlength 2 rounded",
         { width / 72, height / 72 }
     end,
-    ending = "%%%%EOF%s*$", marker = 0.62, leading = 1.2,
+    ending = "%%%%EOF%s*$", marker = 0.62, leading = 1.2, smallest = 5,
   },
   svg = {
     setup = function(width, height)
       return "svg size %s,%s " .. FONT .. " rounded background 'white'", { width // 1, height // 1 }
     end,
-    ending = "</svg>%s*$", marker = 0.44, leading = 1.5,
+    ending = "</svg>%s*$", marker = 0.44, leading = 1.5, smallest = 6.25,
     -- gnuplot gives the size no unit, and leaves > as it is in the one place where XML forbids it.
-    mend = function(svg)
+    postprocess = function(svg)
       svg = svg:gsub('width="(%d+)" height="(%d+)"', 'width="%1pt" height="%2pt"', 1)
       return (svg:gsub("%]%]>", "]]&gt;"))
     end,
@@ -49,7 +50,7 @@ gnuplot.TERMINALS = {
 ---@type firn.Terminal
 gnuplot.TEXT = {
   setup = function() return "dumb size 79,26 nofeed noenhanced", {} end,
-  ending = "%s$", marker = 1, leading = 1,
+  ending = "%s$", marker = 1, leading = 1, smallest = 10,
 }
 
 ---@return file*
@@ -91,7 +92,7 @@ function gnuplot.draw(script, terminal)
     errors.raise("gnuplot failed (exit status %d): %s", status,
       said and said:match "%S.*" or "it left the picture unfinished")
   end
-  return terminal.mend and terminal.mend(picture) or picture
+  return terminal.postprocess and terminal.postprocess(picture) or picture
 end
 
 return gnuplot

@@ -1,6 +1,7 @@
 -- What surrounds a frame: ticks, labels, title and colour bar, and the room that they need.
+-- gnuplot's own margins count characters of the 10-point type, so they squeeze an inset and cut off a colour bar's
+-- label; and a legend cannot be placed without knowing the frame's size.
 local Axis = require "firn.plotting.axis"
-local colors = require "firn.plotting.colors"
 local text = require "firn.plotting.text"
 
 local margins = {}
@@ -12,7 +13,7 @@ local margins = {}
 ---@field outer firn.Box with all that surrounds them
 ---@field ticks table<string, firn.Tick[]>
 ---@field bar? firn.Axis the colour bar's
----@field bare? boolean leaves the numbers and label of the x axis to a frame below
+---@field shares_x? boolean leaves the numbers and label of the x axis to a frame below
 
 local LABEL = 1.1 -- an axis label's size over a tick label's
 local BAR_WIDTH, BAR_GAP = 0.9, 0.8
@@ -114,13 +115,12 @@ end
 
 ---@param script firn.Script
 ---@param layout firn.Margins
----@param reach number how far along the ramp the colours go
-local function emit_bar(script, layout, reach)
+local function emit_bar(script, layout)
   local box, size, bar = layout.box, layout.size, layout.bar
   local left = box.right + side_room(layout.axes.y2, layout.ticks.y2, size) + BAR_GAP * size
   bar:emit(script, "cb", layout.ticks.cb,
     ('font ",%d" out nomirror scale 0.3,0.15 offset -0.6,0'):format(size))
-  script:add("%s\nset colorbox vertical user origin %s size %s noborder", colors.palette(reach),
+  script:add("set colorbox vertical user origin %s size %s noborder",
     script:at(left, box.bottom), script:at(BAR_WIDTH * size, box.top - box.bottom))
   local x = left + BAR_WIDTH * size + side_room(bar, layout.ticks.cb, size) - label_room(bar.label, size) / 2
   local middle = (box.bottom + box.top) / 2
@@ -132,7 +132,7 @@ end
 local function emit_labels(script, layout)
   local axes, box, size = layout.axes, layout.box, layout.size
   local middle = (box.bottom + box.top) / 2
-  local places = {
+  local centers = {
     x = { (box.left + box.right) / 2, box.bottom - 1.7 * size - label_room(axes.x.label, size) / 2 },
     y = { layout.outer.left + 0.4 * size + label_room(axes.y.label, size) / 2, middle },
     y2 = axes.y2 and {
@@ -140,11 +140,11 @@ local function emit_labels(script, layout)
     },
   }
   for _, name in ipairs { "x", "y", "y2" } do
-    local label = axes[name] and not (name == "x" and layout.bare) and axes[name].label or ""
+    local label = axes[name] and not (name == "x" and layout.shares_x) and axes[name].label or ""
     if label ~= "" and script.as_text then
       script:add("set %slabel %s", name, script:label(label))
     elseif label ~= "" then
-      local x, y, upright = places[name][1], places[name][2], name ~= "x"
+      local x, y, upright = centers[name][1], centers[name][2], name ~= "x"
       local room = span(layout.outer, upright and y or x, upright)
       script:caption(label, x, y, fitting(label, room, size), upright and 90 or 0)
     end
@@ -154,11 +154,10 @@ end
 ---Starts a frame, and adds the commands for all that surrounds it.
 ---@param script firn.Script
 ---@param layout firn.Margins
----@param reach? number how far along the ramp the colour bar goes
-function margins.emit(script, layout, reach)
+function margins.emit(script, layout)
   local axes, ticks = layout.axes, layout.ticks
   script:frame(layout.box)
-  if layout.bare and not script.as_text then
+  if layout.shares_x and not script.as_text then
     for _, tick in ipairs(ticks.x) do tick.label = tick.label and "" end
   end
 
@@ -173,7 +172,7 @@ function margins.emit(script, layout, reach)
   if axes.y2 then axes.y2:emit(script, "y2", ticks.y2, nudged(-0.4, 0)) end
   emit_labels(script, layout)
   margins.title(script, axes.title, layout.box, layout.size)
-  if layout.bar and not script.as_text then emit_bar(script, layout, reach or 1) end
+  if layout.bar and not script.as_text then emit_bar(script, layout) end
 end
 
 return margins

@@ -3,15 +3,10 @@ local check = require "firn.check"
 local colors = require "firn.plotting.colors"
 local curves = require "firn.tables.curves"
 local errors = require "firn.errors"
+local placement = require "firn.plotting.placement"
 local Table = require "firn.tables.table".Table
 
 local options = {}
-
----The places for a legend, best first.
-options.CORNERS = {
-  "top right", "top left", "bottom right", "bottom left", "center right", "center left", "top center",
-  "bottom center",
-}
 
 options.MOST_PANELS = 36
 
@@ -97,7 +92,7 @@ local FRAME = union(LAYER, {
   xlog = check.boolean, ylog = check.boolean, y2log = check.boolean,
   legend = function(value, what)
     if type(value) == "boolean" then return value end
-    return check.one_of { "outside", table.unpack(options.CORNERS) }(value, what)
+    return check.one_of { "outside", table.unpack(placement.POSITIONS) }(value, what)
   end,
 })
 
@@ -119,7 +114,7 @@ local CHART = union(FRAME, {
   end,
 })
 
-local RELIEF = {
+local GRID = {
   data = Table.accept, vs = check.string, y = check.string, z = check.string,
   style = check.one_of { "map", "surface" },
   title = check.string, xlabel = check.string, ylabel = check.string, zlabel = check.string,
@@ -130,7 +125,7 @@ local RELIEF = {
   end),
 }
 
-local DRAWING = {
+local LATTICE = {
   lattice = instance("firn.physics.lattice", "Lattice"),
   dilution = instance("firn.physics.dilution", "Dilution"),
   numbers = check.boolean, title = check.string, legend = check.boolean,
@@ -147,8 +142,8 @@ local PICTURE = {
 
 ---The kinds of panel: the option that selects each, and the module that draws it.
 local PANELS = {
-  { key = "lattice", kinds = DRAWING, module = "firn.plotting.lattice" },
-  { key = "z", kinds = RELIEF, module = "firn.plotting.relief", required = { "data", "vs", "y" } },
+  { key = "lattice", kinds = LATTICE, module = "firn.plotting.lattice" },
+  { key = "z", kinds = GRID, module = "firn.plotting.grid", required = { "data", "vs", "y" } },
   { kinds = CHART, module = "firn.plotting.chart" },
 }
 
@@ -178,7 +173,7 @@ local function read_panel(given, more)
   return read
 end
 
-local GRID = union(PICTURE, {
+local MULTIPLOT = union(PICTURE, {
   panels = check.list(function(value, what) return read_panel(check.table(value, what), {}) end, 1),
   columns = check.integer(1, options.MOST_PANELS),
 })
@@ -193,7 +188,7 @@ function options.read(given)
     picture.panels, picture.columns = { picture }, 1
     return picture
   end
-  local picture = check.options(given, GRID, { "panels" })
+  local picture = check.options(given, MULTIPLOT, { "panels" })
   local count = #picture.panels
   if count > options.MOST_PANELS then
     errors.raise("option 'panels' must hold at most %d panels, got %d", options.MOST_PANELS, count)

@@ -49,6 +49,17 @@ describe("a plot of curves", function()
     shows(picture, "0.8") -- on the bar alone
   end)
 
+  it("keeps a long legend in one column, inside the picture", function()
+    local data = sweep(firn.linspace(0, 0.95, 20)):with { name = function(row) return "sample " .. row.x end }
+    local count, lefts = 0, {}
+    local svg = draw { data = data, y = "Cv", by = "name" }.svg
+    for left in svg:gmatch "translate%(([%d.]+),[^>]*>%s*<text>[^\n]-sample " do
+      count, lefts[left] = count + 1, true
+    end
+    assert.equal(20, count)
+    assert.is_nil(next(lefts, (next(lefts))))
+  end)
+
   it("shows errors as bars on points and as a band on a line", function()
     local measured = firn.table { T = { 1, 2 }, C = { 3, 4 }, C_err = { 0.5, 0.25 } }
     local bars = draw { data = measured, y = "C", vs = "T" }
@@ -158,7 +169,7 @@ describe("a plot of fits", function()
   it("has from three to five labels beside the residuals, whatever their size", function()
     local Axis = require "firn.plotting.axis"
     for _, size in ipairs(firn.logspace(0.01, 0.1, 60)) do
-      local count = #Axis.new(nil, false, { -size, size }):settle(0):ticks(8, false, false)
+      local count = #Axis.new(nil, false, { -size, size }):fix_range(0):ticks(8, false, false)
       assert.is_true(count >= 3 and count <= 5, ("%d labels for %g"):format(count, size))
     end
   end)
@@ -187,6 +198,12 @@ describe("a map or a surface", function()
     assert.same({ 4, 1, "NaN" }, pictures.blocks(surface)[1][7])
   end)
 
+  it("puts no numbers on an axis that is seen end on", function()
+    local surface = draw { data = data, z = "c", vs = "a", y = "b", style = "surface", view = { 10, 90 } }
+    shows(surface, "0.2")
+    assert.falsy(surface.svg:find "> ?2%.5<")
+  end)
+
   it("refuses rows that make no grid", function()
     expect.refusal(function() firn.plot { data = data:where { b = 0 }, z = "c", vs = "a", y = "b" } end,
       "grid")
@@ -196,8 +213,6 @@ describe("a map or a surface", function()
 end)
 
 describe("a drawing of a lattice", function()
-  local embedding = require "firn.plotting.embedding"
-
   it("has the bonds of :edges(), and a place of its own for each site", function()
     local lopsided = firn.lattice.cell {
       level = 2, sites = 5, couplings = { J = 1, K = 2 }, bonds = { { 3, 5, "K" } },
@@ -210,18 +225,26 @@ describe("a drawing of a lattice", function()
       firn.lattice.cell { level = 3, sites = 3, copies = { { 1, 3 }, { 1, 3 }, { 3, 2 } } }, -- parallel copies
       firn.lattice.cell { level = 3, sites = 4, copies = { { 1, 2 }, { 1, 3 }, { 4, 2 } } }, -- dangling sites
     } do
-      local shape, drawn, wanted, places = embedding.of(lattice), {}, {}, {}
+      local picture = draw { lattice = lattice }
+      local blocks, site_at, drawn, wanted = pictures.blocks(picture), {}, {}, {}
+      local function position(x, y) return ("%d %d"):format((x * 1e6 + 0.4) // 1, (y * 1e6 + 0.4) // 1) end
       local function key(a, b, value) return ("%d %d %g"):format(math.min(a, b), math.max(a, b), value) end
-      for i, bond in ipairs(shape.bonds) do drawn[i] = key(bond[1], bond[2], lattice.couplings[bond[3]]) end
+      assert.equal(lattice.sites, #blocks[#blocks])
+      for _, row in ipairs(blocks[#blocks]) do
+        assert.is_nil(site_at[position(row[1], row[2])], tostring(lattice))
+        site_at[position(row[1], row[2])] = row[4]
+      end
+      for block, coupling in picture.script:gmatch '%$data(%d+) with vectors [^\n]* title "(%w+)"' do
+        for _, row in ipairs(blocks[tonumber(block)]) do
+          local x, y, dx, dy = table.unpack(row)
+          local a, b = site_at[position(x, y)], site_at[position(x + dx, y + dy)]
+          drawn[#drawn + 1] = key(a, b, lattice.couplings[coupling])
+        end
+      end
       for i, edge in ipairs(lattice:edges()) do wanted[i] = key(table.unpack(edge)) end
       table.sort(drawn)
       table.sort(wanted)
       assert.same(wanted, drawn)
-      for site = 1, lattice.sites do
-        local place = ("%.6f %.6f"):format(shape.x[site], shape.y[site])
-        assert.is_nil(places[place], tostring(lattice))
-        places[place] = true
-      end
     end
   end)
 
