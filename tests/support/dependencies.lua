@@ -1,5 +1,5 @@
 -- Graphs of what depends on what, and their circles. A graph is { [from] = { [to] = reason } }, where the reason is
--- true for two files, and names a pair of files for two folders. Only `of_lua` knows a language.
+-- true for two files, and names a pair of files for two folders.
 local shell = require "support.shell"
 
 local dependencies = {}
@@ -42,6 +42,18 @@ function dependencies.of_lua(sources)
       else
         link(graph, path, stem .. ".lua", true) -- a module in C has no such file, but still has its folder
       end
+    end
+  end
+  return graph
+end
+
+-- By includes. A source file and its header count as one.
+function dependencies.of_c(sources)
+  local graph = {}
+  for path, text in pairs(sources) do
+    for included in text:gmatch '#include "(.-)"' do
+      local beside = (path:match "^.*/" or "") .. included
+      link(graph, path:sub(1, -3), (sources[beside] and beside or included):sub(1, -3), true)
     end
   end
   return graph

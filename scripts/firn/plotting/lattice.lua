@@ -123,7 +123,7 @@ end
 ---@return table<integer, boolean>
 local function vacancies(panel)
   local dilution, vacant = panel.dilution, {}
-  if dilution and dilution.method ~= "fixed" and dilution.method ~= "none" then
+  if dilution and not require "firn.physics.methods".named[dilution.method].is_one_lattice then
     errors.raise("option 'dilution' must be one vacancy pattern, from firn.dilution.fixed, got a %s average",
       dilution.method)
   end

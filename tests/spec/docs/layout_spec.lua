@@ -31,6 +31,10 @@ describe("the layout", function()
     assert.same({}, missing)
   end)
 
+  it("keeps physics out of the runner", function()
+    assert.equal("", lines_matching("lattice|dilut|vacan|spin|cell", "--ignore-case engine/run"))
+  end)
+
   it("keeps Lua, input and output out of the engine, and the public module out of the library", function()
     assert.equal("", lines_matching('#include [<"](lua|lauxlib|stdio|unistd|mpi)\\.h', "engine"))
     assert.equal("", lines_matching('^local .* require "firn"', "--exclude-dir help scripts/firn"))

@@ -4,6 +4,8 @@ local circles, of_folders, of_lua = dependencies.circles, dependencies.of_folder
 
 for part, files in pairs {
   ["the Lua library"] = of_lua(dependencies.sources("scripts/firn", "*.lua")),
+  ["the engine"] = dependencies.of_c(dependencies.sources("engine", "*.[ch]")),
+  ["the C of the bindings"] = dependencies.of_c(dependencies.sources("bindings", "*.[ch]")),
 } do
   describe(part, function()
     it("has no circle of files", function()
@@ -37,6 +39,11 @@ describe("the search for circles", function()
   it("finds a circle that runs through a folder within another", function()
     local files = of_lua { ["x/inner/a.lua"] = 'require "firn.y.b"', ["y/b.lua"] = 'require "firn.x.c"' }
     assert.matches("x/ -> y/ -> x/", circles(of_folders(files, true)), 1, true)
+  end)
+
+  it("takes a C file and its header for one", function()
+    local files = { ["x/a.c"] = '#include "x/a.h"\n#include "b.h"', ["x/a.h"] = "", ["x/b.h"] = '#include "x/a.h"' }
+    assert.equal("x/a -> x/b -> x/a", circles(dependencies.of_c(files)))
   end)
 
   it("passes over comments and the table of public names, but not the rest of init.lua", function()
