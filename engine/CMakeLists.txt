@@ -2,7 +2,7 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(GSL REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-list(FILTER sources EXCLUDE REGEX "kernel/kernel\\.c$")
+list(FILTER sources EXCLUDE REGEX "kernel/variant\\.c$")
 add_library(firn_engine STATIC ${sources})
 target_include_directories(firn_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(firn_engine PUBLIC OpenMP::OpenMP_C GSL::gsl m)
@@ -20,7 +20,7 @@ set_source_files_properties(run/version.c PROPERTIES
 
 # The one kernel source, built with the given flags. Only these objects hold newer instructions.
 function(add_kernel name)
-  add_library(firn_kernel_${name} OBJECT kernel/kernel.c)
+  add_library(firn_kernel_${name} OBJECT kernel/variant.c)
   target_include_directories(firn_kernel_${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(firn_kernel_${name} PRIVATE KERNEL=kernel_${name} KERNEL_NAME="${name}")
   target_compile_options(firn_kernel_${name} PRIVATE -ffp-contract=fast ${ARGN})

@@ -1,4 +1,4 @@
-/* The Boltzmann weights of two alternatives, and the entropy of the choice. A part of kernel.c.
+/* The Boltzmann weights of two alternatives, and the entropy of the choice. A part of variant.c.
  *
  * This is where the time goes, so it does not call a library's exp and log, as docs/performance.md
  * explains. Its arguments need no special cases, and plain series reach rounding on them. */

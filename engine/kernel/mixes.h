@@ -1,5 +1,5 @@
 /* Mixing two sums: the Boltzmann average over one decimated spin, with variances by the law of
- * total variance. No partition function is formed, so nothing overflows. A part of kernel.c.
+ * total variance. No partition function is formed, so nothing overflows. A part of variant.c.
  *
  * One mix is a long chain of dependent operations, which would leave most of the processor idle.
  * So it has three stages, and each is done for a batch of mixes before the next. */

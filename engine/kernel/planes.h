@@ -1,4 +1,4 @@
-/* Moving and averaging planes of numbers. A part of kernel.c. */
+/* Moving and averaging planes of numbers. A part of variant.c. */
 #ifndef FIRN_PLANES_H
 #define FIRN_PLANES_H
 

@@ -1,4 +1,4 @@
-/* Adding entries. A part of kernel.c. */
+/* Adding entries. A part of variant.c. */
 #ifndef FIRN_SUMS_H
 #define FIRN_SUMS_H
 
