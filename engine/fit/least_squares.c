@@ -28,10 +28,7 @@ static bool is_determined(const FirnFitResult *result, size_t params) {
 static FirnFitStatus retry(const FirnFitProblem *problem, const double *start, FirnFitStatus first,
                            FirnFitResult *result) {
     Objective objective;
-    FirnFitStatus status = objective_init(&objective, problem, start);
-    objective.short_steps = true;
-    if (status == FIRN_FIT_OK)
-        status = minimise(&objective);
+    FirnFitStatus status = minimise(&objective, problem, start, true);
     if (status <= FIRN_FIT_STALLED) {
         bool better =
             objective.norm < (1 - 1e-6) * sqrt(result->chi2) / objective.unit - objective.rounding;
@@ -47,9 +44,7 @@ FirnFitStatus firn_fit_solve(const FirnFitProblem *problem, FirnFitResult *resul
         return FIRN_FIT_NO_MEMORY;
     memcpy(start, result->params, problem->params * sizeof *start);
     Objective objective;
-    FirnFitStatus status = objective_init(&objective, problem, start);
-    if (status == FIRN_FIT_OK)
-        status = minimise(&objective);
+    FirnFitStatus status = minimise(&objective, problem, start, false);
     if (status <= FIRN_FIT_STALLED)
         status = fill_result(&objective, status, result);
     objective_free(&objective);

@@ -98,6 +98,16 @@ static int fill_jacobian(const gsl_vector *x, void *context, gsl_matrix *jacobia
     return descent->failure == FIRN_FIT_OK ? GSL_SUCCESS : GSL_EFAILED;
 }
 
+/* Moves to the trial, unless the norm there is above the limit or not finite: that is a stall. */
+static FirnFitStatus accept_trial(Objective *objective, double limit) {
+    FirnFitStatus status = objective_evaluate(objective, objective->trial, objective->above);
+    if (status == FIRN_FIT_STOPPED)
+        return status;
+    if (status != FIRN_FIT_OK || objective_norm(objective, objective->above) > limit)
+        return FIRN_FIT_STALLED;
+    return objective_move(objective, objective->trial, objective->above);
+}
+
 /* Holds a parameter on the bound that it keeps running into, if chi2 is no worse there. */
 static bool hold_on_bound(Descent *descent, size_t param) {
     Objective *objective = descent->objective;
@@ -106,14 +116,11 @@ static bool hold_on_bound(Descent *descent, size_t param) {
     objective->trial[param] =
         (descent->rejections[param] > 0 ? problem->upper : problem->lower)[param];
     descent->rejections[param] = 0;
-    FirnFitStatus status = objective_evaluate(objective, objective->trial, objective->above);
-    if (status == FIRN_FIT_STOPPED)
-        descent->failure = status;
-    if (status != FIRN_FIT_OK ||
-        objective_norm(objective, objective->above) > objective->norm + objective->rounding)
+    FirnFitStatus status = accept_trial(objective, objective->norm + objective->rounding);
+    if (status == FIRN_FIT_STALLED)
         return false;
     objective->held[param] = true;
-    descent->failure = objective_move(objective, objective->trial, objective->above);
+    descent->failure = status;
     return true;
 }
 
@@ -172,9 +179,8 @@ static FirnFitStatus descend(Objective *objective) {
     Descent descent = {.objective = objective,
                        .moving = calloc(params, sizeof(size_t)),
                        .rejections = calloc(params, sizeof(int))};
-    double *start = calloc(params, sizeof *start);
-    FirnFitStatus status =
-        descent.moving && descent.rejections && start ? FIRN_FIT_OK : FIRN_FIT_NO_MEMORY;
+    double *start = objective->trial; /* GSL copies it before the first trial */
+    FirnFitStatus status = descent.moving && descent.rejections ? FIRN_FIT_OK : FIRN_FIT_NO_MEMORY;
     for (size_t j = 0; j < params && status == FIRN_FIT_OK; j++) {
         if (!objective->held[j]) {
             start[descent.count] = objective->x[j];
@@ -185,7 +191,6 @@ static FirnFitStatus descend(Objective *objective) {
         gsl_vector_view view = gsl_vector_view_array(start, descent.count);
         status = run_solver(&descent, &view.vector);
     }
-    free(start);
     free(descent.moving);
     free(descent.rejections);
     return status;
@@ -246,13 +251,10 @@ static FirnFitStatus coordinate_step(Objective *objective) {
         objective->trial[j] -= objective_slope(objective, j) * objective->norm / length;
         if (!isfinite(objective->trial[j]) || !trial_is_within_bounds(objective))
             continue;
-        FirnFitStatus status = objective_evaluate(objective, objective->trial, objective->above);
-        if (status == FIRN_FIT_STOPPED)
-            return status;
-        if (status == FIRN_FIT_OK &&
-            objective_norm(objective, objective->above) < (1 - FLAT) * objective->norm) {
+        FirnFitStatus status = accept_trial(objective, nextafter((1 - FLAT) * objective->norm, -1));
+        if (status != FIRN_FIT_STALLED) {
             objective->iterations++;
-            return objective_move(objective, objective->trial, objective->above);
+            return status;
         }
     }
     return FIRN_FIT_STALLED;
@@ -297,21 +299,19 @@ static FirnFitStatus refine(Objective *objective) {
             !(remainder < 0.9 * previous) || !trial_is_within_bounds(objective))
             return status;
         previous = remainder;
-        status = objective_evaluate(objective, objective->trial, objective->above);
-        if (status == FIRN_FIT_STOPPED)
-            return status;
-        if (status != FIRN_FIT_OK ||
-            objective_norm(objective, objective->above) > objective->norm + objective->rounding)
-            return FIRN_FIT_OK;
-        status = objective_move(objective, objective->trial, objective->above);
+        status = accept_trial(objective, objective->norm + objective->rounding);
         if (status != FIRN_FIT_OK)
-            return status;
+            return status == FIRN_FIT_STALLED ? FIRN_FIT_OK : status;
     }
 }
 
-FirnFitStatus minimise(Objective *objective) {
+FirnFitStatus minimise(Objective *objective, const FirnFitProblem *problem, const double *start,
+                       bool short_steps) {
+    FirnFitStatus status = objective_init(objective, problem, start);
+    objective->short_steps = short_steps;
+    if (status == FIRN_FIT_OK)
+        status = minimise_free(objective);
     double norm = INFINITY;
-    FirnFitStatus status = minimise_free(objective);
     while (status <= FIRN_FIT_STALLED && objective->norm < norm && release_one(objective)) {
         norm = objective->norm;
         status = minimise_free(objective);

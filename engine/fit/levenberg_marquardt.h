@@ -4,7 +4,9 @@
 
 #include "objective.h"
 
-/* Moves the objective there. */
-FirnFitStatus minimise(Objective *objective);
+/* Sets the objective up, and moves it there. Release it with objective_free, whatever the status.
+ */
+FirnFitStatus minimise(Objective *objective, const FirnFitProblem *problem, const double *start,
+                       bool short_steps);
 
 #endif

@@ -26,9 +26,7 @@ static double refit(Search *search, double value) {
     size_t param = search->profile->param;
     search->lower[param] = search->upper[param] = search->start[param] = value;
     Objective objective;
-    FirnFitStatus status = objective_init(&objective, &search->problem, search->start);
-    if (status == FIRN_FIT_OK)
-        status = minimise(&objective);
+    FirnFitStatus status = minimise(&objective, &search->problem, search->start, false);
     double chi2 = status <= FIRN_FIT_STALLED ? pow(objective.norm * objective.unit, 2) : INFINITY;
     if (chi2 < search->least_chi2 + search->profile->rise)
         memcpy(search->start, objective.x, search->problem.params * sizeof(double));
