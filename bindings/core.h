@@ -7,12 +7,18 @@
 
 int luaopen_firn_core(lua_State *L);
 
-/* Each adds its functions to the table on top of the stack. */
-void open_errors(lua_State *L);
+/* Its parts. */
+extern const luaL_Reg ERROR_FUNCTIONS[], TERMINAL_FUNCTIONS[], FIT_FUNCTIONS[], CURVE_FUNCTIONS[],
+    DECODING_FUNCTIONS[], ROW_FUNCTIONS[], JSON_FUNCTIONS[], PRINTING_FUNCTIONS[],
+    PROGRAM_FUNCTIONS[];
+
+/* The parts that have more than functions add themselves to the table on top of the stack. */
 void open_interrupt(lua_State *L);
-void open_terminal(lua_State *L);
-void open_tables(lua_State *L);
-void open_fitting(lua_State *L);
+void open_column(lua_State *L);
+void open_text(lua_State *L);
+void open_record(lua_State *L);
+void open_archive(lua_State *L);
+void open_output(lua_State *L);
 void open_physics(lua_State *L);
 void open_studies(lua_State *L);
 

@@ -40,6 +40,12 @@ _Noreturn void raise_error(lua_State *L, const char *format, ...) {
     abort(); /* lua_error never returns, but its prototype does not say so */
 }
 
+int push_failure(lua_State *L, const char *reason) {
+    lua_pushnil(L);
+    lua_pushstring(L, reason);
+    return 2;
+}
+
 static int caller_position(lua_State *L) {
     push_caller_position(L);
     return 1;
@@ -67,10 +73,7 @@ static int entry(lua_State *L) {
     return 1;
 }
 
-void open_errors(lua_State *L) {
-    static const luaL_Reg functions[] = {{"caller_position", caller_position},
-                                         {"set_library_prefix", set_library_prefix},
-                                         {"entry", entry},
-                                         {NULL, NULL}};
-    luaL_setfuncs(L, functions, 0);
-}
+const luaL_Reg ERROR_FUNCTIONS[] = {{"caller_position", caller_position},
+                                    {"set_library_prefix", set_library_prefix},
+                                    {"entry", entry},
+                                    {NULL, NULL}};

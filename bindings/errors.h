@@ -8,6 +8,9 @@
 /* Like luaL_error, with lua_pushfstring's formats, but placed at the user's line. */
 _Noreturn void raise_error(lua_State *L, const char *format, ...);
 
+/* For a failure that Lua words: pushes nil and the reason, and returns their number. */
+int push_failure(lua_State *L, const char *reason);
+
 /* Pushes "file:line: " for the nearest Lua function outside firn, and returns its level on the
  * call stack. Where there is none, it pushes "" and returns 0. */
 int push_caller_position(lua_State *L);

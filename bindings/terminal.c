@@ -33,10 +33,7 @@ static int wall_clock(lua_State *L) {
     return 1;
 }
 
-void open_terminal(lua_State *L) {
-    static const luaL_Reg functions[] = {{"is_terminal", is_terminal},
-                                         {"terminal_width", terminal_width},
-                                         {"clock", wall_clock},
-                                         {NULL, NULL}};
-    luaL_setfuncs(L, functions, 0);
-}
+const luaL_Reg TERMINAL_FUNCTIONS[] = {{"is_terminal", is_terminal},
+                                       {"terminal_width", terminal_width},
+                                       {"clock", wall_clock},
+                                       {NULL, NULL}};

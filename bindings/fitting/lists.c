@@ -1,9 +1,9 @@
-/* Lua lists of numbers as C arrays, and back. */
+#include "lists.h"
+
+#include <lauxlib.h>
 #include <stdint.h>
 
-#include "core.h"
 #include "errors.h"
-#include "fitting.h"
 
 void *fitting_push_array(lua_State *L, size_t count, size_t size) {
     if (size > 0 && count > SIZE_MAX / size)

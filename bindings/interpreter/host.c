@@ -5,7 +5,6 @@
 #include "errors.h"
 #include "firn.h"
 #include "interrupt.h"
-#include "line_editor.h"
 
 static const char *message_of(lua_State *L, int index) {
     if (lua_isstring(L, index))
@@ -74,7 +73,6 @@ int open_host(lua_State *L) {
                                          {"take_interrupt", take_interrupt},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
-    open_line_editor(L);
     lua_pushliteral(L, LUA_RELEASE);
     lua_setfield(L, -2, "lua_release");
     return 1;

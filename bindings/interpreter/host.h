@@ -1,11 +1,15 @@
-/* The module `firn.interpreter.host`: what the interpreter's Lua half needs from its C half. */
+/* What the parts of the interpreter's C half share. */
 #ifndef FIRN_HOST_H
 #define FIRN_HOST_H
 
 #include <lauxlib.h>
 #include <lua.h>
 
+enum exit_status { STATUS_SUCCESS = 0, STATUS_FAILURE = 1, STATUS_INTERRUPTED = 130 };
+
+/* The modules `firn.interpreter.host` and `firn.interpreter.editor`, for the Lua half. */
 int open_host(lua_State *L);
+int open_line_editor(lua_State *L);
 
 /* A message handler: turns any error into text, with a traceback of the user's code. */
 int host_traceback(lua_State *L);

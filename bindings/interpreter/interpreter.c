@@ -9,19 +9,7 @@
 #include <string.h>
 
 #include "core.h"
-#include "host.h"
 #include "interrupt.h"
-
-struct command_line {
-    int count;
-    char **words;
-};
-
-static void require_module(lua_State *L, const char *name) {
-    lua_getglobal(L, "require");
-    lua_pushstring(L, name);
-    lua_call(L, 1, 1);
-}
 
 static void open_libraries(lua_State *L) {
     luaL_openlibs(L);
@@ -29,14 +17,17 @@ static void open_libraries(lua_State *L) {
     library_attach(L);
     luaL_requiref(L, "firn.core", luaopen_firn_core, false);
     luaL_requiref(L, "firn.interpreter.host", open_host, false);
-    lua_pop(L, 2);
+    luaL_requiref(L, "firn.interpreter.editor", open_line_editor, false);
+    lua_pop(L, 3);
 }
 
-static void push_plan(lua_State *L, const struct command_line *line) {
-    require_module(L, "firn.interpreter.plan");
-    lua_createtable(L, line->count, 1);
-    for (int i = 0; i < line->count; i++) {
-        lua_pushstring(L, line->words[i]);
+static void push_plan(lua_State *L, int count, char **words) {
+    lua_getglobal(L, "require");
+    lua_pushliteral(L, "firn.interpreter.plan");
+    lua_call(L, 1, 1);
+    lua_createtable(L, count, 1);
+    for (int i = 0; i < count; i++) {
+        lua_pushstring(L, words[i]);
         lua_rawseti(L, -2, i);
     }
     lua_call(L, 1, 1);
@@ -61,9 +52,8 @@ static void run_step(lua_State *L, int plan, lua_Integer index) {
 }
 
 static int protected_main(lua_State *L) {
-    const struct command_line *line = lua_touserdata(L, 1);
     open_libraries(L);
-    push_plan(L, line);
+    push_plan(L, (int)lua_tointeger(L, 1), lua_touserdata(L, 2));
     int plan = lua_gettop(L);
     lua_pushnil(L);
     for (lua_Integer i = 1; i <= luaL_len(L, plan); i++)
@@ -72,10 +62,11 @@ static int protected_main(lua_State *L) {
     return 1;
 }
 
-static int run(lua_State *L, struct command_line *line) {
+static int run(lua_State *L, int count, char **words) {
     lua_pushcfunction(L, protected_main);
-    lua_pushlightuserdata(L, line);
-    if (lua_pcall(L, 1, 1, 0) == LUA_OK)
+    lua_pushinteger(L, count);
+    lua_pushlightuserdata(L, words);
+    if (lua_pcall(L, 2, 1, 0) == LUA_OK)
         return (int)lua_tointeger(L, -1);
     bool interrupted = interrupt_pending();
     fflush(stdout);
@@ -98,7 +89,7 @@ int interpreter_main(int argc, char **argv) {
         fputs("firn: not enough memory\n", stderr);
         return STATUS_FAILURE;
     }
-    int status = run(L, &(struct command_line){argc, argv});
+    int status = run(L, argc, argv);
     signals_release();
     lua_close(L);
     return status == STATUS_SUCCESS && !output_arrived() ? STATUS_FAILURE : status;

@@ -2,7 +2,7 @@
 #ifndef FIRN_INTERPRETER_H
 #define FIRN_INTERPRETER_H
 
-#include "status.h"
+#include "host.h"
 
 /* Returns the exit status, unless the script calls os.exit, which runs the atexit handlers. */
 int interpreter_main(int argc, char **argv);

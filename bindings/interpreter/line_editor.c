@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "line_editor.h"
+#include "host.h"
 
 typedef char *Generator(const char *word, int index);
 
@@ -98,10 +98,9 @@ static int remember_line(lua_State *L) {
     return 0;
 }
 
-void open_line_editor(lua_State *L) {
-    static const luaL_Reg functions[] = {{"load_line_editor", load_line_editor},
-                                         {"edit_line", edit_line},
-                                         {"remember_line", remember_line},
-                                         {NULL, NULL}};
-    luaL_setfuncs(L, functions, 0);
+int open_line_editor(lua_State *L) {
+    static const luaL_Reg functions[] = {
+        {"load", load_line_editor}, {"edit", edit_line}, {"remember", remember_line}, {NULL, NULL}};
+    luaL_newlib(L, functions);
+    return 1;
 }

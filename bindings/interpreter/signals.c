@@ -7,7 +7,6 @@
 
 #include "host.h"
 #include "interrupt.h"
-#include "status.h"
 
 /* A further Ctrl-C ends the process if the first has gone unheeded for this long. */
 enum { PATIENCE_MILLISECONDS = 1500 };

@@ -4,14 +4,20 @@
 #include "firn.h"
 
 int luaopen_firn_core(lua_State *L) {
+    static const luaL_Reg *const parts[] = {ERROR_FUNCTIONS, TERMINAL_FUNCTIONS, FIT_FUNCTIONS,
+                                            CURVE_FUNCTIONS, DECODING_FUNCTIONS, ROW_FUNCTIONS,
+                                            JSON_FUNCTIONS,  PRINTING_FUNCTIONS, PROGRAM_FUNCTIONS};
     lua_newtable(L);
     lua_pushstring(L, firn_version());
     lua_setfield(L, -2, "version");
-    open_errors(L);
+    for (size_t i = 0; i < sizeof parts / sizeof(const luaL_Reg *); i++)
+        luaL_setfuncs(L, parts[i], 0);
     open_interrupt(L);
-    open_terminal(L);
-    open_tables(L);
-    open_fitting(L);
+    open_column(L);
+    open_text(L);
+    open_record(L);
+    open_archive(L);
+    open_output(L);
     open_physics(L);
     open_studies(L);
     return 1;

@@ -1,3 +1,4 @@
+/* Starts gnuplot. A failure gives nil and a message. */
 #include <errno.h>
 #include <signal.h>
 #include <spawn.h>
@@ -6,8 +7,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "core.h"
 #include "interrupt.h"
-#include "studies.h"
 
 enum { STREAMS = 3, HIDDEN = STREAMS + 1, MOST_WORDS = 8, SIGNALLED = 128 };
 
@@ -51,7 +52,10 @@ static bool finish(pid_t child, int *status) {
     }
 }
 
-int program_run(lua_State *L) {
+/* run_program(input, output, messages, hidden, name, arguments...): runs a program from PATH, with
+ * no shell, on three open files, and without the environment variable `hidden`. Gives its exit
+ * status, 128 plus the number of the signal that ended it, or false if there is no such program. */
+static int program_run(lua_State *L) {
     int descriptors[STREAMS];
     for (int stream = 0; stream < STREAMS; stream++) {
         luaL_Stream *file = luaL_checkudata(L, stream + 1, LUA_FILEHANDLE);
@@ -78,3 +82,5 @@ int program_run(lua_State *L) {
     lua_pushinteger(L, WIFEXITED(status) ? WEXITSTATUS(status) : SIGNALLED + WTERMSIG(status));
     return 1;
 }
+
+const luaL_Reg PROGRAM_FUNCTIONS[] = {{"run_program", program_run}, {NULL, NULL}};

@@ -3,14 +3,15 @@
 #include <dlfcn.h>
 #include <zip.h>
 
-#include "tables.h"
+#include "core.h"
+#include "errors.h"
 #include "text.h"
 
 enum { CHUNK = 1 << 18 };
 static const char *const ARCHIVE = "firn archive";
 
 typedef struct {
-    Bytes packed;
+    Text packed;
     zip_t *zip;
     zip_file_t *part; /* the one being read, or NULL */
 } Archive;
@@ -30,12 +31,6 @@ static bool load_libzip(void) {
     return library LIBZIP_FUNCTIONS(LOOK_UP);
 }
 
-static int fail(lua_State *L, const char *reason) {
-    lua_pushnil(L);
-    lua_pushstring(L, reason);
-    return 2;
-}
-
 static void close_part(Archive *archive) {
     if (archive->part)
         (void)libzip.fclose(archive->part);
@@ -48,7 +43,7 @@ static int close_archive(lua_State *L) {
     if (archive->zip)
         libzip.discard(archive->zip);
     archive->zip = NULL;
-    bytes_free(&archive->packed);
+    text_free(&archive->packed);
     return 0;
 }
 
@@ -57,10 +52,10 @@ static int close_archive(lua_State *L) {
 static int archive_open(lua_State *L) {
     Text *text = text_check(L, 1);
     if (!load_libzip())
-        return fail(L, "it is a zip archive, and the library libzip is not installed");
+        return push_failure(L, "it is a zip archive, and the library libzip is not installed");
     Archive *archive = lua_newuserdatauv(L, sizeof *archive, 0);
-    *archive = (Archive){.packed = text->contents};
-    text->contents = (Bytes){0};
+    *archive = (Archive){.packed = *text};
+    *text = (Text){0};
     luaL_setmetatable(L, ARCHIVE);
     zip_source_t *source =
         libzip.source_buffer_create(archive->packed.bytes, archive->packed.size, 0, NULL);
@@ -68,8 +63,9 @@ static int archive_open(lua_State *L) {
     if (archive->zip)
         return 1;
     libzip.source_free(source);
-    bytes_free(&archive->packed);
-    return fail(L, "it is a spreadsheet or another zip archive that is damaged or cut short");
+    text_free(&archive->packed);
+    return push_failure(L,
+                        "it is a spreadsheet or another zip archive that is damaged or cut short");
 }
 
 /* archive_find(archive, name): starts to read a part. Gives the size that it claims to unpack to

@@ -4,8 +4,9 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "core.h"
+#include "errors.h"
 #include "interrupt.h"
-#include "tables.h"
 #include "text.h"
 
 enum { CHUNK = 1 << 20, ROOM_FOR_ONE = 16, END_OF_FILE_MARK = 0x1A };
@@ -34,17 +35,17 @@ static bool is_ascii_word(const unsigned char *bytes) {
 /* text_count_utf8(text): the numbers of UTF-8 characters beyond ASCII, and of bytes that are none.
  */
 static int text_count_utf8(lua_State *L) {
-    const Bytes *contents = &text_check(L, 1)->contents;
-    const unsigned char *bytes = (const unsigned char *)contents->bytes;
+    const Text *text = text_check(L, 1);
+    const unsigned char *bytes = (const unsigned char *)text->bytes;
     lua_Integer characters = 0, strays = 0;
-    for (size_t at = 0; at < contents->size; interrupt_check(L)) {
-        size_t stop = contents->size - at > CHUNK ? at + CHUNK : contents->size;
+    for (size_t at = 0; at < text->size; interrupt_check(L)) {
+        size_t stop = text->size - at > CHUNK ? at + CHUNK : text->size;
         for (; at < stop; at++) {
             while (stop - at > sizeof(uint64_t) && is_ascii_word(bytes + at))
                 at += sizeof(uint64_t);
             if (bytes[at] < 0x80)
                 continue;
-            size_t length = character_length(bytes + at, contents->size - at);
+            size_t length = character_length(bytes + at, text->size - at);
             characters += length > 0;
             strays += length == 0;
             at += length > 0 ? length - 1 : 0;
@@ -80,14 +81,13 @@ static char *replace(Converters *converters, char **in, size_t *in_left, char *o
 
 /* Returns 0 or an errno. The last call has no input: it makes the converter give up a letter that
    it holds back in case an accent follows, as that of Windows-1258 does. */
-static int convert(Converters *converters, Text *text) {
-    char *in = text->contents.bytes;
-    size_t in_left = text->contents.size;
-    Bytes *decoded = &text->decoded;
+static int convert(Converters *converters, const Text *text, Text *decoded) {
+    char *in = text->bytes;
+    size_t in_left = text->size;
     for (bool is_last = false; !is_last;) {
         if (interrupt_pending())
             return EINTR;
-        if (bytes_reserve(decoded, CHUNK + ROOM_FOR_ONE))
+        if (text_reserve(decoded, CHUNK + ROOM_FOR_ONE))
             return ENOMEM;
         char *out = decoded->bytes + decoded->size;
         size_t out_left = CHUNK;
@@ -100,24 +100,6 @@ static int convert(Converters *converters, Text *text) {
     return 0;
 }
 
-/* Returns 0 or an errno. Nothing in here raises, so no converter can leak. */
-static int decode(Text *text, const char *encoding, size_t unit, const char *fallback,
-                  size_t *lost) {
-    Converters converters = {.main = iconv_open("UTF-8", encoding), .unit = unit};
-    if ((intptr_t)converters.main == -1)
-        return errno;
-    if (fallback) {
-        converters.fallback = iconv_open("UTF-8", fallback);
-        converters.has_fallback = (intptr_t)converters.fallback != -1;
-    }
-    int problem = convert(&converters, text);
-    *lost = converters.lost;
-    (void)iconv_close(converters.main);
-    if (converters.has_fallback)
-        (void)iconv_close(converters.fallback);
-    return problem;
-}
-
 /* text_decode(text, encoding, bytes in its code unit[, encoding of stray bytes]): the number of
    code units that became U+FFFD, or nil and the reason. */
 static int text_decode(lua_State *L) {
@@ -125,44 +107,45 @@ static int text_decode(lua_State *L) {
     const char *encoding = luaL_checkstring(L, 2);
     lua_Integer unit = luaL_checkinteger(L, 3);
     luaL_argcheck(L, unit >= 1, 3, "out of range");
-    size_t lost = 0;
-    int problem = decode(text, encoding, (size_t)unit, luaL_optstring(L, 4, NULL), &lost);
-    if (problem) {
-        bytes_free(&text->decoded);
-        interrupt_check(L);
-        lua_pushnil(L);
-        if (problem == EINVAL)
-            lua_pushfstring(L, "iconv knows no encoding '%s'", encoding);
-        else
-            lua_pushstring(L, problem == ENOMEM ? "not enough memory" : strerror(problem));
-        return 2;
+    const char *fallback = luaL_optstring(L, 4, NULL);
+    Converters converters = {.main = iconv_open("UTF-8", encoding), .unit = (size_t)unit};
+    if ((intptr_t)converters.main == -1)
+        return errno == EINVAL
+                   ? push_failure(L, lua_pushfstring(L, "iconv knows no encoding '%s'", encoding))
+                   : text_failure(L, errno);
+    if (fallback) {
+        converters.fallback = iconv_open("UTF-8", fallback);
+        converters.has_fallback = (intptr_t)converters.fallback != -1;
     }
-    bytes_free(&text->contents);
-    text->contents = text->decoded;
-    text->decoded = (Bytes){0};
-    lua_pushinteger(L, (lua_Integer)lost);
+    Text decoded = {0};
+    int problem = convert(&converters, text, &decoded); /* it does not raise, so nothing can leak */
+    (void)iconv_close(converters.main);
+    if (converters.has_fallback)
+        (void)iconv_close(converters.fallback);
+    text_free(problem ? &decoded : text);
+    if (problem)
+        return text_failure(L, problem);
+    *text = decoded;
+    lua_pushinteger(L, (lua_Integer)converters.lost);
     return 1;
 }
 
 /* text_crop(text, count): drops that many first bytes, and the padding that old or interrupted
    programs leave at the end. */
 static int text_crop(lua_State *L) {
-    Bytes *contents = &text_check(L, 1)->contents;
+    Text *text = text_check(L, 1);
     lua_Integer count = luaL_checkinteger(L, 2);
-    luaL_argcheck(L, count >= 0 && (size_t)count <= contents->size, 2, "out of range");
-    contents->size -= (size_t)count;
+    luaL_argcheck(L, count >= 0 && (size_t)count <= text->size, 2, "out of range");
+    text->size -= (size_t)count;
     if (count > 0)
-        memmove(contents->bytes, contents->bytes + count, contents->size);
-    while (contents->size > 0 && (contents->bytes[contents->size - 1] == '\0' ||
-                                  contents->bytes[contents->size - 1] == END_OF_FILE_MARK))
-        contents->size--;
+        memmove(text->bytes, text->bytes + count, text->size);
+    while (text->size > 0 &&
+           (text->bytes[text->size - 1] == '\0' || text->bytes[text->size - 1] == END_OF_FILE_MARK))
+        text->size--;
     return 0;
 }
 
-void open_decoding(lua_State *L) {
-    static const luaL_Reg functions[] = {{"text_count_utf8", text_count_utf8},
-                                         {"text_decode", text_decode},
-                                         {"text_crop", text_crop},
-                                         {NULL, NULL}};
-    luaL_setfuncs(L, functions, 0);
-}
+const luaL_Reg DECODING_FUNCTIONS[] = {{"text_count_utf8", text_count_utf8},
+                                       {"text_decode", text_decode},
+                                       {"text_crop", text_crop},
+                                       {NULL, NULL}};

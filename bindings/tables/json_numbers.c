@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "column.h"
+#include "core.h"
 #include "decimal.h"
 #include "interrupt.h"
-#include "tables.h"
 
 static const char SPACES[] = " \t\r\n";
 static const char NUMBER[] = "0123456789.-e+EnulNaIfity"; /* with null, NaN and Infinity */
@@ -53,7 +53,4 @@ static int json_numbers(lua_State *L) {
     return 2;
 }
 
-void open_json_numbers(lua_State *L) {
-    lua_pushcfunction(L, json_numbers);
-    lua_setfield(L, -2, "json_numbers");
-}
+const luaL_Reg JSON_FUNCTIONS[] = {{"json_numbers", json_numbers}, {NULL, NULL}};

@@ -5,9 +5,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "core.h"
 #include "destination.h"
+#include "errors.h"
 #include "interrupt.h"
-#include "tables.h"
 
 static const char *const OUTPUT = "firn output";
 
@@ -53,12 +54,6 @@ static void close_stream(Output *output) {
     }
 }
 
-static int push_problem(lua_State *L, int problem) {
-    lua_pushnil(L);
-    lua_pushstring(L, strerror(problem));
-    return 2;
-}
-
 static int discard_output(lua_State *L) {
     Output *output = luaL_checkudata(L, 1, OUTPUT);
     close_stream(output);
@@ -83,34 +78,27 @@ static int output_open(lua_State *L) {
 
     int problem = destination_open(&output->destination, path);
     if (problem)
-        return push_problem(L, problem);
+        return push_failure(L, strerror(problem));
     stream->f =
         fopencookie(output, "w", (cookie_io_functions_t){.write = write_bytes, .seek = seek_bytes});
     if (!stream->f) {
         destination_discard(&output->destination);
-        return push_problem(L, ENOMEM);
+        return push_failure(L, strerror(ENOMEM));
     }
     stream->closef = close_file;
     return 2;
 }
 
-/* output_flush(output): true, or nil and the reason why a write has failed. */
-static int output_flush(lua_State *L) {
+/* output_finish(output, whether to commit it): true, or nil and the reason why it has failed. */
+static int output_finish(lua_State *L) {
     Output *output = luaL_checkudata(L, 1, OUTPUT);
     close_stream(output);
+    if (!output->problem && lua_toboolean(L, 2))
+        output->problem = destination_commit(&output->destination);
     if (output->problem)
-        return push_problem(L, output->problem);
+        return push_failure(L, strerror(output->problem));
     lua_pushboolean(L, true);
     return 1;
-}
-
-/* output_commit(output): true, or nil and the reason. */
-static int output_commit(lua_State *L) {
-    Output *output = luaL_checkudata(L, 1, OUTPUT);
-    close_stream(output);
-    if (!output->problem)
-        output->problem = destination_commit(&output->destination);
-    return output_flush(L);
 }
 
 static int output_is_direct(lua_State *L) {
@@ -122,8 +110,7 @@ void open_output(lua_State *L) {
     static const luaL_Reg metamethods[] = {
         {"__close", discard_output}, {"__gc", discard_output}, {NULL, NULL}};
     static const luaL_Reg functions[] = {{"output_open", output_open},
-                                         {"output_flush", output_flush},
-                                         {"output_commit", output_commit},
+                                         {"output_finish", output_finish},
                                          {"output_is_direct", output_is_direct},
                                          {NULL, NULL}};
     luaL_newmetatable(L, OUTPUT);

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "column.h"
+#include "core.h"
 #include "decimal.h"
-#include "tables.h"
 
 /* A number has at most 17 digits. Copying a fixed size is quicker than copying just those, so the
    buffers have room to spare. */
@@ -166,8 +166,5 @@ static int number_text(lua_State *L) {
     return 1;
 }
 
-void open_printing(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"rows_write", rows_write}, {"number_text", number_text}, {NULL, NULL}};
-    luaL_setfuncs(L, functions, 0);
-}
+const luaL_Reg PRINTING_FUNCTIONS[] = {
+    {"rows_write", rows_write}, {"number_text", number_text}, {NULL, NULL}};

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "tables.h"
+#include "core.h"
 #include "text.h"
 
 static size_t span_length(Span span) {
@@ -176,8 +176,8 @@ static Span check_string(lua_State *L, int index) {
    the next record's position; the number of lines; and the bytes in numbers and quoted cells. */
 static int record_shape(lua_State *L) {
     const Text *text = text_check(L, 1);
-    const char *bytes = text->contents.bytes;
-    Cursor cursor = {.rest = {text_position(L, 2, text), bytes + text->contents.size},
+    const char *bytes = text->bytes;
+    Cursor cursor = {.rest = {text_position(L, 2, text), bytes + text->size},
                      .dialect = dialect_check(L, 3)};
     char letters[MOST_COLUMNS + 1];
     size_t count = 0;

@@ -7,15 +7,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core.h"
+#include "errors.h"
 #include "interrupt.h"
-#include "tables.h"
 
 static const char *const TEXT = "firn text";
 static const size_t LARGEST_FILE = (size_t)1 << 30, CHUNK = (size_t)1 << 20;
 
 Text *text_check(lua_State *L, int index) {
     Text *text = luaL_checkudata(L, index, TEXT);
-    luaL_argcheck(L, text->contents.bytes, index, "closed");
+    luaL_argcheck(L, text->bytes, index, "closed");
     return text;
 }
 
@@ -23,57 +24,53 @@ const char *text_position(lua_State *L, int index, const Text *text) {
     lua_Integer position = luaL_checkinteger(L, index);
     luaL_argcheck(L, position >= 1, index, "out of range");
     size_t offset = (size_t)position - 1;
-    return text->contents.bytes + (offset < text->contents.size ? offset : text->contents.size);
+    return text->bytes + (offset < text->size ? offset : text->size);
 }
 
-int bytes_reserve(Bytes *bytes, size_t more) {
-    if (bytes->capacity - bytes->size >= more)
+int text_reserve(Text *text, size_t more) {
+    if (text->capacity - text->size >= more)
         return 0;
-    size_t capacity = bytes->size + bytes->size / 4 + more;
-    char *grown = realloc(bytes->bytes, capacity);
+    size_t capacity = text->size + text->size / 4 + more;
+    char *grown = realloc(text->bytes, capacity);
     if (!grown)
         return ENOMEM;
-    bytes->bytes = grown;
-    bytes->capacity = capacity;
+    text->bytes = grown;
+    text->capacity = capacity;
     return 0;
 }
 
-void bytes_free(Bytes *bytes) {
-    free(bytes->bytes);
-    *bytes = (Bytes){0};
+void text_free(Text *text) {
+    free(text->bytes);
+    *text = (Text){0};
 }
 
-static void close_file(Text *text) {
-    if (text->descriptor >= 0)
-        (void)close(text->descriptor);
-    text->descriptor = -1;
+int text_failure(lua_State *L, int problem) {
+    interrupt_check(L);
+    return push_failure(L, problem == EFBIG    ? "it is larger than the limit of 1 GiB"
+                           : problem == ENOMEM ? "not enough memory"
+                                               : strerror(problem));
 }
 
 static int close_text(lua_State *L) {
-    Text *text = luaL_checkudata(L, 1, TEXT);
-    close_file(text);
-    bytes_free(&text->contents);
-    bytes_free(&text->decoded);
+    text_free(luaL_checkudata(L, 1, TEXT));
     return 0;
 }
 
 /* Returns 0 or an errno. A pipe or a device does not tell its size, and may never end. */
-static int load(Text *text, const char *path) {
+static int load(Text *text, int descriptor) {
     struct stat status;
-    text->descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (text->descriptor < 0 || fstat(text->descriptor, &status) != 0)
+    if (fstat(descriptor, &status) != 0)
         return errno;
     size_t size = S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
-    Bytes *contents = &text->contents;
-    int problem = size > LARGEST_FILE ? EFBIG : bytes_reserve(contents, size + CHUNK);
+    int problem = size > LARGEST_FILE ? EFBIG : text_reserve(text, size + CHUNK);
     while (!problem) {
-        ssize_t got = read(text->descriptor, contents->bytes + contents->size, CHUNK);
+        ssize_t got = read(descriptor, text->bytes + text->size, CHUNK);
         if (got == 0 || (got < 0 && errno != EINTR))
             return got == 0 ? 0 : errno;
-        contents->size += got > 0 ? (size_t)got : 0;
-        problem = interrupt_pending()             ? EINTR
-                  : contents->size > LARGEST_FILE ? EFBIG
-                                                  : bytes_reserve(contents, CHUNK);
+        text->size += got > 0 ? (size_t)got : 0;
+        problem = interrupt_pending()         ? EINTR
+                  : text->size > LARGEST_FILE ? EFBIG
+                                              : text_reserve(text, CHUNK);
     }
     return problem;
 }
@@ -82,37 +79,34 @@ static int load(Text *text, const char *path) {
 static int text_load(lua_State *L) {
     const char *path = luaL_checkstring(L, 1);
     Text *text = lua_newuserdatauv(L, sizeof *text, 0);
-    *text = (Text){.descriptor = -1};
+    *text = (Text){0};
     luaL_setmetatable(L, TEXT);
-    int problem = load(text, path);
-    close_file(text);
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    int problem = descriptor < 0 ? errno : load(text, descriptor);
+    if (descriptor >= 0)
+        (void)close(descriptor);
     if (!problem)
         return 1;
-    bytes_free(&text->contents);
-    interrupt_check(L);
-    lua_pushnil(L);
-    lua_pushstring(L, problem == EFBIG    ? "it is larger than the limit of 1 GiB"
-                      : problem == ENOMEM ? "not enough memory"
-                                          : strerror(problem));
-    return 2;
+    text_free(text);
+    return text_failure(L, problem);
 }
 
 /* text_append(text, string): whether there was the memory for it. */
 static int text_append(lua_State *L) {
-    Bytes *contents = &((Text *)luaL_checkudata(L, 1, TEXT))->contents;
+    Text *text = luaL_checkudata(L, 1, TEXT);
     size_t size = 0;
     const char *bytes = luaL_checklstring(L, 2, &size);
-    bool has_room = bytes_reserve(contents, size + 1) == 0;
+    bool has_room = text_reserve(text, size + 1) == 0;
     if (has_room) {
-        memcpy(contents->bytes + contents->size, bytes, size);
-        contents->size += size;
+        memcpy(text->bytes + text->size, bytes, size);
+        text->size += size;
     }
     lua_pushboolean(L, has_room);
     return 1;
 }
 
 static int text_size(lua_State *L) {
-    lua_pushinteger(L, (lua_Integer)text_check(L, 1)->contents.size);
+    lua_pushinteger(L, (lua_Integer)text_check(L, 1)->size);
     return 1;
 }
 

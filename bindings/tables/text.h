@@ -3,18 +3,11 @@
 #define FIRN_TEXT_H
 
 #include <lua.h>
-#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct {
     char *bytes;
     size_t size, capacity;
-} Bytes;
-
-typedef struct {
-    Bytes contents;
-    Bytes decoded;  /* in use while the contents are converted */
-    int descriptor; /* in use while they are loaded, else -1 */
 } Text;
 
 /* The text at `index`, or an error. */
@@ -24,8 +17,11 @@ Text *text_check(lua_State *L, int index);
 const char *text_position(lua_State *L, int index, const Text *text);
 
 /* Makes room for `more` bytes; returns 0 or ENOMEM. */
-int bytes_reserve(Bytes *bytes, size_t more);
+int text_reserve(Text *text, size_t more);
 
-void bytes_free(Bytes *bytes);
+void text_free(Text *text);
+
+/* Gives Lua nil and the words for an errno, or raises if Ctrl-C is pending. */
+int text_failure(lua_State *L, int problem);
 
 #endif

@@ -19,7 +19,7 @@ local function write(path, writer)
   local output <close>, file = core.output_open(path)
   if not output then fail(path, file) end
   local finished, cause = pcall(writer, file)
-  local written, reason = (finished and core.output_commit or core.output_flush)(output)
+  local written, reason = core.output_finish(output, finished)
   if not written then fail(path, reason) end
   if not finished then error(cause, 0) end
 end

@@ -1,6 +1,7 @@
 -- The interactive prompt, a read-eval-print loop: with editing, completion and history on a terminal, and
 -- plain elsewhere.
 local core = require "firn.core"
+local editor = require "firn.interpreter.editor"
 local host = require "firn.interpreter.host"
 
 local HISTORY_LINES = 1000
@@ -37,7 +38,7 @@ local function recall_history(path)
   local lines = {}
   pcall(function() for line in io.lines(path) do lines[#lines + 1] = line end end)
   local first = math.max(1, #lines - HISTORY_LINES + 1)
-  for i = first, #lines do host.remember_line(lines[i]) end
+  for i = first, #lines do editor.remember(lines[i]) end
   local file <close> = first > HISTORY_LINES and io.open(path, "w") or nil
   if file then file:write(table.concat(lines, "\n", first), "\n") end
 end
@@ -50,10 +51,10 @@ local function edited_input()
   local previous
   return function(prompt)
     io.stdout:flush()
-    local line = host.edit_line(prompt, complete)
+    local line = editor.edit(prompt, complete)
     if line and line:find "%S" and line ~= previous then
       previous = line
-      host.remember_line(line)
+      editor.remember(line)
       -- Line by line, so that neither a kill nor a second prompt loses any.
       local file <close> = history and io.open(history, "a")
       if file then file:write(line, "\n") end
@@ -125,7 +126,7 @@ end
 ---Runs the prompt until its input ends.
 return function()
   local on_terminal = core.is_terminal(io.stdin) and core.is_terminal(io.stdout)
-  local read_line = on_terminal and host.load_line_editor() and edited_input() or plain_input
+  local read_line = on_terminal and editor.load() and edited_input() or plain_input
   -- Ctrl-C may also strike between two statements.
   repeat
     local ended, problem = pcall(loop, read_line)

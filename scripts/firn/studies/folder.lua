@@ -98,9 +98,13 @@ end
 function Folder.open(path, recipe)
   inspect(path, recipe) -- before anything is made in it
   paths.make_folder((paths.inside(path, WORK)))
-  local claims, problem = core.lock((paths.inside(path, WORK .. "/claims")))
-  if claims == false then errors.raise("another run is using '%s'", path) end
+  local lock = paths.inside(path, WORK .. "/claims")
+  local claims, problem = io.open(lock, "a+b")
   if not claims then errors.raise("cannot write %s", problem) end
+  if not core.lock(claims, lock) then
+    claims:close()
+    errors.raise("another run is using '%s'", path)
+  end
   local self = setmetatable({ claims = claims, owned = {} }, Folder)
   self.path = paths.absolute(path):gsub("/+$", "")
   self.previous = inspect(path, recipe) -- it may have changed before we had the lock

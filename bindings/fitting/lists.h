@@ -1,6 +1,6 @@
-/* What the files of the fitting bindings share. */
-#ifndef FIRN_BINDINGS_FITTING_H
-#define FIRN_BINDINGS_FITTING_H
+/* Lua lists of numbers as C arrays, and back. */
+#ifndef FIRN_BINDINGS_LISTS_H
+#define FIRN_BINDINGS_LISTS_H
 
 #include <lua.h>
 #include <stddef.h>
@@ -15,12 +15,5 @@ void fitting_read_list(lua_State *L, int index, double *numbers, size_t count);
 double *fitting_copy_list(lua_State *L, int index, size_t count);
 
 void fitting_push_list(lua_State *L, const double *numbers, size_t count);
-
-int fitting_solve(lua_State *L);
-int fitting_profile(lua_State *L);
-int fitting_linear(lua_State *L);
-int fitting_decompose(lua_State *L);
-int fitting_interpolate(lua_State *L);
-int fitting_integrate(lua_State *L);
 
 #endif

@@ -1,13 +1,13 @@
-/* The engine's least squares, with a Lua function as the model. */
+/* The engine's fits: of a Lua function, of amplitudes, and of standard terms to a heat capacity. */
 #include <math.h>
 
 #include "core.h"
 #include "errors.h"
-#include "firn.h"
-#include "fitting.h"
+#include "fit/decomposition.h"
 #include "interrupt.h"
+#include "lists.h"
 
-enum { PROBLEM = 1, START = 2 }; /* the arguments that solving and profiling share */
+enum { PROBLEM = 1, START = 2 }; /* the arguments that all nonlinear fits share */
 
 typedef struct {
     lua_State *L;
@@ -71,6 +71,11 @@ static FirnFitStatus check_status(lua_State *L, FirnFitStatus status) {
     return status;
 }
 
+static void set_number(lua_State *L, const char *name, double value) {
+    lua_pushnumber(L, value);
+    lua_setfield(L, -2, name);
+}
+
 static void push_result(lua_State *L, const FirnFitResult *result, size_t params) {
     static const char *const states[] = {[FIRN_PARAM_FREE] = "free",
                                          [FIRN_PARAM_FIXED] = "fixed",
@@ -80,8 +85,7 @@ static void push_result(lua_State *L, const FirnFitResult *result, size_t params
     lua_newtable(L);
     fitting_push_list(L, result->params, params);
     lua_setfield(L, -2, "values");
-    lua_pushnumber(L, result->chi2);
-    lua_setfield(L, -2, "chi2");
+    set_number(L, "chi2", result->chi2);
     lua_pushinteger(L, result->iterations);
     lua_setfield(L, -2, "iterations");
     lua_newtable(L);
@@ -97,7 +101,7 @@ static void push_result(lua_State *L, const FirnFitResult *result, size_t params
 }
 
 /* (problem, start) -> status, and { values, states, covariance, chi2, iterations } if it ran */
-int fitting_solve(lua_State *L) {
+static int fit_solve(lua_State *L) {
     static const char *const statuses[] = {[FIRN_FIT_OK] = "converged",
                                            [FIRN_FIT_EXHAUSTED] = "exhausted",
                                            [FIRN_FIT_STALLED] = "stalled",
@@ -117,7 +121,7 @@ int fitting_solve(lua_State *L) {
 }
 
 /* (problem, best, parameter, step, rise) -> one end of the interval, or NaN */
-int fitting_profile(lua_State *L) {
+static int fit_profile(lua_State *L) {
     FirnFitProfile profile = {.param = (size_t)luaL_checkinteger(L, 3) - 1,
                               .step = luaL_checknumber(L, 4),
                               .rise = luaL_checknumber(L, 5)};
@@ -130,7 +134,7 @@ int fitting_profile(lua_State *L) {
 }
 
 /* (curves, y, sigma) -> their amplitudes, or nothing where a curve is not finite */
-int fitting_linear(lua_State *L) {
+static int fit_linear(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TTABLE);
     lua_settop(L, 3);
@@ -151,3 +155,72 @@ int fitting_linear(lua_State *L) {
     fitting_push_list(L, amplitudes, count);
     return 1;
 }
+
+static const char *const KINDS[] = {[TERM_NUCLEAR] = "nuclear",
+                                    [TERM_LINEAR] = "linear",
+                                    [TERM_CUBIC] = "cubic",
+                                    [TERM_DEBYE] = "debye",
+                                    [TERM_EINSTEIN] = "einstein",
+                                    [TERM_SCHOTTKY] = "schottky",
+                                    NULL};
+
+static void read_terms(lua_State *L, Decomposition *sum) {
+    sum->count = lua_rawlen(L, START);
+    luaL_argcheck(L, sum->count <= MOST_TERMS, START, "too many terms");
+    for (size_t k = 0; k < sum->count; k++) {
+        lua_rawgeti(L, START, (lua_Integer)k + 1);
+        lua_getfield(L, -1, "energy");
+        sum->terms[k].energy = lua_tonumber(L, -1);
+        sum->terms[k].ratio = lua_getfield(L, -2, "ratio") == LUA_TNIL ? 1 : lua_tonumber(L, -1);
+        sum->terms[k].levels = lua_getfield(L, -3, "levels") == LUA_TNIL ? 2 : lua_tonumber(L, -1);
+        lua_getfield(L, -4, "kind");
+        sum->terms[k].kind = (TermKind)luaL_checkoption(L, -1, NULL, KINDS);
+        lua_pop(L, 5);
+    }
+}
+
+static void push_terms(lua_State *L, const Decomposition *sum) {
+    lua_newtable(L);
+    lua_Integer kept = 0;
+    for (const Term *term = sum->terms; term < sum->terms + sum->count; term++) {
+        if (!(term->amplitude > 0))
+            continue;
+        lua_createtable(L, 0, 4);
+        lua_pushstring(L, KINDS[term->kind]);
+        lua_setfield(L, -2, "kind");
+        set_number(L, "amplitude", term->amplitude);
+        if (term->kind >= TERM_DEBYE) {
+            set_number(L, "energy", term->energy);
+            set_number(L, "spread", term->spread);
+            set_number(L, "ratio", term->ratio);
+            set_number(L, "levels", term->levels);
+        }
+        lua_rawseti(L, -2, ++kept);
+    }
+}
+
+/* ({ T, C }, { { kind, energy, ratio, levels }, ... }, iterations) -> the terms that keep an
+ * amplitude, and chi2 */
+static int fit_decompose(lua_State *L) {
+    luaL_checktype(L, PROBLEM, LUA_TTABLE);
+    luaL_checktype(L, START, LUA_TTABLE);
+    interrupt_check(L);
+    Decomposition sum = {.iterations = (int)luaL_checkinteger(L, 3)};
+    read_terms(L, &sum);
+    lua_getfield(L, PROBLEM, "T");
+    sum.curve.count = lua_rawlen(L, -1);
+    sum.curve.x = copy_field(L, "T", sum.curve.count);
+    sum.curve.y = copy_field(L, "C", sum.curve.count);
+    luaL_argcheck(L, sum.curve.x && sum.curve.y, PROBLEM, "incomplete");
+    if (check_status(L, decompose_heat_capacity(&sum)) != FIRN_FIT_OK)
+        raise_error(L, "fewer points than terms");
+    push_terms(L, &sum);
+    lua_pushnumber(L, sum.chi2);
+    return 2;
+}
+
+const luaL_Reg FIT_FUNCTIONS[] = {{"fit_solve", fit_solve},
+                                  {"fit_profile", fit_profile},
+                                  {"fit_linear", fit_linear},
+                                  {"decompose", fit_decompose},
+                                  {NULL, NULL}};
