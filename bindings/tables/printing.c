@@ -17,7 +17,7 @@ typedef struct {
 } Piece;
 
 typedef struct {
-    Piece before, between, after, missing, infinity, minus_infinity;
+    Piece first, before, between, after, missing, infinity, minus_infinity;
 } Style;
 
 static char *put_pair(char *end, uint32_t pair) {
@@ -125,16 +125,17 @@ static int rows_write(lua_State *L) {
     lua_Integer first = luaL_checkinteger(L, 2), last = luaL_checkinteger(L, 3);
     luaL_argcheck(L, first >= 1, 2, "no such row");
     luaL_checktype(L, 4, LUA_TTABLE);
-    Style style = {style_piece(L, "before"),   style_piece(L, "between"),
-                   style_piece(L, "after"),    style_piece(L, "missing"),
-                   style_piece(L, "infinity"), style_piece(L, "minus_infinity")};
+    Style style = {style_piece(L, "first"),         style_piece(L, "before"),
+                   style_piece(L, "between"),       style_piece(L, "after"),
+                   style_piece(L, "missing"),       style_piece(L, "infinity"),
+                   style_piece(L, "minus_infinity")};
     size_t width = lua_rawlen(L, 1);
     const Column **columns = push_columns(L, width, last);
     luaL_Buffer buffer;
     luaL_buffinit(L, &buffer);
     for (size_t row = (size_t)first - 1; row < (size_t)last; row++) {
         for (size_t i = 0; i < width; i++) {
-            add_piece(&buffer, i == 0 ? style.before : style.between);
+            add_piece(&buffer, i > 0 ? style.between : row > 0 ? style.before : style.first);
             if (columns[i]->kind != COLUMN_TEXT) {
                 add_number(&buffer, columns[i]->numbers[row], &style);
                 continue;

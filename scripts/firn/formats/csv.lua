@@ -49,13 +49,6 @@ function csv.unescape(text)
   return text:find "^'" and is_escapable(text:sub(2)) and text:sub(2) or text
 end
 
----@param text string
----@param all_quoted boolean
----@return string
-local function quote(text, all_quoted)
-  return '"' .. escape(text, all_quoted):gsub('"', '""') .. '"'
-end
-
 ---@param name string
 ---@return boolean
 local function is_plain(name)
@@ -67,19 +60,17 @@ end
 ---@return fun(data: firn.Table, file: file*)
 local function writer(delimiter)
   return function(data, file)
-    local all_quoted, alone = true, #data:columns() == 1
-    ---@param name string
-    ---@return boolean
-    local function needs_quotes(name) return not is_plain(name) or alone and name:find " " ~= nil end
-    writing.heading(data, function(name, is_text)
-      all_quoted = all_quoted and needs_quotes(name) and (is_text or #data == 0)
-      return name
-    end)
-    local names = writing.heading(data, function(name)
-      return needs_quotes(name) and quote(name, all_quoted) or name
-    end)
+    local all_quoted, names, is_bare = true, data:columns(), {}
+    for i, name in ipairs(names) do
+      is_bare[i] = is_plain(name) and not (#names == 1 and name:find " ")
+      all_quoted = all_quoted and not is_bare[i] and (core.column_kind(data:column(name)) == "text" or #data == 0)
+    end
+    ---@param text string
+    ---@return string
+    local function quote(text) return '"' .. escape(text, all_quoted):gsub('"', '""') .. '"' end
+    for i, name in ipairs(names) do names[i] = is_bare[i] and name or quote(name) end
     file:write(table.concat(names, delimiter), "\n")
-    writing.rows(data, file, { between = delimiter, text = function(text) return quote(text, all_quoted) end })
+    writing.rows(data, file, { between = delimiter, text = quote })
   end
 end
 

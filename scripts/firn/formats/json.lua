@@ -6,9 +6,6 @@ local writing = require "firn.formats.writing"
 
 local json = {}
 
----JSON has no word for these. Most readers turn a number too large for them into infinity.
-local NOT_FINITE = { missing = "null", infinity = "1e999", minus_infinity = "-1e999" }
-
 local DEEPEST = 32
 local ESCAPES = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\r"] = "\\r", ["\t"] = "\\t" }
 
@@ -22,11 +19,15 @@ local function quote(text)
   return '"' .. writing.replace_invalid(escaped, function(c) return ("\\udc%02x"):format(c:byte()) end) .. '"'
 end
 
+---A column as a list. JSON has no word for infinity; most readers turn a number too large for them into it.
+local LIST = { first = "", before = ", ", between = "", after = "", text = quote,
+  missing = "null", infinity = "1e999", minus_infinity = "-1e999" }
+
 ---@param value number
 ---@return string
 local function number_text(value)
   if value - value == 0 then return core.number_text(value) end
-  return NOT_FINITE[value ~= value and "missing" or value > 0 and "infinity" or "minus_infinity"]
+  return LIST[value ~= value and "missing" or value > 0 and "infinity" or "minus_infinity"]
 end
 
 ---The keys in the order of their text, and whether they are those of a list.
@@ -49,11 +50,13 @@ function json.keys(map)
   return keys, is_list
 end
 
+---An empty table becomes an empty list, and one of firn's objects the text that it prints.
 ---@param value any
----@param indent? string
----@param depth integer
+---@param indent? string with it, each item gets a line
+---@param depth? integer of the value, within others
 ---@return string
-local function encode(value, indent, depth)
+function json.encode(value, indent, depth)
+  depth = depth or 0
   local kind = type(value)
   if kind == "string" then return quote(value) end
   if kind == "number" then return number_text(value) end
@@ -68,40 +71,12 @@ local function encode(value, indent, depth)
   local items = {}
   for i, key in ipairs(keys) do
     local name = is_list and "" or quote(math.type(key) and core.number_text(key) or key) .. ": "
-    items[i] = name .. encode(rawget(value, key), indent, depth + 1)
+    items[i] = name .. json.encode(rawget(value, key), indent, depth + 1)
   end
   local brackets = is_list and "[%s]" or "{%s}"
   if not indent or not items[1] then return brackets:format(table.concat(items, ", ")) end
   local outer, inner = "\n" .. indent:rep(depth), "\n" .. indent:rep(depth + 1)
   return brackets:format(inner .. table.concat(items, "," .. inner) .. outer)
-end
-
----An empty table becomes an empty list, and one of firn's objects the text that it prints.
----@param value any
----@param indent? string with it, each item gets a line
----@return string
-function json.encode(value, indent)
-  return encode(value, indent, 0)
-end
-
----@param after string
----@return firn.RowStyle
-local function style(after)
-  local own = { between = "", after = after, text = quote }
-  return setmetatable(own, { __index = NOT_FINITE })
-end
-
----@param file file*
----@param cells firn.Column
----@param report fun(fraction: number)
-local function write_list(file, cells, report)
-  local own, count = style ", ", #cells
-  local printer = writing.printer(file, { cells }, own)
-  file:write "["
-  writing.stream(printer, count - 1, 1, report)
-  own.after = ""
-  if count > 0 then printer(count, count) end
-  file:write "]"
 end
 
 ---Writes firn's version, the table's meta, the columns' names in order, and a list for each column.
@@ -114,8 +89,9 @@ function json.write(data, file)
   file:write(',\n  "columns": ', json.encode(names), ',\n  "data": {')
   local bar <close> = progress.start "writing"
   for i, name in ipairs(names) do
-    file:write(i > 1 and "," or "", "\n    ", quote(name), ": ")
-    write_list(file, data:column(name), function(done) bar:update((i - 1 + done) / #names) end)
+    file:write(i > 1 and "," or "", "\n    ", quote(name), ": [")
+    writing.stream({ data:column(name) }, file, LIST, function(done) bar:update((i - 1 + done) / #names) end)
+    file:write "]"
   end
   file:write "\n  }\n}\n"
 end

@@ -9,6 +9,7 @@ local CELLS_AT_ONCE = 4096
 
 ---@class firn.RowStyle
 ---@field before? string starts a row
+---@field first? string starts the first row instead
 ---@field between string
 ---@field after? string ends a row
 ---@field missing? string
@@ -53,33 +54,22 @@ local function converted(cells, convert)
   return (core.column_new(texts, #cells))
 end
 
----@alias firn.RowPrinter fun(first: integer, last: integer): boolean
-
----@param file file*
+---Writes the rows a few at a time. It stops at a failed write, which the file remembers.
 ---@param columns firn.Column[]
----@param style firn.RowStyle read anew at each call
----@return firn.RowPrinter
-function writing.printer(file, columns, style)
-  local printable, full_style = {}, setmetatable({}, {
-    __index = function(_, key) return style[key] or DEFAULTS[key] end,
-  })
+---@param file file*
+---@param style firn.RowStyle gets the defaults for what it lacks
+---@param report fun(fraction: number)
+function writing.stream(columns, file, style, report)
+  for key, default in pairs(DEFAULTS) do style[key] = style[key] or default end
+  style.first = style.first or style.before
+  local printable, count, step = {}, #columns[1], CELLS_AT_ONCE // #columns + 1
   for i, cells in ipairs(columns) do
     local convert = core.column_kind(cells) == "text" and style.text or style.number
     printable[i] = convert and converted(cells, convert) or cells
   end
-  return function(first, last) return core.rows_write(printable, first, last, full_style, file) end
-end
-
----Writes the first `count` rows a few at a time. It stops at a failed write, which the file remembers.
----@param printer firn.RowPrinter
----@param count integer
----@param width integer
----@param report fun(fraction: number)
-function writing.stream(printer, count, width, report)
-  local step = CELLS_AT_ONCE // width + 1
   for first = 1, count, step do
     if core.interrupted() then errors.raise "interrupted" end
-    if not printer(first, math.min(first + step - 1, count)) then return end
+    if not core.rows_write(printable, first, math.min(first + step - 1, count), style, file) then return end
     report(first / count)
   end
 end
@@ -91,7 +81,7 @@ function writing.rows(data, file, style)
   local columns = {}
   for i, name in ipairs(data:columns()) do columns[i] = data:column(name) end
   local bar <close> = progress.start "writing"
-  writing.stream(writing.printer(file, columns, style), #data, #columns, function(done) bar:update(done) end)
+  writing.stream(columns, file, style, function(done) bar:update(done) end)
 end
 
 ---One string for each column, from its name and whether it holds text.
