@@ -42,13 +42,6 @@ local function read_page(path, sections)
   end
 end
 
----@return firn.Section index the page that lists the others
-local function index()
-  local sections = {}
-  read_page(find_folder() .. "/README.md", sections)
-  return sections[1]
-end
-
 ---@return firn.Section[]
 local function all_sections()
   local folder, pages, sections = find_folder(), {}, {}
@@ -80,13 +73,6 @@ local function headed_by(sections, name)
     end
   end
   return found
-end
-
----Whether a method heads a section. Its class need not be loaded.
----@param method string such as "where"
----@return boolean
-local function has_method(method)
-  return method:find "^[%w_]+$" ~= nil and headed_by(all_sections(), ":" .. method)[1] ~= nil
 end
 
 ---A namespace's section, without its subsections and without the other members' rows in its table.
@@ -141,7 +127,8 @@ local function complete_name(name, values)
   local short = name:gsub("^firn%.", "")
   if values[short] ~= nil then return "firn." .. short end
   local method, choices = short:match "[^:]*$", check.sorted_keys(values)
-  if has_method(method) then return ":" .. method end
+  -- The reference knows a method whose class is not loaded.
+  if method:find "^[%w_]+$" and headed_by(all_sections(), ":" .. method)[1] then return ":" .. method end
   for _, choice in ipairs(choices) do
     if choice:match "%.(.*)" == short then return "firn." .. choice end
   end
@@ -168,8 +155,11 @@ end
 ---Prints the reference's section on a subject, or the index of the reference.
 ---@param subject? any
 local function help(subject)
-  local sections = { index() }
-  if subject ~= nil and not rawequal(subject, firn) then
+  local sections = {}
+  if subject == nil or rawequal(subject, firn) then
+    read_page(find_folder() .. "/README.md", sections)
+    sections = { sections[1] }
+  else
     local name = name_of(subject)
     sections = sections_about(name)
     if not sections[1] then errors.raise("there is no help on %s", errors.describe(name)) end

@@ -99,60 +99,18 @@ local ACTIONS = {
   end,
 }
 
----@param path string
----@param problem string
----@return string
-local function explain_missing_script(path, problem)
-  if path:find "[./]" or core.real_path(path) then return problem end
-  local names = {}
-  for i, command in ipairs(options.COMMANDS) do names[i] = command.name end
-  local hint = require "firn.suggest"(path, names)
-  return hint:find "^did" and problem .. "; " .. hint or problem
-end
-
----@param script string
----@return firn.Step
-local function recipe_hint_step(script)
-  return function(returned)
-    if getmetatable(returned) ~= "firn recipe" then return end
-    require "firn.errors".warn("%s is a recipe, and has not run; use: firn run %s --out DIR", script, script)
-  end
-end
-
 ---@param path? string nil for standard input
 ---@return function script
 ---@return string ... its arguments, which an earlier step may have changed
 local function load_script(path)
   local script, problem = loadfile(path)
-  if not script then error(path and explain_missing_script(path, problem) or problem, 0) end
+  if not script and path and not (path:find "[./]" or core.real_path(path)) then -- perhaps a mistyped command
+    local hint = require "firn.suggest"(path, options.COMMAND_NAMES)
+    problem = problem .. (hint:find "^did" and "; " .. hint or "")
+  end
+  if not script then error(problem, 0) end
   if type(arg) ~= "table" then error("'arg' is not a table", 0) end
   return script, table.unpack(arg)
-end
-
----@type firn.Step
-local function open_prompt()
-  return require "firn.interpreter.prompt"
-end
-
----@param plan firn.Plan
----@param parsed firn.Options
----@return firn.Step
-local function command_step(plan, parsed)
-  return function()
-    return function()
-      plan.status = require(parsed.command.module)(parsed.command_words, parsed.command.summary)
-    end
-  end
-end
-
----Work goes on past a picture that cannot be drawn, so that it writes its tables, but is no success.
----@param plan firn.Plan
----@return firn.Step
-local function pictures_step(plan)
-  return function()
-    local undrawn = package.loaded["firn.plotting.undrawn"]
-    if plan.status == 0 and undrawn and undrawn.count > 0 then plan.status = 1 end
-  end
 end
 
 ---@param plan firn.Plan
@@ -167,17 +125,29 @@ local function add_steps(plan, parsed, script)
     table.insert(plan, function() return ACTIONS[action.flag](action.value) end)
   end
   if parsed.command then
-    table.insert(plan, command_step(plan, parsed))
+    table.insert(plan, function()
+      return function()
+        plan.status = require(parsed.command.module)(parsed.command_words, parsed.command.summary)
+      end
+    end)
   elseif script and (script ~= "-" or parsed.after_dashes) then
     look_beside(script)
     table.insert(plan, function() return load_script(script) end)
-    table.insert(plan, recipe_hint_step(script))
+    table.insert(plan, function(returned)
+      if getmetatable(returned) ~= "firn recipe" then return end
+      require "firn.errors".warn("%s is a recipe, and has not run; use: firn run %s --out DIR", script, script)
+    end)
   elseif script then
     table.insert(plan, function() return load_script() end)
   elseif not has_work and not interactive then
     table.insert(plan, function() return loaded(loadfile()) end)
   end
-  table.insert(plan, interactive and open_prompt or pictures_step(plan))
+  table.insert(plan, function()
+    if interactive then return require "firn.interpreter.prompt" end
+    -- Work goes on past a picture that cannot be drawn, so that it writes its tables, but is no success.
+    local undrawn = package.loaded["firn.plotting.undrawn"]
+    if plan.status == 0 and undrawn and undrawn.count > 0 then plan.status = 1 end
+  end)
 end
 
 ---@param words string[] with the program's name at 0

@@ -96,18 +96,14 @@ local function read_chunk(read_line)
   end
 end
 
----@param ... any
-local function print_values(...)
-  if select("#", ...) > 0 then print(...) end
-end
-
 ---@param read_line fun(prompt: string): string?
 ---@return boolean more whether the input goes on
 local function read_eval_print(read_line)
   local chunk, problem = read_chunk(read_line)
   if chunk == nil then return false end
   if not chunk then error(problem, 0) end
-  print_values(core.entry(chunk)()) -- called from C, it is the "main chunk" of a traceback
+  local values = table.pack(core.entry(chunk)()) -- called from C, it is the "main chunk" of a traceback
+  if values.n > 0 then print(table.unpack(values, 1, values.n)) end
   return true
 end
 
