@@ -5,14 +5,6 @@ local errors = require "firn.errors"
 local reproduction = require "firn.studies.reproduce"
 local undrawn = require "firn.plotting.undrawn"
 
----@param comparison firn.Comparison
----@return string
-local function standard_of(comparison)
-  if #comparison.changes == 0 then return "bit for bit" end
-  return ("within a tolerance of %g relative + %g, as it was made with %s"):format(reproduction.RELATIVE,
-    reproduction.ABSOLUTE, table.concat(comparison.changes, ", "))
-end
-
 ---@param words string[]
 ---@param summary string
 ---@return integer status
@@ -23,13 +15,15 @@ return function(words, summary)
   local folder = parser:parse(words).folder
   local comparison = reproduction.reproduce(folder)
   undrawn.count = 0 -- pictures are not compared, so it takes no gnuplot
+  local standard = #comparison.changes == 0 and "bit for bit"
+    or ("within a tolerance of %g relative + %g, as it was made with %s"):format(reproduction.RELATIVE,
+      reproduction.ABSOLUTE, table.concat(comparison.changes, ", "))
   if comparison.difference then
-    errors.warn("'%s' does not reproduce %s:\n%s", folder, standard_of(comparison),
-      comparison.difference)
+    errors.warn("'%s' does not reproduce %s:\n%s", folder, standard, comparison.difference)
     return 1
   end
   local pictures = comparison.pictures > 0 and (", %s not"):format(counted(comparison.pictures, "picture")) or ""
-  print(("'%s' reproduces %s: %s compared%s."):format(folder, standard_of(comparison),
+  print(("'%s' reproduces %s: %s compared%s."):format(folder, standard,
     counted(comparison.compared, "file"), pictures))
   return 0
 end

@@ -8,19 +8,6 @@ local paths = require "firn.studies.paths"
 local recipes = require "firn.studies.recipe"
 local run = require "firn.studies.run"
 
----@param summary string
----@return table
-local function make_parser(summary)
-  local parser = arguments.parser("run", summary):add_help(false)
-  parser:usage "Usage: firn run RECIPE --out DIR [--set NAME=VALUE]... [--seed N]"
-  parser:argument("recipe", "A Lua file that returns firn.recipe { ... }."):argname "RECIPE":args "?"
-  arguments.option(parser, "--out", "DIR", "The study's folder: new, empty, or from this recipe.")
-  parser:option("--set", "Set a parameter; a list takes commas."):argname "NAME=VALUE":count "*"
-  arguments.option(parser, "--seed", "N", "Seed math.random with N (default: 1).")
-  parser:flag("-h --help", "Show this help, with the parameters of RECIPE.")
-  return parser
-end
-
 ---Finds an input beside the recipe or else in the working directory, which comes first for a name that was
 ---typed on the command line.
 ---@param program firn.Program
@@ -44,24 +31,23 @@ local function input_finder(program, settings)
   end
 end
 
----@param parser table
----@param recipe? string its path
-local function print_help(parser, recipe)
-  print(parser:get_help())
-  if not recipe then return end
-  local options = recipes.load(recipe, 1).recipe
-  if options.description then print("\n" .. options.description) end
-  print("\n" .. parameters.listing(options.params))
-end
-
 ---@param words string[]
 ---@param summary string
 ---@return integer status
 return function(words, summary)
-  local parser = make_parser(summary)
+  local parser = arguments.parser("run", summary):add_help(false)
+  parser:usage "Usage: firn run RECIPE --out DIR [--set NAME=VALUE]... [--seed N]"
+  parser:argument("recipe", "A Lua file that returns firn.recipe { ... }."):argname "RECIPE":args "?"
+  parser:single("--out", "DIR", "The study's folder: new, empty, or from this recipe.")
+  parser:option("--set", "Set a parameter; a list takes commas."):argname "NAME=VALUE":count "*"
+  parser:single("--seed", "N", "Seed math.random with N (default: 1).")
+  parser:flag("-h --help", "Show this help, with the parameters of RECIPE.")
   local given = parser:parse(words)
   if given.help then
-    print_help(parser, given.recipe)
+    print(parser:get_help())
+    local recipe = given.recipe and recipes.load(given.recipe, 1).recipe
+    if recipe and recipe.description then print("\n" .. recipe.description) end
+    if recipe then print("\n" .. parameters.listing(recipe.params)) end
     return 0
   end
   if not given.recipe then parser:error "missing argument RECIPE" end

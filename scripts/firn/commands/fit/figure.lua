@@ -25,6 +25,7 @@ local COLOR_OF = { ["two-level, no gap"] = "sky", ["A/T²"] = "purple", ["γT"] 
 ---@field name string
 ---@field data firn.Table
 ---@field positions integer[] its rows
+---@field used integer[] the rows that were not left out
 ---@field T? number of a field sweep
 ---@field B? number
 ---@field fit? firn.Fit
@@ -167,11 +168,11 @@ end
 
 ---The rows to show: all of an analysis, and otherwise those within the fitted range.
 ---@param curve firn.FigureCurve
----@param is_fitted table<integer, boolean>
 ---@return { x: number, T: number, C: number, C_err: number, is_fitted: boolean? }[] rows
 ---@return number[] fitted the variable at the fitted ones
-local function rows_of(curve, is_fitted)
-  local data, rows, fitted = curve.data, {}, {}
+local function rows_of(curve)
+  local data, rows, fitted, is_fitted = curve.data, {}, {}, {}
+  for _, position in ipairs(curve.used) do is_fitted[position] = true end
   local xs = data[curve.T and "B" or "T"]
   for _, position in ipairs(curve.positions) do fitted[#fitted + 1] = is_fitted[position] and xs[position] or nil end
   local low, high = points.span(fitted)
@@ -187,10 +188,9 @@ end
 
 ---@param request firn.FitRequest
 ---@param curve firn.FigureCurve
----@param is_fitted table<integer, boolean>
 ---@return table? panel nil if there is nothing to draw
-local function panel_of(request, curve, is_fitted)
-  local fit, rows, fitted = Fit.state(curve.fit), rows_of(curve, is_fitted)
+local function panel_of(request, curve)
+  local fit, rows, fitted = Fit.state(curve.fit), rows_of(curve)
   local xs, Cs, ys, layers = {}, {}, {}, {}
   if not rows[1] then return nil end
   for i, row in ipairs(rows) do xs[i], Cs[i] = row.x, row.C end
@@ -221,24 +221,10 @@ local function panel_of(request, curve, is_fitted)
   }
 end
 
----@param positions integer[]
----@return table<integer, boolean>
-local function set_of(positions)
-  local set = {}
-  for _, position in ipairs(positions) do set[position] = true end
-  return set
-end
-
 ---@param request firn.FitRequest
 ---@param results firn.FitResults
 return function(request, results)
-  local panels, count = {}, 0
-  ---@param curve firn.FigureCurve
-  ---@param fitted integer[]
-  local function add(curve, fitted)
-    count = count + 1
-    if #panels < MOST_PANELS then panels[#panels + 1] = panel_of(request, curve, set_of(fitted)) end
-  end
+  local curves, panels = {}, {}
   for _, curve in ipairs(results.analysis or {}) do
     local fit, all, kept, left_out = Fit.state(curve.fit), {}, {}, {}
     for position = 1, #curve.data do all[position] = position end
@@ -246,17 +232,20 @@ return function(request, results)
     for position, T in ipairs(not fit and curve.data.T or {}) do
       kept[#kept + 1] = not points.within(T --[[@as number]], left_out) and position or nil
     end
-    add({ name = curve.name, data = curve.data, positions = all, T = curve.T, B = curve.B, fit = curve.fit,
-      analysed = curve }, fit and fit.set.positions or kept)
+    table.insert(curves, { name = curve.name, data = curve.data, positions = all, T = curve.T, B = curve.B,
+      fit = curve.fit, analysed = curve, used = fit and fit.set.positions or kept })
   end
   for _, outcome in ipairs(not results.analysis and results.outcomes or {}) do
     for _, curve in ipairs(outcome.parts) do
-      add({ name = curve.name, data = results.data, positions = curve.positions, T = curve.T, B = curve.B,
-        fit = outcome.fit }, outcome.set.positions)
+      table.insert(curves, { name = curve.name, data = results.data, positions = curve.positions, T = curve.T,
+        B = curve.B, fit = outcome.fit, used = outcome.set.positions })
     end
   end
+  for _, curve in ipairs(curves) do
+    if #panels < MOST_PANELS then panels[#panels + 1] = panel_of(request, curve) end
+  end
   if #panels == 0 then errors.raise("there are no points to draw in %s", errors.describe(request.plot)) end
-  if count > MOST_PANELS then errors.warn("the plot shows the first %d curves only", MOST_PANELS) end
+  if #curves > MOST_PANELS then errors.warn("the plot shows the first %d curves only", MOST_PANELS) end
   local columns = #panels == 4 and 2 or #panels <= 12 and PANELS_IN_A_ROW or nil
   plot { panels = panels, file = request.plot, columns = columns }
 end

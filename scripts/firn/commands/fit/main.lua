@@ -52,34 +52,25 @@ local function to_number(text)
   return check.is_finite(value) and not text:find "[xX]" and value + 0.0 or nil
 end
 
----@param text string
----@return number?, string?
-local function to_mass(text)
-  local value = to_number(text)
-  if value and value > 0 then return value end
-  return nil, "a mass must be a number above 0, got " .. errors.describe(text)
+---A converter for argparse: it gives the value, or nothing and a message.
+---@param rule string opens the message
+---@param read fun(text: string, number?: number): any
+---@return fun(text: string): any, string
+local function converter(rule, read)
+  return function(text) return read(text, to_number(text)) or nil, rule .. " got " .. errors.describe(text) end
 end
 
----@param text string
----@return number?, string?
-local function to_value(text)
-  return to_number(text), "a value must be a number, got " .. errors.describe(text)
-end
-
----@param text string
----@return number?, string?
-local function to_field(text)
-  return text == "unknown" and 0 / 0 or to_number(text),
-    "a field must be a number, in tesla, got " .. errors.describe(text)
-end
-
----@param text string
----@return number|true|nil, string?
-local function to_share(text)
-  local value = to_number(text)
-  if text == "auto" or value and value > 0 then return value or true end
-  return nil, "--relative takes a share above 0, such as 0.01, or auto; got " .. errors.describe(text)
-end
+local to_value = converter("a value must be a number,", to_number)
+local to_mass = converter("a mass must be a number above 0,", function(_, mass) return mass and mass > 0 and mass end)
+local to_field = converter("a field must be a number, in tesla,", function(text, field)
+  return text == "unknown" and 0 / 0 or field
+end)
+local to_share = converter("--relative takes a share above 0, such as 0.01, or auto;", function(text, share)
+  return text == "auto" or share and share > 0 and share
+end)
+local to_picture = converter("a plot's name must end in .png, .svg or .pdf,", function(text)
+  return require "firn.plotting.gnuplot".TERMINALS[text:lower():match "%.(%w+)$"] and text
+end)
 
 ---@param text string
 ---@param may_be_point? boolean
@@ -90,30 +81,6 @@ local function to_range(text, may_be_point)
   local high = to == "" and math.huge or to_number(to or "")
   if low and high and (low < high or may_be_point and low == high) then return { low, high } end
   return nil, "a range must be LO:HI with LO below HI, such as 2:8 or :8, got " .. errors.describe(text)
-end
-
----@param text string
----@return string?, string?
-local function to_picture(text)
-  if require "firn.plotting.gnuplot".TERMINALS[text:lower():match "%.(%w+)$"] then return text end
-  return nil, "a plot's name must end in .png, .svg or .pdf, got " .. errors.describe(text)
-end
-
----Reads NAME=VALUE into the table of an option that may be repeated.
----@param parser table
----@param convert fun(text: string): any, string?
----@return fun(parsed: table, option: string, text: string)
-local function assignment(parser, convert)
-  return function(parsed, option, text)
-    local name, given = text:match "^([^=]+)=(.*)$"
-    local value, problem = convert(given or "")
-    if not (name and value) then
-      parser:error(name and problem
-        or ("--%s needs NAME=VALUE, got %s"):format(option, errors.describe(text)))
-    end
-    parsed[option] = parsed[option] or {}
-    arguments.store(parsed[option], name, value, ("--%s %s"):format(option, name))
-  end
 end
 
 ---@return string[]
@@ -224,61 +191,57 @@ local function new_parser()
   local parser = arguments.parser("fit", "Finds the transitions, the gaps and the background in each field or series "
     .. "of a heat-capacity file. Given --model, --start, --fixed, --bounds, --shared or --tie, it fits a model "
     .. "instead, weighted by the file's errors where it has them. An option marked * may be repeated.")
-  ---@param flag string
-  ---@param word string
-  ---@param description string
-  ---@return table
-  local function option(flag, word, description) return arguments.option(parser, flag, word, description) end
-  ---@param flag string
-  ---@param word string
-  ---@param description string
-  ---@return table
-  local function repeatable(flag, word, description)
-    return parser:option(flag, description .. " *"):argname(word):count "*"
-  end
+  ---An option that gathers each NAME=VALUE in a table.
   ---@param flag string
   ---@param word string
   ---@param description string
   ---@param convert fun(text: string): any, string?
   ---@return table
   local function named(flag, word, description, convert)
-    return parser:option(flag, description .. " *"):argname("NAME=" .. word):action(assignment(parser, convert))
+    return parser:option(flag, description .. " *"):argname("NAME=" .. word):action(function(parsed, key, text)
+      local name, given = text:match "^([^=]+)=(.*)$"
+      if not name then parser:error(("%s needs NAME=VALUE, got %s"):format(flag, errors.describe(text))) end
+      local value, problem = convert(given)
+      if not value then parser:error(problem) end
+      parsed[key] = parsed[key] or {}
+      arguments.store(parsed[key], name, value, flag .. " " .. name)
+    end)
   end
   parser:usage "Usage: firn fit FILE... [--model A+B] [--range LO:HI] [--plot FILE] [--json] ...; see --help"
   parser:argument("files", "A PPMS file, a workbook or a table of text. Of several, each is a series.")
     :argname "FILE":args "+"
   parser:group("The points",
-    repeatable("--range", "LO:HI", "The temperatures to use, in K."):convert(to_range),
-    repeatable("--exclude", "LO:HI", "Temperatures to leave out.")
+    parser:option("--range", "The temperatures to use, in K. *"):argname "LO:HI":count "*":convert(to_range),
+    parser:option("--exclude", "Temperatures to leave out. *"):argname "LO:HI":count "*"
       :convert(function(text) return to_range(text, true) end),
-    repeatable("--field", "TESLA", "Only the curves at this field."):convert(to_field),
-    repeatable("--only", "SERIES", "Only this series."),
-    option("--background", "FILE", "A measured background to subtract."),
-    option("--scale", "FACTOR", "A factor on that background."):convert(to_value))
+    parser:option("--field", "Only the curves at this field. *"):argname "TESLA":count "*":convert(to_field),
+    parser:option("--only", "Only this series. *"):argname "SERIES":count "*",
+    parser:single("--background", "FILE", "A measured background to subtract."),
+    parser:single("--scale", "FACTOR", "A factor on that background."):convert(to_value))
   parser:group("The fit",
-    option("--model", "A+B", "A sum such as schottky+cubic or 'schottky+a*T^n', of formulas and of: "
+    parser:single("--model", "A+B", "A sum such as schottky+cubic or 'schottky+a*T^n', of formulas and of: "
       .. table.concat(model_names(), ", ")),
     named("--start", "VALUE", "A starting value.", to_value),
     named("--fixed", "VALUE", "A value to hold.", to_value),
     named("--bounds", "LO:HI", "Where a parameter must lie.", to_range),
     named("--tie", "FORMULA", "A parameter that follows from others.", tostring),
-    repeatable("--shared", "NAME,...", "Parameters common to all fields."),
+    parser:option("--shared", "Parameters common to all fields. *"):argname "NAME,...":count "*",
     parser:flag("--positive", "Keep amplitudes from falling below 0."),
-    option("--relative", "SHARE", "Add this share of C to the errors; auto weighs by C alone."):convert(to_share),
-    option("--loss", "LOSS", "squares, or huber against outliers."):choices { "squares", "huber" },
+    parser:single("--relative", "SHARE", "Add this share of C to the errors; auto weighs by C alone."):convert(to_share),
+    parser:single("--loss", "LOSS", "squares, or huber against outliers."):choices { "squares", "huber" },
     parser:flag("--unweighted", "Ignore the file's errors."),
     parser:flag("--scale-errors", "Scale a weighted fit's errors by the reduced chi-squared."))
   parser:group("Output",
     parser:flag("--json", "Print the results as JSON."),
-    option("--plot", "FILE", "Draw data, fit, components and residuals (.png, .svg or .pdf)."):convert(to_picture),
-    option("--view", "AXES", "The plot's axes: " .. table.concat(VIEWS, ", ") .. "."):choices(VIEWS),
-    option("--entropy", "FILE", "Write C without its background, and its entropy, as a table."))
+    parser:single("--plot", "FILE", "Draw data, fit, components and residuals (.png, .svg or .pdf)."):convert(to_picture),
+    parser:single("--view", "AXES", "The plot's axes: " .. table.concat(VIEWS, ", ") .. "."):choices(VIEWS),
+    parser:single("--entropy", "FILE", "Write C without its background, and its entropy, as a table."))
   parser:group("Per mole",
     parser:flag("--molar", "Convert C to J/(mol K), with the masses in the file's header."),
-    option("--mass", "MG", "The sample's mass; implies --molar."):convert(to_mass),
-    option("--molar-mass", "G/MOL", "Its formula weight; implies --molar."):convert(to_mass))
+    parser:single("--mass", "MG", "The sample's mass; implies --molar."):convert(to_mass),
+    parser:single("--molar-mass", "G/MOL", "Its formula weight; implies --molar."):convert(to_mass))
   local reading = {}
-  for i, entry in ipairs(READING) do reading[i] = option("--" .. entry[1]:gsub("_", "-"), entry[2], entry[3]) end
+  for i, entry in ipairs(READING) do reading[i] = parser:single("--" .. entry[1]:gsub("_", "-"), entry[2], entry[3]) end
   return parser:group("Where the file is ambiguous", table.unpack(reading))
 end
 

@@ -108,7 +108,7 @@ end
 ---@param results firn.FitResults
 ---@return string
 function output.text(request, results)
-  local blocks, outcomes = { heading(request, results.data) }, results.outcomes or {}
+  local blocks, outcomes = { heading(request, results.data) }, results.outcomes
   if results.analysis then add_analysis(request, results.analysis, blocks) end
   for _, outcome in ipairs(outcomes) do
     local where = outcome.name ~= "" and " for " .. outcome.name or ""
@@ -120,17 +120,6 @@ function output.text(request, results)
 end
 
 local null = 0 / 0 -- as JSON has it
-
----@param found firn.AnalysedCurve[]
----@return table[]
-local function analysis_entries(found)
-  local entries = {}
-  for i, curve in ipairs(found) do
-    entries[i] = { B = curve.B or null, T = curve.T, series = curve.series, transitions = curve.transitions,
-      gaps = curve.gaps, model = curve.model or null, command = curve.command or null, notes = curve.notes }
-  end
-  return entries
-end
 
 ---@param request firn.FitRequest
 ---@param results firn.FitResults
@@ -149,13 +138,16 @@ function output.json(request, results)
       converged = not failure(outcome), message = fit.message or outcome.problem, warnings = fit.warnings,
     }
   end
-  local options, meta = request.fitting, results.data.meta
+  local options, meta, analysis = request.fitting, results.data.meta, results.analysis and {}
+  for i, curve in ipairs(results.analysis or {}) do
+    analysis[i] = { B = curve.B or null, T = curve.T, series = curve.series, transitions = curve.transitions,
+      gaps = curve.gaps, model = curve.model or null, command = curve.command or null, notes = curve.notes }
+  end
   local has_errors = options.relative ~= true and (options.sigma or options.relative) ~= nil
   return require "firn.formats.json".encode({
-    fits = entries, model = model.name, unit = meta.unit or null,
+    fits = entries, analysis = analysis, model = model.name, unit = meta.unit or null,
     mass = meta.mass or null, molar_mass = meta.molar_mass or null,
     weighted = has_errors or options.relative == true, errors_scaled = options.scale_errors or not has_errors,
-    analysis = results.analysis and analysis_entries(results.analysis),
   }, "  ")
 end
 

@@ -19,7 +19,7 @@ local Table = require "firn.tables.table".Table
 ---@class firn.FitResults
 ---@field data firn.Table
 ---@field analysis? firn.AnalysedCurve[]
----@field outcomes? firn.Outcome[]
+---@field outcomes firn.Outcome[] none for an analysis, except in JSON
 
 ---@param data firn.TableState
 local function refuse_range(data)
@@ -139,22 +139,16 @@ local function analyse(request, data)
 end
 
 ---@param request firn.FitRequest
----@return firn.FitResults
-local function results_of(request)
-  local data, problem = attempt(read_measurement, request)
-  if not data then errors.raise("%s", problem) end
-  local outcomes = (request.json or not request.analyses) and fit_all(request, data) or nil
-  return { data = data, outcomes = outcomes, analysis = request.analyses and analyse(request, data) or nil }
-end
-
----@param request firn.FitRequest
 ---@return integer status
 return function(request)
-  local results = results_of(request)
+  local data, problem = attempt(read_measurement, request)
+  if not data then errors.raise("%s", problem) end
+  local outcomes = (request.json or not request.analyses) and fit_all(request, data) or {}
+  local results = { data = data, outcomes = outcomes, analysis = request.analyses and analyse(request, data) or nil }
   local render = request.json and output.json or output.text
   io.write(render(request, results), "\n")
   io.flush()
-  local succeeded = output.report_failures(results.outcomes or {})
+  local succeeded = output.report_failures(outcomes)
   if request.entropy then output.write_entropy(request, results) end
   if request.plot then require "firn.commands.fit.figure"(request, results) end
   return succeeded and 0 or 1
