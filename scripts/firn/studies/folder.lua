@@ -131,13 +131,6 @@ function Folder:claim(name)
   return path
 end
 
----Claims a name and writes a file there.
----@param name string
----@param text string
-function Folder:save(name, text)
-  write(self:claim(name), function(file) file:write(text) end)
-end
-
 ---Replaces the manifest. Its temporary file lies in .firn, where a kill cannot make the folder look foreign.
 ---@param contents firn.Manifest
 function Folder:record(contents)

@@ -41,7 +41,7 @@ local KEYS = {
 ---@return any
 local function exact(value)
   if type(value) == "number" then
-    return setmetatable({}, { __tojson = function() return parameters.number(value) end })
+    return setmetatable({}, { __tojson = function() return parameters.show(value) end })
   end
   if type(value) ~= "table" then return value end
   local list = {}
@@ -76,14 +76,6 @@ local function object(kinds)
   end
 end
 
----Whether a name belongs to the folder itself, so that no output may take it.
----@param name string
----@return boolean
-function manifest.reserves(name)
-  local top = name:match "^[^/]*":lower() -- some file systems ignore case
-  return top == manifest.NAME or top == manifest.SOURCE or top == manifest.WORK
-end
-
 ---@type firn.Kind
 local function source_path(value, what)
   local path = paths.kind(value, what)
@@ -97,7 +89,8 @@ end
 ---@return string
 function manifest.output_path(value, what)
   local path = paths.kind(value, what)
-  if manifest.reserves(path) then
+  local top = path:match "^[^/]*":lower() -- some file systems ignore case
+  if top == manifest.NAME or top == manifest.SOURCE or top == manifest.WORK then
     check.refuse(what, "a name other than the study's own 'manifest.json', 'source' and '.firn'", value)
   end
   return path

@@ -13,14 +13,9 @@ local TRUTHS = { ["true"] = true, ["false"] = false }
 local EXPECTED = { number = "a number", string = "text in UTF-8", boolean = "true or false" }
 
 ---What a manifest can record exactly.
----@param value any
----@return boolean
-local function is_scalar(value)
-  return check.is_finite(value) or type(value) == "boolean"
-    or type(value) == "string" and utf8.len(value) ~= nil
-end
-
-local scalar = check.kind("a finite number, text in UTF-8, true or false", is_scalar)
+local scalar = check.kind("a finite number, text in UTF-8, true or false", function(value)
+  return check.is_finite(value) or type(value) == "boolean" or type(value) == "string" and utf8.len(value)
+end)
 
 ---@type firn.Kind
 local function parameter(value, what)
@@ -48,19 +43,11 @@ function parameters.kind(value, what)
   return params
 end
 
----A number with the digits that it takes to read it back, and with its point if it is no integer.
----@param value number
----@return string
-function parameters.number(value)
-  local digits = core.number_text(value)
-  return math.type(value) == "float" and not digits:find "[.e]" and digits .. ".0" or digits
-end
-
----A value as `--set` takes it.
+---A value as `--set` takes it. A number has the digits to read it back, and its point if it is no integer.
 ---@param value firn.Parameter
 ---@return string
 function parameters.show(value)
-  if type(value) == "number" then return parameters.number(value) end
+  if math.type(value) == "float" then return (core.number_text(value):gsub("^[^.e]*$", "%0.0")) end
   if type(value) ~= "table" then return tostring(value) end
   local items = {}
   for i, item in ipairs(value) do items[i] = parameters.show(item) end

@@ -34,12 +34,6 @@ function paths.kind(value, what)
 end
 
 ---@param path string
----@return string? mode as lfs names it; a symbolic link is "link"
-function paths.mode(path)
-  return (lfs.symlinkattributes(path, "mode"))
-end
-
----@param path string
 ---@return string
 function paths.absolute(path)
   if path:find "^/" then return path end
@@ -55,7 +49,7 @@ function paths.inside(folder, name)
   local path, mode = folder, nil
   for part in name:gmatch "[^/]+" do
     path = path .. "/" .. part
-    mode = paths.mode(path)
+    mode = lfs.symlinkattributes(path, "mode")
     if mode and mode ~= "file" and mode ~= "directory" then
       errors.raise("'%s' is a %s, which could lead outside the study's folder", path,
         mode == "link" and "symbolic link" or mode)
@@ -93,7 +87,7 @@ end
 ---Removes a file, or a folder with all that it holds. It follows no symbolic link.
 ---@param path string
 function paths.remove(path)
-  if paths.mode(path) == "directory" then
+  if lfs.symlinkattributes(path, "mode") == "directory" then
     for _, name in ipairs(paths.entries(path)) do paths.remove(path .. "/" .. name) end
   end
   os.remove(path)

@@ -10,6 +10,7 @@ local object = require "firn.object"
 local parameters = require "firn.studies.parameters"
 local paths = require "firn.studies.paths"
 local undrawn = require "firn.plotting.undrawn"
+local write = require "firn.atomic_write"
 
 -- The `study` that a recipe gets: it hands out the paths of inputs and outputs, and remembers them
 
@@ -86,7 +87,7 @@ function methods.output(state, name)
   if state.claimed[name] then return path end
   add_output(state, name)
   local script = name .. ".gp" -- what firn.plot keeps beside a picture on request
-  local free = state.folder.owned[script] or not paths.mode(path .. ".gp")
+  local free = state.folder.owned[script] or not lfs.symlinkattributes(path .. ".gp", "mode")
   if paths.is_picture(name) and free and not state.claimed[script] then add_output(state, script) end
   return path
 end
@@ -106,9 +107,10 @@ local function copy_sources(state)
   local records = {}
   for i, source in ipairs(state.program.sources) do
     local name = manifest.SOURCE .. "/" .. source.name
-    state.folder:save(name, source.text)
+    local path = state.folder:claim(name)
+    write(path, function(file) file:write(source.text) end)
     state.claimed[name] = true
-    records[i] = { path = name, sha256 = manifest.sum(state.folder.path .. "/" .. name) }
+    records[i] = { path = name, sha256 = manifest.sum(path) }
   end
   return records
 end
@@ -156,18 +158,6 @@ local function take_over(folder, contents)
   if previous.system ~= contents.system then os.remove(folder:journal()) end
 end
 
----The outputs that the recipe went on to write.
----@param state firn.StudyState
----@return firn.FileRecord[]
-local function written_outputs(state)
-  local records = {}
-  for _, name in ipairs(state.outputs) do
-    local path, mode = paths.inside(state.folder.path, name)
-    if mode == "file" then records[#records + 1] = { path = name, sha256 = manifest.sum(path) } end
-  end
-  return records
-end
-
 ---@param state firn.StudyState
 ---@param params table<string, firn.Parameter>
 ---@return integer[] seeds of its sampled sweeps
@@ -201,7 +191,10 @@ local function run(program, params, path, locate)
   copy_sources(state)
   contents.seeds.sweeps = call_recipe(state, params)
   contents.sources, contents.inputs = copy_sources(state), state.inputs
-  contents.outputs = written_outputs(state)
+  for _, name in ipairs(state.outputs) do -- the recipe need not have written each
+    local output, mode = paths.inside(folder.path, name)
+    if mode == "file" then table.insert(contents.outputs, { path = name, sha256 = manifest.sum(output) }) end
+  end
   for _, name in ipairs(check.sorted_keys(folder.owned)) do
     if not state.claimed[name] then folder:discard(name) end
   end
