@@ -124,13 +124,6 @@ function check.length(value, what)
   return count
 end
 
----@param container any
----@param key any
----@return any
-local function get(container, key)
-  return container[key]
-end
-
 ---Indexes a user's table, whose metamethods may raise.
 ---@param container any
 ---@param key any
@@ -138,7 +131,7 @@ end
 ---@return any
 function check.item(container, key, what)
   if getmetatable(container) == nil or core.column_kind(container) then return container[key] end
-  return errors.callback("reading " .. what, get, container, key)
+  return errors.callback("reading " .. what, function() return container[key] end)
 end
 
 ---Copies a list's leading numbers, until one is refused. Naming each item would take most of the time.

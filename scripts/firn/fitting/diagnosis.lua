@@ -1,5 +1,6 @@
 -- A fit's diagnostics: did it converge, what do the data leave open, and does the model describe them?
 local check = require "firn.check"
+local column = require "firn.tables.column"
 local core = require "firn.core"
 local counted = require "firn.counted"
 local curve = require "firn.fitting.curve"
@@ -24,17 +25,6 @@ local OUTCOMES = {
   stalled = "did not converge: after %s no step lowers χ², though this is no minimum",
 }
 
----@param state firn.FitState
----@param wanted string
----@return string[]
-local function names_in_state(state, wanted)
-  local names = {}
-  for position, name in ipairs(state.model.params) do
-    if state.states[position] == wanted then names[#names + 1] = name end
-  end
-  return names
-end
-
 ---@param names string[]
 ---@return string
 local function subject(names)
@@ -46,8 +36,11 @@ end
 ---@param state firn.FitState
 ---@return string[]
 function diagnosis.undetermined(state)
-  local reasons = {}
-  local idle, redundant = names_in_state(state, "no effect"), names_in_state(state, "redundant")
+  local reasons, idle, redundant = {}, {}, {}
+  for position, name in ipairs(state.model.params) do
+    if state.states[position] == "no effect" then table.insert(idle, name) end
+    if state.states[position] == "redundant" then table.insert(redundant, name) end
+  end
   if #idle > 0 then
     reasons[1] = ("%s not determined by the data: changing %s has no effect on the model at these points")
       :format(subject(idle), #idle == 1 and "it" or "them")
@@ -178,16 +171,12 @@ end
 ---@param state firn.FitState
 ---@return string?
 local function mixed_curves(state)
-  local positions = state.set.positions
   if state.set.rows or not state.model.parts[1].term.units then return nil end
   for _, name in ipairs(CURVE_KEYS) do
     local cells = name ~= state.options.vs and name ~= state.options.y and state.data.by_name[name]
-    for _, position in ipairs(cells and positions or {}) do
-      local cell, first = cells[position], cells[positions[1]]
-      if cell ~= first and (cell == cell or first == first) then
-        return ("the points differ in %s, which the model ignores; pick one curve with :where, or use "
-          .. "firn.fit_groups"):format(name)
-      end
+    if cells and column.groups(cells, state.set.positions)[2] then
+      return ("the points differ in %s, which the model ignores; pick one curve with :where, or use "
+        .. "firn.fit_groups"):format(name)
     end
   end
 end

@@ -77,11 +77,6 @@ local OPTIONS = {
   y = check.name,
   vs = check.name,
   model = Model.kind,
-  start = constraints.options.start,
-  fixed = constraints.options.fixed,
-  bounds = constraints.options.bounds,
-  positive = constraints.options.positive,
-  tied = constraints.options.tied,
   sigma = check.kind("a column's name, or a finite number above 0", function(value)
     return type(value) == "string" or check.is_finite(value) and value > 0
   end),
@@ -93,6 +88,7 @@ local OPTIONS = {
   exclude = constraints.intervals,
   scale_errors = check.boolean,
 }
+for name, kind in pairs(constraints.options) do OPTIONS[name] = kind end
 
 ---The points of a prediction. Cells that are the same in every fitted row need not be given.
 ---@param state firn.FitState

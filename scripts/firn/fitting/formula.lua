@@ -13,13 +13,6 @@ local LONGEST, DEEPEST = 10000, 40 -- characters and levels, within what Lua com
 local CHUNK_NAME = debug.getinfo(1, "S").source -- so that an error within is placed at the user's line
 local QUOTED = 40 -- characters shown on each side of a fault
 
----Lua's own round to integers, which wrap around and cannot be divided by 0.
----@param round fun(x: number): number
----@return fun(x: number): number
-local function as_float(round)
-  return function(x) return round(x) + 0.0 end
-end
-
 ---Each with the fewest and the most arguments that it takes.
 ---@type table<string, [function, integer, integer]>
 local FUNCTIONS = {
@@ -28,8 +21,10 @@ local FUNCTIONS = {
   asin = { math.asin, 1, 1 }, acos = { math.acos, 1, 1 }, atan = { math.atan, 1, 2 },
   deg = { math.deg, 1, 1 }, rad = { math.rad, 1, 1 }, fmod = { math.fmod, 2, 2 },
   min = { math.min, 1, 20 }, max = { math.max, 1, 20 },
-  floor = { as_float(math.floor), 1, 1 }, ceil = { as_float(math.ceil), 1, 1 },
-  modf = { as_float(math.modf), 1, 1 },
+  -- Lua's own round to integers, which wrap around and cannot be divided by 0.
+  floor = { function(x) return math.floor(x) + 0.0 end, 1, 1 },
+  ceil = { function(x) return math.ceil(x) + 0.0 end, 1, 1 },
+  modf = { function(x) return math.modf(x) + 0.0 end, 1, 1 },
   -- Only some builds of Lua 5.4 have these.
   log10 = { function(x) return math.log(x, 10) end, 1, 1 },
   pow = { function(x, y) return x ^ y end, 2, 2 },

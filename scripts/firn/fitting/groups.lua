@@ -134,13 +134,12 @@ local function summarise(fits)
   local states, names, columns, taken = states_of(fits, "table"), {}, {}, {}
   ---@param name string
   ---@param cell fun(state: firn.FitState): firn.Cell
-  ---@param whole? boolean
-  local function add(name, cell, whole)
+  local function add(name, cell)
     local cells = {}
     for i, state in ipairs(states) do cells[i] = cell(state) end
     while taken[name] do name = name .. "_fit" end -- a lattice's x, say, beside the groups' x
     names[#names + 1], taken[name] = name, true
-    columns[#names] = whole and column.integers(column.new(cells)) or column.new(cells)
+    columns[#names] = column.new(cells)
   end
   local first = states[1]
   for _, state in ipairs(states) do
@@ -154,9 +153,9 @@ local function summarise(fits)
     add(name .. "_err", function(state) return state.errors[position] end)
   end
   add("chi2", function(state) return state.solution.chi2 end)
-  add("dof", function(state) return state.solution.dof end, true)
-  add("points", function(state) return #state.set.T end, true)
-  add("converged", function(state) return state.solution.status == "converged" and 1 or 0 end, true)
+  add("dof", function(state) return state.solution.dof end)
+  add("points", function(state) return #state.set.T end)
+  add("converged", function(state) return state.solution.status == "converged" and 1 or 0 end)
   return tables.from_columns(names, columns, { model = first.model.name, version = core.version })
 end
 
@@ -164,9 +163,7 @@ local FITS = {
   __index = { table = core.entry(summarise) },
   __tostring = core.entry(function(fits)
     local reports = {}
-    for i, state in ipairs(states_of(fits, "tostring")) do
-      reports[i] = require "firn.fitting.report".text(state)
-    end
+    for i, state in ipairs(states_of(fits, "tostring")) do reports[i] = tostring(state.handle) end
     return table.concat(reports, "\n\n")
   end),
 }
