@@ -6,16 +6,16 @@ local options = {}
 local MOST_THREADS = 1024
 
 ---@class firn.Command
+---@field name string
 ---@field module string it returns a function of the command's words and summary, which gives the exit status
 ---@field summary string
 
-options.COMMAND_NAMES = { "fit", "run", "reproduce" }
-
----@type table<string, firn.Command>
-local COMMANDS = {
-  fit = { module = "firn.commands.fit.main", summary = "analyse a heat-capacity file, or fit a model to it" },
-  run = { module = "firn.commands.run", summary = "Run a recipe into a study's folder, or resume it there." },
-  reproduce = { module = "firn.commands.reproduce", summary = "Run a study's recipe again and compare the results." },
+---@type firn.Command[]
+options.COMMANDS = {
+  { name = "fit", module = "firn.commands.fit.main", summary = "analyse a heat-capacity file, or fit a model to it" },
+  { name = "run", module = "firn.commands.run", summary = "Run a recipe into a study's folder, or resume it there." },
+  { name = "reproduce", module = "firn.commands.reproduce",
+    summary = "Run a study's recipe again and compare the results." },
 }
 
 ---@class firn.Options
@@ -92,7 +92,9 @@ end
 ---@param words string[]
 ---@param parsed firn.Options
 local function read_command(words, parsed)
-  parsed.command = COMMANDS[words[parsed.script]]
+  for _, command in ipairs(options.COMMANDS) do
+    if words[parsed.script] == command.name then parsed.command = command end
+  end
   local at, literal = parsed.script + 1, false
   while parsed.command and words[at] do
     literal = literal or words[at] == "--"
@@ -151,7 +153,9 @@ At the prompt, firn.help() lists the library.
 ---@return string text that of `firn --help`
 function options.usage()
   local lines = {}
-  for i, name in ipairs(options.COMMAND_NAMES) do lines[i] = ("  %-14s %s"):format(name, COMMANDS[name].summary) end
+  for i, command in ipairs(options.COMMANDS) do
+    lines[i] = ("  %-14s %s"):format(command.name, command.summary)
+  end
   return USAGE:format(table.concat(lines, "\n"))
 end
 

@@ -105,7 +105,9 @@ local ACTIONS = {
 local function load_script(path)
   local script, problem = loadfile(path)
   if not script and path and not (path:find "[./]" or core.real_path(path)) then -- perhaps a mistyped command
-    local hint = require "firn.suggest"(path, options.COMMAND_NAMES)
+    local names = {}
+    for i, command in ipairs(options.COMMANDS) do names[i] = command.name end
+    local hint = require "firn.suggest"(path, names)
     problem = problem .. (hint:find "^did" and "; " .. hint or "")
   end
   if not script then error(problem, 0) end

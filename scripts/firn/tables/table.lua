@@ -261,13 +261,18 @@ end
 ---@return string?
 local function origin(meta)
   local parts = {}
-  for _, part in ipairs {
-    { "", meta.lattice }, { meta.dilution and "" or "method ", meta.dilution or meta.method },
-    { "", ACCURACY[meta.accuracy] }, { "per ", meta.per }, { "from ", meta.source }, { "C in ", meta.unit },
-    { "", meta.basis },
-  } do
-    if type(part[2]) == "string" then parts[#parts + 1] = part[1] .. part[2] end
+  ---@param format string
+  ---@param value any
+  local function add(format, value)
+    if type(value) == "string" then parts[#parts + 1] = format:format(value) end
   end
+  add("%s", meta.lattice)
+  add(meta.dilution and "%s" or "method %s", meta.dilution or meta.method)
+  add("%s", ACCURACY[meta.accuracy])
+  add("per %s", meta.per)
+  add("from %s", meta.source)
+  add("C in %s", meta.unit)
+  add("%s", meta.basis)
   return parts[1] and table.concat(parts, "; ")
 end
 

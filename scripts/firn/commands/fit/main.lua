@@ -191,6 +191,13 @@ local function new_parser()
   local parser = arguments.parser("fit", "Finds the transitions, the gaps and the background in each field or series "
     .. "of a heat-capacity file. Given --model, --start, --fixed, --bounds, --shared or --tie, it fits a model "
     .. "instead, weighted by the file's errors where it has them. An option marked * may be repeated.")
+  ---@param flag string
+  ---@param word string
+  ---@param description string
+  ---@return table
+  local function repeatable(flag, word, description)
+    return parser:option(flag, description .. " *"):argname(word):count "*"
+  end
   ---An option that gathers each NAME=VALUE in a table.
   ---@param flag string
   ---@param word string
@@ -211,11 +218,11 @@ local function new_parser()
   parser:argument("files", "A PPMS file, a workbook or a table of text. Of several, each is a series.")
     :argname "FILE":args "+"
   parser:group("The points",
-    parser:option("--range", "The temperatures to use, in K. *"):argname "LO:HI":count "*":convert(to_range),
-    parser:option("--exclude", "Temperatures to leave out. *"):argname "LO:HI":count "*"
+    repeatable("--range", "LO:HI", "The temperatures to use, in K."):convert(to_range),
+    repeatable("--exclude", "LO:HI", "Temperatures to leave out.")
       :convert(function(text) return to_range(text, true) end),
-    parser:option("--field", "Only the curves at this field. *"):argname "TESLA":count "*":convert(to_field),
-    parser:option("--only", "Only this series. *"):argname "SERIES":count "*",
+    repeatable("--field", "TESLA", "Only the curves at this field."):convert(to_field),
+    repeatable("--only", "SERIES", "Only this series."),
     parser:single("--background", "FILE", "A measured background to subtract."),
     parser:single("--scale", "FACTOR", "A factor on that background."):convert(to_value))
   parser:group("The fit",
@@ -225,15 +232,17 @@ local function new_parser()
     named("--fixed", "VALUE", "A value to hold.", to_value),
     named("--bounds", "LO:HI", "Where a parameter must lie.", to_range),
     named("--tie", "FORMULA", "A parameter that follows from others.", tostring),
-    parser:option("--shared", "Parameters common to all fields. *"):argname "NAME,...":count "*",
+    repeatable("--shared", "NAME,...", "Parameters common to all fields."),
     parser:flag("--positive", "Keep amplitudes from falling below 0."),
-    parser:single("--relative", "SHARE", "Add this share of C to the errors; auto weighs by C alone."):convert(to_share),
+    parser:single("--relative", "SHARE", "Add this share of C to the errors; auto weighs by C alone.")
+      :convert(to_share),
     parser:single("--loss", "LOSS", "squares, or huber against outliers."):choices { "squares", "huber" },
     parser:flag("--unweighted", "Ignore the file's errors."),
     parser:flag("--scale-errors", "Scale a weighted fit's errors by the reduced chi-squared."))
   parser:group("Output",
     parser:flag("--json", "Print the results as JSON."),
-    parser:single("--plot", "FILE", "Draw data, fit, components and residuals (.png, .svg or .pdf)."):convert(to_picture),
+    parser:single("--plot", "FILE", "Draw data, fit, components and residuals (.png, .svg or .pdf).")
+      :convert(to_picture),
     parser:single("--view", "AXES", "The plot's axes: " .. table.concat(VIEWS, ", ") .. "."):choices(VIEWS),
     parser:single("--entropy", "FILE", "Write C without its background, and its entropy, as a table."))
   parser:group("Per mole",
