@@ -1,6 +1,5 @@
 -- A fit's diagnostics: did it converge, what do the data leave open, and does the model describe them?
 local check = require "firn.check"
-local column = require "firn.tables.column"
 local core = require "firn.core"
 local counted = require "firn.counted"
 local curve = require "firn.fitting.curve"
@@ -171,12 +170,16 @@ end
 ---@param state firn.FitState
 ---@return string?
 local function mixed_curves(state)
+  local positions = state.set.positions
   if state.set.rows or not state.model.parts[1].term.units then return nil end
   for _, name in ipairs(CURVE_KEYS) do
     local cells = name ~= state.options.vs and name ~= state.options.y and state.data.by_name[name]
-    if cells and column.groups(cells, state.set.positions)[2] then
-      return ("the points differ in %s, which the model ignores; pick one curve with :where, or use "
-        .. "firn.fit_groups"):format(name)
+    for _, position in ipairs(cells and positions or {}) do
+      local cell, first = cells[position], cells[positions[1]]
+      if cell ~= first and (cell == cell or first == first) then
+        return ("the points differ in %s, which the model ignores; pick one curve with :where, or use "
+          .. "firn.fit_groups"):format(name)
+      end
     end
   end
 end
