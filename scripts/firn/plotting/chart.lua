@@ -1,5 +1,4 @@
 -- A panel of curves: its main frame, with the legend, the insets and the residuals.
-local Axis = require "firn.plotting.axis"
 local Script = require "firn.plotting.script"
 local colors = require "firn.plotting.colors"
 local errors = require "firn.errors"
@@ -7,10 +6,7 @@ local frames = require "firn.plotting.frame"
 local layers = require "firn.plotting.layers"
 local margins = require "firn.plotting.margins"
 local placement = require "firn.plotting.placement"
-local series = require "firn.plotting.series"
 local text = require "firn.plotting.text"
-
-local chart = {}
 
 local TYPE, INSET_TYPE = 10, 8 -- points
 local RESIDUALS_SHARE = 0.24
@@ -47,25 +43,43 @@ local function legend_size(entries, size)
   return width + (LEGEND_SAMPLE + 0.5) * size, (#entries * LEGEND_ROW + LEGEND_PADDING) * size
 end
 
+---Lays out a frame, and gives its lower part to the residuals.
 ---@param script firn.Script
 ---@param frame firn.Frame
 ---@param outer firn.Box
----@param size number
----@return firn.Margins
-local function lay_out(script, frame, outer, size)
-  local scale = size == TYPE and frame.scale
-  local bar = scale and Axis.new(scale.label, false, { scale.low, scale.high }):fix_range(0) or nil
-  return margins.layout(script, frame, outer, size, bar)
+local function lay_out(script, frame, outer)
+  margins.lay_out(script, frame, outer)
+  local box, below = frame.box, frame.below
+  if not below then return end
+  margins.lay_out(script, below, outer)
+  below.ticks = { x = frame.ticks.x, y = below.y:ticks(8, false, script.as_text) }
+  if not script.as_text then
+    frame.ticks.x = {}
+    for i, tick in ipairs(below.ticks.x) do frame.ticks.x[i] = { value = tick.value, label = tick.label and "" } end
+  end
+  local top = box.bottom + RESIDUALS_SHARE * (box.top - box.bottom)
+  box.left = math.max(box.left, below.box.left)
+  below.box = { left = box.left, right = box.right, bottom = box.bottom, top = top }
+  box.bottom = top + 0.6 * frame.size
 end
 
----Raises the top of the y axes, if a box has no clear place and that gives it one.
+---Raises the top of the y axes, if the first inset, or else the legend, has no clear place and that gives it one.
+---@param script firn.Script
+---@param panel table
 ---@param frame firn.Frame
----@param occupied firn.Occupancy
----@param width number as a share of the frame
----@param height number
----@param most number how many times taller the axes may get
+---@param outer firn.Box
 ---@return firn.Occupancy
-local function make_room(frame, occupied, width, height, most)
+local function make_room(script, panel, frame, outer)
+  local occupied, inset = placement.occupancy(frame), panel.inset and panel.inset[1]
+  local is_to_place = inset and not inset.at or not inset and frame.legend[1] and type(panel.legend) ~= "string"
+  if script.as_text or not is_to_place then return occupied end
+  local width, height, most = INSET_SIDES[3], INSET_SIDES[3], 2 -- the last: how many times taller the axes may get
+  if not inset then
+    margins.lay_out(script, frame, outer)
+    local box, wide, high = frame.box, legend_size(frame.legend, TYPE - 1)
+    local tall = (box.top - box.bottom) * (frame.below and 0.97 - RESIDUALS_SHARE or 1)
+    width, height, most = 1.05 * wide / (box.right - box.left), high / tall, 1.45
+  end
   local _, clear = placement.emptiest(occupied, width, height)
   local factor, axes = placement.headroom(occupied, width, height), { frame.y, frame.y2 }
   if clear or factor > most or not (frame.y:is_open() and axes[#axes]:is_open()) then return occupied end
@@ -73,84 +87,59 @@ local function make_room(frame, occupied, width, height, most)
   return placement.occupancy(frame)
 end
 
----Makes room for the first inset, or else for the legend, unless their positions are given.
----@param script firn.Script
----@param panel table
----@param frame firn.Frame
----@param outer firn.Box
----@return firn.Occupancy
-local function reserve_room(script, panel, frame, outer)
-  local occupied, inset = placement.occupancy(frame), panel.inset and panel.inset[1]
-  if script.as_text or inset and inset.at then return occupied end
-  if inset then return make_room(frame, occupied, INSET_SIDES[3], INSET_SIDES[3], 2) end
-  if not frame.legend[1] or panel.legend == false or type(panel.legend) == "string" then return occupied end
-  local box, width, height = lay_out(script, frame, outer, TYPE).box, legend_size(frame.legend, TYPE - 1)
-  local tall = (box.top - box.bottom) * (panel.residuals and 0.97 - RESIDUALS_SHARE or 1)
-  return make_room(frame, occupied, 1.05 * width / (box.right - box.left), height / tall, 1.45)
-end
-
----@param inset table its options
+---@param at? number[] the inset's option
 ---@param occupied firn.Occupancy
 ---@return firn.Box share of the main frame
-local function place_inset(inset, occupied)
-  local at, box, clear = inset.at, nil, false
-  if at then box = { left = at[1], bottom = at[2], right = at[1] + at[3], top = at[2] + at[4] } end
-  for _, side in ipairs(at and {} or INSET_SIDES) do
+local function place_inset(at, occupied)
+  local box, clear = at and { left = at[1], bottom = at[2], right = at[1] + at[3], top = at[2] + at[4] }, at
+  for _, side in ipairs(INSET_SIDES) do
     if not clear then box, clear = placement.emptiest(occupied, side, side) end
   end
   placement.take(occupied, box)
   return box
 end
 
----@class firn.Legend
----@field entries firn.Series[]
----@field size number of its type
----@field left number
----@field top number
-
----Moves the frame aside for a legend, whose type shrinks until it fits.
+---Moves the frame aside for its legend, whose type shrinks until it fits.
 ---@param script firn.Script
----@param layout firn.Margins
----@param legend firn.Legend
----@return firn.Margins
-local function place_outside(script, layout, legend)
-  local outer, box = layout.outer, layout.box
-  local width, height = legend_size(legend.entries, 1)
+---@param frame firn.Frame
+---@return { left: number, top: number } corner
+---@return number size of the type
+local function place_outside(script, frame)
+  local outer, box, width, height = frame.outer, frame.box, legend_size(frame.legend, 1)
   local tall = box.top - box.bottom -- gnuplot breaks a longer legend into columns, which would leave the picture
   local room = math.min(0.4 * (outer.right - outer.left) / width, tall / height)
-  legend.size = math.max(5, math.min(legend.size, math.floor(room)))
-  local row_size = math.max(legend.size, script.terminal.smallest)
-  local most = math.max(1, math.floor((tall / row_size - LEGEND_PADDING) / LEGEND_ROW))
-  if #legend.entries > most then
+  local size = math.max(5, math.min(frame.size - 1, math.floor(room)))
+  local most = math.max(1, math.floor((tall / math.max(size, script.terminal.smallest) - LEGEND_PADDING) / LEGEND_ROW))
+  if #frame.legend > most then
     errors.warn("the legend has room for %d of its %d entries; option 'size' makes a larger picture", most,
-      #legend.entries)
-    legend.entries = { table.unpack(legend.entries, 1, most) }
+      #frame.legend)
+    frame.legend = { table.unpack(frame.legend, 1, most) }
   end
-  legend.left = outer.right - math.min(width * legend.size, (outer.right - outer.left) / 2)
-  legend.top = box.top
-  local narrower = { left = outer.left, right = legend.left + 2, bottom = outer.bottom, top = outer.top }
-  return lay_out(script, layout.axes, narrower, layout.size)
+  local left = outer.right - math.min(width * size, (outer.right - outer.left) / 2)
+  lay_out(script, frame, { left = outer.left, right = left + 2, bottom = outer.bottom, top = outer.top })
+  return { left = left, top = box.top }, size
 end
 
 ---Puts the legend where it is asked for, or where it hides nothing, or else beside the frame.
 ---@param script firn.Script
----@param layout firn.Margins
+---@param frame firn.Frame
 ---@param wanted string|boolean|nil the option
 ---@param occupied firn.Occupancy
----@return firn.Margins
----@return firn.Legend
-local function place_legend(script, layout, wanted, occupied)
-  local legend = { entries = wanted ~= false and layout.axes.legend or {}, size = layout.size - 1 }
-  if #legend.entries == 0 or script.as_text then return layout, legend end
-  local box, width, height = layout.box, legend_size(legend.entries, legend.size)
+---@return string command
+local function place_legend(script, frame, wanted, occupied)
+  if script.as_text then return "set key below horizontal Left reverse samplen 2" end
+  local box, size = frame.box, frame.size - 1
+  local width, height = legend_size(frame.legend, size)
   width, height = width / (box.right - box.left), height / (box.top - box.bottom)
+  local corner
   local share, clear = placement.emptiest(occupied, width, height)
   if wanted == "outside" or type(wanted) ~= "string" and not clear then
-    return place_outside(script, layout, legend), legend
+    corner, size = place_outside(script, frame)
+  else
+    corner = part_of(box, type(wanted) == "string" and placement.box(wanted, width, height) or share)
   end
-  local place = part_of(box, type(wanted) == "string" and placement.box(wanted, width, height) or share)
-  legend.left, legend.top = place.left, place.top
-  return layout, legend
+  return Script.format('set key at %s left top vertical maxcols 1 Left reverse samplen 2 spacing %s font ",%s"',
+    script:at(corner.left, corner.top), LEGEND_ROW / script.terminal.leading, size)
 end
 
 ---@param script firn.Script
@@ -199,130 +188,90 @@ local function data_of(script, one, axis)
   end) or nil
 end
 
----Bars under points, a band under a line.
----@param script firn.Script
----@param one firn.Series
----@param scale number
----@return string? columns
----@return string? clause
-local function error_clause(script, one, scale)
-  if one.style:find "points" then
-    return "1:2:3:4", script.as_text and "with yerrorbars linetype 0 pointtype 0"
-      or Script.format("with yerrorbars linecolor %s linewidth %s pointtype -1", one.color, 0.7 * scale)
-  elseif not script.as_text then
-    return "1:3:4", ("with filledcurves fillcolor %s fillstyle transparent solid 0.25 noborder")
-      :format(one.color)
-  end
-end
-
----Adds the command that draws a frame's series and its legend.
+---Adds the command that draws a frame's series and its legend. Errors go first: bars under points, a band under a line.
 ---@param script firn.Script
 ---@param frame firn.Frame
----@param legend firn.Series[]
----@param scale number of lines and markers
----@param bar boolean whether to show the colour bar
-local function emit_plot(script, frame, legend, scale, bar)
-  local under, over = {}, {}
+local function emit_plot(script, frame)
+  local scale, sources = frame.size / TYPE, {}
+  script:add("set errorbars %s\nset pointintervalbox 0", script.as_text and 0 or 0.5)
   for _, one in ipairs(frame.series) do
-    local data = data_of(script, one, one.second and frame.y2 or frame.y)
-    local axes = one.second and "x1y2" or "x1y1"
-    if data then
-      local columns, words = nil, nil
-      if one.error then columns, words = error_clause(script, one, scale) end
-      if columns then
-        under[#under + 1] = ("%s using %s axes %s %s notitle"):format(data, columns, axes, words)
-      end
-      over[#over + 1] = ("%s using 1:2 axes %s %s notitle"):format(data, axes, style_clause(script, one, scale))
+    local data, axes = data_of(script, one, one.second and frame.y2 or frame.y), one.second and "x1y2" or "x1y1"
+    sources[one] = data and ("%s using 1:2 axes %s"):format(data, axes)
+    if data and one.error and one.style:find "points" then
+      script:plot("%s using 1:2:3:4 axes %s with yerrorbars %s notitle", data, axes, script.as_text
+        and "linetype 0 pointtype 0" or Script.format("linecolor %s linewidth %s pointtype -1", one.color, 0.7 * scale))
+    elseif data and one.error and not script.as_text then
+      script:plot("%s using 1:3:4 axes %s with filledcurves fillcolor %s fillstyle transparent solid 0.25 noborder "
+        .. "notitle", data, axes, one.color)
     end
   end
-  for _, entry in ipairs(legend) do
-    over[#over + 1] = ("keyentry %s title %s"):format(style_clause(script, entry, scale),
+  for _, one in ipairs(frame.series) do
+    if sources[one] then script:plot("%s %s notitle", sources[one], style_clause(script, one, scale)) end
+  end
+  for _, entry in ipairs(frame.legend) do
+    script:plot("keyentry %s title %s", style_clause(script, entry, scale),
       script:label((script.as_text and " " or "") .. entry.title:gsub("[\r\n]+", " ")))
   end
-  if bar and not script.as_text then -- gnuplot shows the bar only if something uses the palette
-    over[#over + 1] = "keyentry with lines linecolor palette fraction 0 notitle"
+  if frame.cb and not script.as_text then -- gnuplot shows the bar only if something uses the palette
+    script:plot "keyentry with lines linecolor palette fraction 0 notitle"
   end
-  table.move(over, 1, #over, #under + 1, under)
-  script:add("set errorbars %s\nset pointintervalbox 0", script.as_text and 0 or 0.5)
-  script:add("plot %s", table.concat(under, ", \\\n  "))
 end
 
+---Draws a frame in a box, with its legend and its residuals.
 ---@param script firn.Script
----@param layout firn.Margins
----@param legend? firn.Legend
-local function emit(script, layout, legend)
-  local entries = legend and legend.entries or {}
-  margins.emit(script, layout)
-  script:add(colors.CURVE_PALETTE)
-  if entries[1] and script.as_text then
-    script:add "set key below horizontal Left reverse samplen 2"
-  elseif entries[1] then
-    script:add('set key at %s left top vertical maxcols 1 Left reverse samplen 2 spacing %s font ",%s"',
-      script:at(legend.left, legend.top), LEGEND_ROW / script.terminal.leading, legend.size)
+---@param frame firn.Frame
+---@param outer firn.Box
+---@param legend string|boolean|nil the option
+---@param occupied firn.Occupancy
+local function draw_frame(script, frame, outer, legend, occupied)
+  lay_out(script, frame, outer)
+  local key = frame.legend[1] and place_legend(script, frame, legend, occupied)
+  for _, part in ipairs { frame, frame.below } do
+    margins.emit(script, part)
+    script:add(colors.CURVE_PALETTE)
+    if part.legend[1] then script:add(key) end
+    if part.size == INSET_TYPE and not script.as_text then
+      script:add("set object rectangle from graph 0,0 to graph 1,1 behind fillcolor rgb 'white' "
+        .. "fillstyle solid noborder")
+    end
+    emit_plot(script, part)
   end
-  if layout.size == INSET_TYPE and not script.as_text then
-    script:add("set object rectangle from graph 0,0 to graph 1,1 behind "
-      .. "fillcolor rgb 'white' fillstyle solid noborder")
-  end
-  emit_plot(script, layout.axes, entries, layout.size / TYPE, layout.bar ~= nil)
-end
-
----Gives the lower part of a layout to its residuals.
----@param script firn.Script
----@param main firn.Margins
----@return firn.Margins
-local function split_for_residuals(script, main)
-  local box, frame = main.box, frames.of_residuals(main.axes)
-  local below = margins.layout(script, frame, main.outer, main.size)
-  local top = box.bottom + RESIDUALS_SHARE * (box.top - box.bottom)
-  below.ticks.y = frame.y:ticks(8, false, script.as_text)
-  below.ticks.x = {}
-  for i, tick in ipairs(main.ticks.x) do below.ticks.x[i] = { value = tick.value, label = tick.label } end
-  box.left = math.max(box.left, below.box.left)
-  below.box = { left = box.left, right = box.right, bottom = box.bottom, top = top }
-  box.bottom, main.shares_x = top + 0.6 * main.size, true
-  return below
 end
 
 ---@param script firn.Script
 ---@param inset table its options
 ---@param panel table
 ---@param box firn.Box
----@param pen_for fun(owner: any, name: string): integer
-local function draw_inset(script, inset, panel, box, pen_for)
+---@param pens firn.Pens the panel's
+local function draw_inset(script, inset, panel, box, pens)
   if not (inset.data or inset.fit or inset.y or inset.y2 or inset.layers) then
-    inset.fit, inset.layers, inset.style = panel.fit, panel.layers, inset.style or panel.style
-    inset.data, inset.y, inset.vs = panel.data, panel.y, inset.vs or panel.vs
-    inset.by, inset.color = inset.by or panel.by, inset.color or panel.color
+    for _, name in ipairs { "data", "fit", "y", "layers", "vs", "by", "style", "color" } do
+      inset[name] = inset[name] or panel[name]
+    end
   elseif not inset.layers then
     layers.inherit(inset, panel)
   end
-  if inset.color then pen_for = series.pens() end -- with no colour to match, the markers start again
-  local frame = frames.new(inset, pen_for, script.as_text)
+  inset.legend = inset.legend or false
+  -- With no colour to match, the markers start again.
+  local frame = frames.new(inset, INSET_TYPE, script.as_text, not inset.color and pens or nil)
   local is_long = text.width(frame.y.label or "", INSET_TYPE) > INSET_LABEL * (box.top - box.bottom)
   if is_long and not inset.ylabel then frame.y.label = frame.y_columns end
-  emit(script, place_legend(script, lay_out(script, frame, box, INSET_TYPE), inset.legend or false,
-    placement.occupancy(frame)))
+  frame.cb = nil
+  draw_frame(script, frame, box, inset.legend, placement.occupancy(frame))
 end
 
 ---Draws a panel of curves.
 ---@param script firn.Script
 ---@param panel table its options
 ---@param outer firn.Box
-function chart.draw(script, panel, outer)
-  local pen_for, shares = series.pens(), {}
-  local frame = frames.new(panel, pen_for, script.as_text)
-  local occupied = reserve_room(script, panel, frame, outer)
-  for i, inset in ipairs(panel.inset or {}) do shares[i] = place_inset(inset, occupied) end
-  local layout = lay_out(script, frame, outer, TYPE)
-  local below = panel.residuals and split_for_residuals(script, layout)
-  local final, legend = place_legend(script, layout, panel.legend, occupied)
-  if below and final ~= layout then below = split_for_residuals(script, final) end
-  emit(script, final, legend)
-  if below then emit(script, below) end
+local function draw(script, panel, outer)
+  local frame, shares = frames.new(panel, TYPE, script.as_text), {}
+  local occupied = make_room(script, panel, frame, outer)
+  for i, inset in ipairs(panel.inset or {}) do shares[i] = place_inset(inset.at, occupied) end
+  draw_frame(script, frame, outer, panel.legend, occupied)
   for i, inset in ipairs(panel.inset or {}) do
-    draw_inset(script, inset, panel, part_of(final.box, shares[i]), pen_for)
+    draw_inset(script, inset, panel, part_of(frame.box, shares[i]), frame.pens)
   end
 end
 
-return chart
+return draw

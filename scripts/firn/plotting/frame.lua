@@ -8,20 +8,13 @@ local layers = require "firn.plotting.layers"
 local series = require "firn.plotting.series"
 local text = require "firn.plotting.text"
 
-local frame = {}
-
 local NEAR_ZERO = 0.06 -- curves that start within this share of the x axis from 0 get an axis from 0
 
----@class firn.Frame
+---@class firn.Frame: firn.Axes
 ---@field series firn.Series[]
 ---@field legend firn.Series[] those to name, or black samples of them
----@field residuals firn.Series[]
----@field residual_label? string
----@field x firn.Axis
----@field y firn.Axis
----@field y2? firn.Axis
----@field scale? firn.Scale
----@field title? string
+---@field below? firn.Frame with the residuals
+---@field pens firn.Pens
 ---@field y_columns? string a short form of the label of y
 
 ---@param list firn.Layer[]
@@ -89,6 +82,7 @@ local function fix_ranges(self, first)
   self.x:fix_range(marked and 0.03 or 0)
   self.y:fix_range(0.05)
   if self.y2 then self.y2:fix_range(0.05) end
+  if self.cb then self.cb:fix_range(0) end
 end
 
 ---@param one firn.Series
@@ -110,116 +104,91 @@ local function enter(self, entry)
   if entry.title and entry.title ~= "" then self.legend[#self.legend + 1] = entry end
 end
 
----Adds a layer's data. Grouped layers share their groups' colours and differ in dashes and markers, and the
----legend explains each of the two once.
----@param self firn.Frame
----@param layer firn.Layer
----@param list firn.Series[]
----@param rank? integer among the grouped layers, if there are several
----@param keys firn.Series[] gets the legend's entry for a grouped layer
-local function add_data(self, layer, list, rank, keys)
-  for _, one in ipairs(list) do
-    if #layer.by == 0 then
-      one.title = layer.label or layer.label == nil and layer.fits[1] and "data" or nil
-    elseif rank then
-      one.dash, one.marker = rank, rank
-    end
-    self.series[#self.series + 1] = one
-    enter(self, one)
-  end
-  if #layer.by > 0 and layer.label and list[1] then keys[#keys + 1] = black_sample(list[1], layer.label) end
-end
-
----Adds a grouped layer where there is no colour to share: each curve gets its own character and entry.
----@param self firn.Frame
----@param layer firn.Layer
----@param list firn.Series[]
-local function add_text_data(self, layer, list)
-  for _, one in ipairs(list) do
-    self.series[#self.series + 1] = one
-    one.pen = #self.series
-    if one.title and layer.label then one.title = layer.label .. ", " .. one.title end
-    enter(self, one)
-  end
-end
-
+---Adds the layers' data and fits. Grouped layers share their groups' colours and differ in dashes and markers, and the
+---legend explains each of the two once. Where there is no colour to share, each curve gets its own character and entry.
 ---@param self firn.Frame
 ---@param list firn.Layer[]
----@param panel table
----@param pen_for fun(owner: any, name: string): integer
 ---@param plain boolean
-local function add_layers(self, list, panel, pen_for, plain)
-  local fit_count, grouped, ranks, keys = 0, 0, {}, {}
+---@return firn.Series[] residuals
+local function add_layers(self, list, plain)
+  local fit_count, grouped, ranks, keys, residuals = 0, 0, {}, {}, {}
   for _, layer in ipairs(list) do
     fit_count = fit_count + #layer.fits
     if #layer.by > 0 then grouped, ranks[layer] = grouped + 1, grouped + 1 end
   end
   for _, layer in ipairs(list) do
-    local measured
-    measured, self.scale = series.of_data(layer, pen_for, self.scale)
-    local rank = grouped > 1 and ranks[layer] or nil
-    if rank and plain then
-      add_text_data(self, layer, measured)
-    else
-      add_data(self, layer, measured, rank, keys)
+    local measured, rank = series.of_data(layer, self), grouped > 1 and ranks[layer] or nil
+    for _, one in ipairs(measured) do
+      self.series[#self.series + 1] = one
+      if rank and plain then
+        one.pen = #self.series
+        if one.title and layer.label then one.title = layer.label .. ", " .. one.title end
+      else
+        one.dash, one.marker = rank, rank
+      end
+      enter(self, one)
     end
-    local view = { xlog = panel.xlog, ylog = panel.ylog, alone = fit_count == 1 and #measured == 1 }
+    if ranks[layer] and layer.label and measured[1] and not (rank and plain) then
+      keys[#keys + 1] = black_sample(measured[1], layer.label)
+    end
     for _, fit in ipairs(measured[1] and layer.fits or {}) do
-      local lines, residuals = series.of_fit(fit, layer, measured, view)
+      local lines, misses = series.of_fit(fit, layer, measured, self, fit_count == 1 and #measured == 1)
       for _, line in ipairs(lines) do
         self.series[#self.series + 1] = line
         keys[#keys + 1] = line.common and black_sample(line, line.title) or line
       end
-      self.residuals[#self.residuals + 1] = residuals
+      residuals[#residuals + 1] = misses
     end
   end
   for _, key in ipairs(keys) do enter(self, key) end
+  return residuals
+end
+
+---The frame that goes under a fit's, with its residuals about a line at 0.
+---@param main firn.Frame
+---@param residuals firn.Series[]
+---@param label string
+---@return firn.Frame
+local function frame_below(main, residuals, label)
+  local ends = { main.x.low, main.x.high }
+  local x, y = Axis.new(main.x.label, main.x.log, ends), Axis.new(label)
+  local zero = { x = ends, y = { 0, 0 }, style = "lines", color = colors.GREY, pen = 2, width = 0.6 }
+  local list = { zero, table.unpack(residuals) }
+  for _, one in ipairs(list) do include(one, x, y) end
+  y:include(-y.low)
+  y:include(-y.high)
+  return { series = list, legend = {}, size = main.size, x = x:fix_range(0), y = y:fix_range(0.15) }
 end
 
 ---The frame for a panel or an inset.
 ---@param panel table its options
----@param pen_for fun(owner: any, name: string): integer
+---@param size number of the type
 ---@param plain boolean for a terminal, which has no colours
+---@param pens? firn.Pens those of the panel around an inset
 ---@return firn.Frame
-function frame.new(panel, pen_for, plain)
+local function new(panel, size, plain, pens)
   local list = layers.of(panel)
   local first, second_label = list[1], y_label(list, true)
   for _, layer in ipairs(list) do curves.numbers(layer.data, layer.vs) end
   local xrange = panel.xrange or series.fit_range(list, panel.xlog)
   local self = {
-    series = {}, legend = {}, residuals = {}, title = panel.title, y_columns = y_label(list, false, true),
+    series = {}, legend = {}, pens = pens or { count = 0 }, size = size, title = panel.title,
+    y_columns = y_label(list, false, true),
     x = Axis.new(panel.xlabel or text.column_label(first.data, first.vs), panel.xlog, xrange),
     y = Axis.new(panel.ylabel or y_label(list, false), panel.ylog, panel.yrange),
     y2 = second_label and Axis.new(panel.y2label or second_label, panel.y2log, panel.y2range),
   }
-  add_layers(self, list, panel, pen_for, plain)
-  if panel.residuals and panel.residuals ~= true then
-    local given = panel.residuals
-    self.residuals = { { x = curves.numbers(given, first.vs), y = curves.numbers(given, "residual"), style = "points",
+  local residuals, label, given = add_layers(self, list, plain), "residual", panel.residuals
+  if given and given ~= true then
+    residuals = { { x = curves.numbers(given, first.vs), y = curves.numbers(given, "residual"), style = "points",
       pen = 1, color = first.color or colors.distinct(1) } }
-    self.residual_label = text.column_label(given, "residual")
+    label = text.column_label(given, "residual")
   end
-  if panel.residuals and #self.residuals == 0 then errors.raise "option 'residuals' needs option 'fit'" end
+  if given and #residuals == 0 then errors.raise "option 'residuals' needs option 'fit'" end
   fix_ranges(self, first)
+  if given then self.below = frame_below(self, residuals, label) end
+  if panel.legend == false then self.legend = {} end
   return self
 end
 
----The frame that goes under a fit's, with its residuals about a line at 0.
----@param main firn.Frame
----@return firn.Frame
-function frame.of_residuals(main)
-  local x, y = Axis.new(main.x.label, main.x.log, { main.x.low, main.x.high }),
-    Axis.new(main.residual_label or "residual")
-  local zero = {
-    x = { main.x.low, main.x.high }, y = { 0, 0 }, style = "lines", color = colors.GREY, pen = 2, width = 0.6,
-  }
-  local self = { series = { zero, table.unpack(main.residuals) }, legend = {}, x = x, y = y }
-  for _, one in ipairs(self.series) do include(one, x, y) end
-  y:include(-y.low)
-  y:include(-y.high)
-  x:fix_range(0)
-  y:fix_range(0.15)
-  return self
-end
-
-return frame
+return { new = new }

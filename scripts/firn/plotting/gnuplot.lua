@@ -59,13 +59,6 @@ local function scratch_file()
   return file or errors.raise("cannot make a temporary file for gnuplot: %s", problem)
 end
 
----@param file file*
----@return string
-local function contents(file)
-  file:seek "set"
-  return file:read "a"
-end
-
 ---Draws a picture.
 ---@param script string
 ---@param terminal firn.Terminal
@@ -86,9 +79,11 @@ function gnuplot.draw(script, terminal)
   end
   if status == false then return nil end
   if not status then errors.raise("cannot run gnuplot: %s", problem) end
-  local picture = contents(output)
+  output:seek "set"
+  local picture = output:read "a"
   if status ~= 0 or not picture:sub(-32):find(terminal.ending) then
-    local said = contents(messages):sub(-400):match "([^\n]*%S)%s*$"
+    messages:seek "set"
+    local said = messages:read "a":sub(-400):match "([^\n]*%S)%s*$"
     errors.raise("gnuplot failed (exit status %d): %s", status,
       said and said:match "%S.*" or "it left the picture unfinished")
   end

@@ -2,20 +2,18 @@
 -- The cube is in orthographic projection, which `project` repeats as gnuplot does it: gnuplot's own labels
 -- would cross the axes at a low elevation, so they are placed from here.
 local Axis = require "firn.plotting.axis"
+local check = require "firn.check"
 local colors = require "firn.plotting.colors"
 local curves = require "firn.tables.curves"
 local errors = require "firn.errors"
 local margins = require "firn.plotting.margins"
 local text = require "firn.plotting.text"
 
----@class firn.Grid
----@field x firn.Axis
----@field y firn.Axis
+---@class firn.Grid: firn.Axes
 ---@field z firn.Axis
 ---@field xs number[] rising
 ---@field ys number[]
 ---@field heights table<number, table<number, number>> by y, then x; nil where there is no row
----@field title? string
 
 local SPARSEST = 8 -- cells of the grid for each row
 local SHADES = { ".", ":", "-", "=", "+", "*", "#", "%" }
@@ -29,20 +27,15 @@ local MESH = "set pm3d border linecolor rgb '#202030' linewidth 0.12"
 local SEAMLESS =
   "if (GPVAL_VERSION > 5.4 || int(GPVAL_PATCHLEVEL) >= 3) { set pm3d border retrace linewidth 0.3 }"
 
----@param set table<number, any>
----@return number[]
-local function sorted(set)
-  local list = {}
-  for value in pairs(set) do list[#list + 1] = value + 0.0 end
-  table.sort(list)
-  return list
-end
-
----@param grid firn.Grid
----@param panel table
----@return integer rows that lie in the ranges
-local function fill(grid, panel)
+---@param panel table the options of a map or a surface
+---@return firn.Grid
+local function read_grid(panel)
   local data, across, count = panel.data, {}, 0
+  local grid = { heights = {}, title = panel.title, size = TYPE }
+  for name, column in pairs { x = panel.vs, y = panel.y, z = panel.z } do
+    local label = panel[name .. "label"] or text.column_label(data, column)
+    grid[name] = Axis.new(label, panel[name .. "log"], panel[name .. "range"])
+  end
   local xs, ys = curves.numbers(data, panel.vs), curves.numbers(data, panel.y)
   local zs = curves.numbers(data, panel.z)
   for row = 1, #data do
@@ -59,21 +52,7 @@ local function fill(grid, panel)
       grid.z:include(z)
     end
   end
-  grid.xs, grid.ys = sorted(across), sorted(grid.heights)
-  return count
-end
-
----@param panel table the options of a map or a surface
----@return firn.Grid
-local function read_grid(panel)
-  local data = panel.data
-  local grid = {
-    x = Axis.new(panel.xlabel or text.column_label(data, panel.vs), panel.xlog, panel.xrange),
-    y = Axis.new(panel.ylabel or text.column_label(data, panel.y), panel.ylog, panel.yrange),
-    z = Axis.new(panel.zlabel or text.column_label(data, panel.z), panel.zlog, panel.zrange),
-    heights = {}, title = panel.title,
-  }
-  local count = fill(grid, panel)
+  grid.xs, grid.ys = check.sorted_keys(across), check.sorted_keys(grid.heights)
   if #grid.xs < 2 or #grid.ys < 2 or #grid.xs * #grid.ys > SPARSEST * count then
     errors.raise("option 'z' needs a grid of 2 by 2 or more, but %d rows have %d values of %s and %d of %s",
       count, #grid.xs, errors.describe(panel.vs), #grid.ys, errors.describe(panel.y))
@@ -103,7 +82,7 @@ end
 local function borders(values, log)
   local list = { values[1] }
   for i = 2, #values do
-    list[i] = log and math.sqrt(values[i - 1]) * math.sqrt(values[i]) or (values[i - 1] + values[i]) / 2
+    list[i] = log and math.sqrt(values[i - 1]) * math.sqrt(values[i]) or values[i - 1] / 2 + values[i] / 2
   end
   list[#values + 1] = values[#values]
   return list
@@ -122,13 +101,14 @@ local function draw_map(script, grid, outer)
       end
     end
   end)
-  margins.emit(script, margins.layout(script, grid, outer, TYPE, grid.z))
+  grid.cb = grid.z
+  margins.lay_out(script, grid, outer)
+  margins.emit(script, grid)
   script:add(colors.GRID_PALETTE)
   script:add "set xtics out nomirror scale 0.4,0.2 offset 0,0.3"
   script:add "set ytics out nomirror scale 0.4,0.2 offset 0.5,0"
   -- Each cell has a thin border of its own colour, or viewers would show seams between them.
-  script:add("plot %s using 1:2:3:4:5:6:7 with boxxyerror fillstyle solid linecolor palette linewidth 0.5",
-    data)
+  script:plot("%s using 1:2:3:4:5:6:7 with boxxyerror fillstyle solid linecolor palette linewidth 0.5", data)
 end
 
 ---The values nearest to evenly spaced points on an axis.
@@ -152,7 +132,8 @@ end
 local function draw_text_map(script, grid, outer)
   grid.title = ("%s%s: %s from %s to %s"):format(grid.title and grid.title .. "\n" or "", grid.z.label,
     table.concat(SHADES), text.number(grid.z.low, "%.3g"), text.number(grid.z.high, "%.3g"))
-  margins.emit(script, margins.layout(script, grid, outer, TYPE))
+  margins.lay_out(script, grid, outer)
+  margins.emit(script, grid)
   local xs = resample(grid.x, grid.xs, TEXT_COLUMNS)
   local data = script:data(function(row)
     for j, y in ipairs(resample(grid.y, grid.ys, TEXT_ROWS)) do
@@ -278,4 +259,4 @@ local function draw(script, panel, outer)
   draw_grid(script, read_grid(panel), outer, panel.view or { 30, 35 })
 end
 
-return { draw = draw }
+return draw

@@ -84,16 +84,7 @@ local function embed(lattice)
   local cell = lattice.cell
   local along, aside = cell_shape(cell)
   local x, y, depth, bonds = { 0, 0 }, { 1, 0 }, { 0, 0 }, {}
-  local taken = {}
-
-  ---@param site integer
-  ---@return boolean is_free
-  local function claim_position(site)
-    local key = ("%d %d"):format(math.floor(x[site] * 1e9 + 0.5), math.floor(y[site] * 1e9 + 0.5))
-    local is_free = not taken[key]
-    taken[key] = true
-    return is_free
-  end
+  local site_at = {}
 
   ---@param a integer
   ---@param b integer
@@ -107,7 +98,9 @@ local function embed(lattice)
       for steps = 0, MOST_SIDESTEPS do
         local offset = (aside[inner] + steps * SIDESTEP) * width
         x[site], y[site] = x[a] + along[inner] * dx - offset * dy, y[a] + along[inner] * dy + offset * dx
-        if claim_position(site) then break end
+        local position = ("%d %d"):format(math.floor(x[site] * 1e9 + 0.5), math.floor(y[site] * 1e9 + 0.5))
+        site_at[position] = site_at[position] or site
+        if site_at[position] == site then break end
       end
       depth[site], sites[inner] = lattice.level - level + 1, site
     end
@@ -133,20 +126,18 @@ local function vacancies(panel)
   return vacant
 end
 
----The parts of the `plot` command for the bonds. Those that a vacancy cuts are faint.
+---Draws the bonds. Those that a vacancy cuts are faint.
 ---@param script firn.Script
 ---@param shape firn.Embedding
 ---@param vacant table<integer, boolean>
 ---@param width number of the lines
----@return string[]
-local function bond_parts(script, shape, vacant, width)
-  local CUT, kinds, parts = "", {}, {}
+local function plot_bonds(script, shape, vacant, width)
+  local CUT, kinds, pen = "", {}, 0
   for _, bond in ipairs(shape.bonds) do
     local kind = (vacant[bond[1]] or vacant[bond[2]]) and CUT or bond[3]
     kinds[kind] = kinds[kind] or {}
     table.insert(kinds[kind], bond)
   end
-  local pen = 0
   for _, kind in ipairs(check.sorted_keys(kinds)) do
     local data = script:data(function(row)
       for _, bond in ipairs(kinds[kind]) do
@@ -159,72 +150,28 @@ local function bond_parts(script, shape, vacant, width)
       pen = pen + 1
       color, title = colors.distinct(pen), "title " .. script:label(kind)
     end
-    parts[#parts + 1] = script.format("%s with vectors nohead linecolor %s linewidth %s %s",
-      data, color, width, title)
+    script:plot("%s with vectors nohead linecolor %s linewidth %s %s", data, color, width, title)
   end
-  return parts
 end
 
 ---@param script firn.Script
 ---@param shape firn.Embedding
----@param chosen fun(site: integer): boolean
+---@param only? table<integer, boolean> all sites by default
+---@param character string the marker in a terminal
+---@param markers { [1]: integer, [2]: string }[] gnuplot's markers with their colours, drawn one over the other
 ---@return string name of the data: x, y, the marker's size and the site's number
-local function site_data(script, shape, chosen)
-  return script:data(function(row)
+local function plot_sites(script, shape, only, character, markers)
+  local data = script:data(function(row)
     for site, depth in ipairs(shape.depth) do
       local size = LARGEST_SITE * 0.65 ^ math.max(0, depth - 1)
-      if chosen(site) then row(shape.x[site], shape.y[site], size, site) end
+      if not only or only[site] then row(shape.x[site], shape.y[site], size, site) end
     end
   end)
-end
-
----@param script firn.Script
----@param data string
----@param marker integer
----@param character string the marker in a terminal
----@param color string
----@return string part of the `plot` command
-local function sites(script, data, marker, character, color)
-  if script.as_text then
-    return ("%s using 1:2 with points pointtype '%s' notitle"):format(data, character)
+  for _, marker in ipairs(markers) do
+    script:plot("%s using %s notitle", data, script.as_text and ("1:2 with points pointtype '%s'"):format(character)
+      or ("1:2:3 with points pointtype %d pointsize variable linecolor rgb '%s'"):format(table.unpack(marker)))
   end
-  return ("%s using 1:2:3 with points pointtype %d pointsize variable linecolor rgb '%s' notitle")
-    :format(data, marker, color)
-end
-
----@param script firn.Script
----@param shape firn.Embedding
----@param vacant table<integer, boolean>
----@param numbers? boolean
----@param parts string[] gets the parts of the `plot` command for the sites
-local function add_sites(script, shape, vacant, numbers, parts)
-  local all = site_data(script, shape, function() return true end)
-  parts[#parts + 1] = sites(script, all, FILLED, "O", "black")
-  if next(vacant) then
-    local open = site_data(script, shape, function(site) return vacant[site] end)
-    parts[#parts + 1] = sites(script, open, FILLED, "x", "white")
-    parts[#parts + 1] = sites(script, open, OPEN, "x", "black")
-    parts[#parts + 1] = ("keyentry with points pointtype %s linecolor rgb 'black' title 'vacant'")
-      :format(script.as_text and "'x'" or OPEN)
-  end
-  if numbers then
-    script:add "set style textbox opaque noborder margins 0.1,0.1"
-    parts[#parts + 1] = all
-      .. ' using 1:2:4 with labels left offset 0.8,0.3 boxed font ",7" noenhanced notitle'
-  end
-end
-
----Sets equal scales on both axes, and hides them.
----@param script firn.Script
----@param shape firn.Embedding
----@param box firn.Box
-local function set_ranges(script, shape, box)
-  local reach = 0.5
-  for site, x in ipairs(shape.x) do reach = math.max(reach, math.abs(x), math.abs(shape.y[site] - 0.5)) end
-  local width, height = box.right - box.left, box.top - box.bottom
-  local scale = 1.08 * reach / math.min(width, height)
-  script:add("unset border\nunset tics\nset xrange [%s:%s]\nset yrange [%s:%s]",
-    -scale * width, scale * width, 0.5 - scale * height, 0.5 + scale * height)
+  return data
 end
 
 ---Draws a lattice.
@@ -244,15 +191,27 @@ local function draw(script, panel, outer)
     left = 2, right = 2, top = margins.title_room(panel.title, TYPE), bottom = 2 * TYPE,
   })
   script:frame(box)
-  set_ranges(script, shape, box)
+  local reach, width, height = 0.5, box.right - box.left, box.top - box.bottom
+  for site, x in ipairs(shape.x) do reach = math.max(reach, math.abs(x), math.abs(shape.y[site] - 0.5)) end
+  local scale = 1.08 * reach / math.min(width, height) -- the same on both axes, which are hidden
+  script:add("unset border\nunset tics\nset xrange [%s:%s]\nset yrange [%s:%s]",
+    -scale * width, scale * width, 0.5 - scale * height, 0.5 + scale * height)
   margins.title(script, panel.title, box, TYPE)
   if panel.legend ~= false then
     script:add('set key %s vertical maxrows 1 Left reverse samplen 1 font ",9"', script.as_text and "below"
       or "at " .. script:at((box.left + box.right) / 2, box.bottom) .. " center top")
   end
-  local parts = bond_parts(script, shape, vacant, 1.3 * 0.7 ^ math.max(0, lattice.level - 2))
-  add_sites(script, shape, vacant, panel.numbers, parts)
-  script:add("plot %s", table.concat(parts, ", \\\n  "))
+  if panel.numbers then script:add "set style textbox opaque noborder margins 0.1,0.1" end
+  plot_bonds(script, shape, vacant, 1.3 * 0.7 ^ math.max(0, lattice.level - 2))
+  local sites = plot_sites(script, shape, nil, "O", { { FILLED, "black" } })
+  if next(vacant) then
+    plot_sites(script, shape, vacant, "x", { { FILLED, "white" }, { OPEN, "black" } })
+    script:plot("keyentry with points pointtype %s linecolor rgb 'black' title 'vacant'",
+      script.as_text and "'x'" or OPEN)
+  end
+  if panel.numbers then
+    script:plot('%s using 1:2:4 with labels left offset 0.8,0.3 boxed font ",7" noenhanced notitle', sites)
+  end
 end
 
-return { draw = draw }
+return draw

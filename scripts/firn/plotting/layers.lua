@@ -30,17 +30,11 @@ function layers.inherit(inner, outer)
   if not inner.y2 then inner.y = inner.y or outer.y end
 end
 
----@param given table
----@param data firn.Table
----@param y string
----@param fits firn.Fit[]
----@return string? name of the column of errors
-local function error_column(given, data, y, fits)
-  if given.sigma == true then return y .. "_err" end
-  if given.sigma ~= nil then return given.sigma or nil end
-  local present = curves.positions(data)
-  local sigma = fits[1] and fits[1].y == y and fits[1].sigma
-  return present[sigma] and sigma or present[y .. "_err"] and y .. "_err" or nil
+---@param layer firn.Layer
+---@return string? name of the column of errors: the one that its fit used, or else one named after y
+local function natural_errors(layer)
+  local present, fit, own = curves.positions(layer.data), layer.fits[1], layer.y .. "_err"
+  return fit and fit.y == layer.y and present[fit.sigma] and fit.sigma or present[own] and own or nil
 end
 
 ---The tables to draw, each with its fits. Fits that come without `data` bring their own.
@@ -62,36 +56,25 @@ local function sources(given)
   return list
 end
 
----@param given table
----@param source { data: firn.Table, fits: firn.Fit[] }
----@param y string
----@param second boolean
----@param first boolean whether it is the layer's first column, to which its fits and errors belong
----@return firn.Layer
-local function make_layer(given, source, y, second, first)
-  local data, fit = source.data, source.fits[1]
-  local vs = given.vs or fit and fit.vs or curves.positions(data).T and y ~= "T" and "T"
-    or errors.raise "option 'vs' is required"
-  local shown = { table.unpack(given.y or { y }) }
-  table.move(given.y2 or {}, 1, #(given.y2 or {}), #shown + 1, shown)
-  local fits = first and source.fits or {}
-  return {
-    data = data, vs = vs, y = y, second = second, by = given.by or curves.natural_groups(data, vs, shown),
-    errors = error_column((first or type(given.sigma) ~= "string") and given or {}, data, y, fits),
-    style = given.style, color = given.color, fits = fits, components = given.components,
-  }
-end
-
+---Fits and a named column of errors belong to a table's first column.
 ---@param given table
 ---@param list firn.Layer[] gets a layer for each table and column
 local function expand(given, list)
-  local start = #list
+  local start, y2s = #list, given.y2 or {}
   for _, source in ipairs(sources(given)) do
-    local ys = given.y or source.fits[1] and { source.fits[1].y } or given.y2 and {}
-      or errors.raise "option 'y' is required"
-    for i, y in ipairs(ys) do list[#list + 1] = make_layer(given, source, y, false, i == 1) end
-    for i, y in ipairs(given.y2 or {}) do
-      list[#list + 1] = make_layer(given, source, y, true, i + #ys == 1)
+    local data, fit = source.data, source.fits[1]
+    local ys = given.y or fit and { fit.y } or given.y2 and {} or errors.raise "option 'y' is required"
+    local columns = table.move(y2s, 1, #y2s, #ys + 1, { table.unpack(ys) })
+    for i, y in ipairs(columns) do
+      local vs = given.vs or fit and fit.vs or data.T and y ~= "T" and "T" or errors.raise "option 'vs' is required"
+      local layer = {
+        data = data, vs = vs, y = y, second = i > #ys, fits = i == 1 and source.fits or {},
+        by = given.by or curves.natural_groups(data, vs, given.y and columns or { y, table.unpack(y2s) }),
+        style = given.style, color = given.color, components = given.components,
+      }
+      layer.errors = given.sigma == true and y .. "_err" or i == 1 and given.sigma
+        or given.sigma ~= false and natural_errors(layer) or nil
+      list[#list + 1] = layer
     end
   end
   if given.label and #given.label ~= #list - start then
@@ -101,48 +84,23 @@ local function expand(given, list)
   for i = start + 1, #list do list[i].label = given.label and given.label[i - start] end
 end
 
----What may tell layers apart in a legend, best first.
----@type (fun(layer: firn.Layer): any)[]
-local DISTINCTIONS = {
-  function(layer) return text.column_label(layer.data, layer.y) end,
-  function(layer)
-    local fit = layer.fits[1]
-    return fit and fit.group ~= nil and text.group(fit.data, { fit.by }, { fit.group })
-  end,
-  function(layer) return layer.data.meta.method end,
-  function(layer)
-    local source = layer.data.meta.source
-    return type(source) == "string" and source:match "[^/]*$"
-  end,
-  function(layer) return layer.data.meta.dilution end,
-  function(layer) return layer.data.meta.lattice end,
-}
-
----@param unnamed firn.Layer[]
----@param distinction fun(layer: firn.Layer): any
----@return string[]? names nil unless all differ
-local function distinct_names(unnamed, distinction)
-  local names, seen = {}, {}
-  for i, layer in ipairs(unnamed) do
-    local name = distinction(layer)
-    if type(name) ~= "string" or seen[name] then return nil end
-    names[i], seen[name] = name, true
-  end
-  return names
-end
-
 ---Names the layers that have no label, where there is more than one to tell apart.
 ---@param list firn.Layer[]
 local function name_layers(list)
-  local unnamed, names = {}, nil
+  local unnamed, choices = {}, {}
   for _, layer in ipairs(list) do
     if layer.label == nil then unnamed[#unnamed + 1] = layer end
   end
   if #list < 2 or #unnamed == 1 and #unnamed[1].by > 0 then return end
-  for _, distinction in ipairs(DISTINCTIONS) do names = names or distinct_names(unnamed, distinction) end
   for i, layer in ipairs(unnamed) do
-    layer.label = names and names[i] or ("%s (%d)"):format(DISTINCTIONS[1](layer), i)
+    local label, fit, meta = text.column_label(layer.data, layer.y), layer.fits[1], layer.data.meta
+    choices[i] = {
+      label, fit ~= nil and fit.group ~= nil and text.group(fit.data, { fit.by }, { fit.group }), meta.method or false,
+      type(meta.source) == "string" and meta.source:match "[^/]*$", meta.dilution or false, meta.lattice or false,
+      ("%s (%d)"):format(label, i),
+    }
   end
+  for i, name in ipairs(text.distinct(choices)) do unnamed[i].label = name end
 end
 
 ---A panel's layers: its own table's, then those under `layers`.

@@ -6,32 +6,36 @@ local text = require "firn.plotting.text"
 
 local margins = {}
 
----@class firn.Margins
----@field axes table with `x`, `y` and perhaps `y2` and `title`
+---@class firn.Axes what a frame of curves and a map have in common; `lay_out` adds the last three
+---@field x firn.Axis
+---@field y firn.Axis
+---@field y2? firn.Axis
+---@field cb? firn.Axis the colour bar's
+---@field title? string
+---@field below? firn.Axes takes over the label of the x axis
 ---@field size number of the tick labels' type, in points
 ---@field box firn.Box inside the axes
 ---@field outer firn.Box with all that surrounds them
 ---@field ticks table<string, firn.Tick[]>
----@field bar? firn.Axis the colour bar's
----@field shares_x? boolean leaves the numbers and label of the x axis to a frame below
 
 local LABEL = 1.1 -- an axis label's size over a tick label's
+local LEADING = 1.25 -- the distance between its lines, as a share of its size
 local BAR_WIDTH, BAR_GAP = 0.9, 0.8
 
 ---@param words? string
 ---@param size number
 ---@return number
 local function label_room(words, size)
-  return text.lines(words) * size * LABEL * text.LEADING
+  return text.lines(words) * size * LABEL * LEADING
 end
 
 ---The room beside an upright axis: its numbers, and then its label.
----@param axis? firn.Axis
----@param ticks firn.Tick[]
----@param size number
+---@param axes firn.Axes
+---@param name "y"|"y2"|"cb"
 ---@return number
-local function side_room(axis, ticks, size)
-  return axis and Axis.label_width(ticks, size) + 0.9 * size + label_room(axis.label, size) or 0
+local function side_room(axes, name)
+  local axis, size = axes[name], axes.size
+  return axis and Axis.label_width(axes.ticks[name], size) + 0.9 * size + label_room(axis.label, size) or 0
 end
 
 ---A box less some room on each side, which leaves at least a third of it.
@@ -57,27 +61,22 @@ end
 
 ---Lays out axes in a box.
 ---@param script firn.Script
----@param axes table with `x`, `y` and perhaps `y2` and `title`
+---@param axes firn.Axes
 ---@param outer firn.Box
----@param size number of the type
----@param bar? firn.Axis
----@return firn.Margins
-function margins.layout(script, axes, outer, size, bar)
-  local ticks, height = {}, (outer.top - outer.bottom) / size - 4
-  for name, axis in pairs { y = axes.y, y2 = axes.y2, cb = bar } do
-    ticks[name] = axis:ticks(height, false, script.as_text)
+function margins.lay_out(script, axes, outer)
+  local ticks, size = {}, axes.size
+  axes.ticks, axes.outer = ticks, outer
+  for name, axis in pairs { y = axes.y, y2 = axes.y2, cb = axes.cb } do
+    ticks[name] = axis:ticks((outer.top - outer.bottom) / size - 4, false, script.as_text)
   end
-  local right = side_room(axes.y2, ticks.y2, size)
-    + (bar and (BAR_GAP + BAR_WIDTH) * size + side_room(bar, ticks.cb, size) or 0)
+  local right = side_room(axes, "y2") + (axes.cb and (BAR_GAP + BAR_WIDTH) * size + side_room(axes, "cb") or 0)
   local room = {
-    left = side_room(axes.y, ticks.y, size) + 0.4 * size, right = right + 0.4 * size,
+    left = side_room(axes, "y") + 0.4 * size, right = right + 0.4 * size,
     bottom = 2.1 * size + label_room(axes.x.label, size), top = margins.title_room(axes.title, size),
   }
   ticks.x = axes.x:ticks((outer.right - outer.left - room.left - room.right) / size, true, script.as_text)
   room.right = math.max(room.right, Axis.label_width(ticks.x, size) / 2 + 0.4 * size)
-  return {
-    axes = axes, size = size, box = margins.shrink(outer, room), outer = outer, ticks = ticks, bar = bar,
-  }
+  axes.box = margins.shrink(outer, room)
 end
 
 ---The type for a label, made smaller where the label would be longer than its room.
@@ -103,76 +102,49 @@ function margins.title(script, title, box, size)
   script:caption(title, middle, height, fitting(title, room, size))
 end
 
----How long a label may be that is centred on a place in a box.
----@param outer firn.Box
----@param middle number
----@param upright boolean
----@return number
-local function span(outer, middle, upright)
-  local low, high = upright and outer.bottom or outer.left, upright and outer.top or outer.right
-  return 2 * math.min(middle - low, high - middle)
-end
-
+---Writes an axis' label, centred along the axis.
 ---@param script firn.Script
----@param layout firn.Margins
-local function emit_bar(script, layout)
-  local box, size, bar = layout.box, layout.size, layout.bar
-  local left = box.right + side_room(layout.axes.y2, layout.ticks.y2, size) + BAR_GAP * size
-  bar:emit(script, "cb", layout.ticks.cb,
-    ('font ",%d" out nomirror scale 0.3,0.15 offset -0.6,0'):format(size))
-  script:add("set colorbox vertical user origin %s size %s noborder",
-    script:at(left, box.bottom), script:at(BAR_WIDTH * size, box.top - box.bottom))
-  local x = left + BAR_WIDTH * size + side_room(bar, layout.ticks.cb, size) - label_room(bar.label, size) / 2
-  local middle = (box.bottom + box.top) / 2
-  script:caption(bar.label, x, middle, fitting(bar.label, span(layout.outer, middle, true), size), 90)
-end
-
----@param script firn.Script
----@param layout firn.Margins
-local function emit_labels(script, layout)
-  local axes, box, size = layout.axes, layout.box, layout.size
-  local middle = (box.bottom + box.top) / 2
-  local centers = {
-    x = { (box.left + box.right) / 2, box.bottom - 1.7 * size - label_room(axes.x.label, size) / 2 },
-    y = { layout.outer.left + 0.4 * size + label_room(axes.y.label, size) / 2, middle },
-    y2 = axes.y2 and {
-      box.right + side_room(axes.y2, layout.ticks.y2, size) - label_room(axes.y2.label, size) / 2, middle,
-    },
-  }
-  for _, name in ipairs { "x", "y", "y2" } do
-    local label = axes[name] and not (name == "x" and layout.shares_x) and axes[name].label or ""
-    if label ~= "" and script.as_text then
-      script:add("set %slabel %s", name, script:label(label))
-    elseif label ~= "" then
-      local x, y, upright = centers[name][1], centers[name][2], name ~= "x"
-      local room = span(layout.outer, upright and y or x, upright)
-      script:caption(label, x, y, fitting(label, room, size), upright and 90 or 0)
-    end
-  end
+---@param axes firn.Axes
+---@param name "x"|"y"|"y2"|"cb"
+---@param edge number where its room ends: on the left for y, on the right for y2 and cb, at the top for x
+local function add_label(script, axes, name, edge)
+  local words, box, outer = axes[name].label or "", axes.box, axes.outer
+  if words == "" then return end
+  if script.as_text then return script:add("set %slabel %s", name, script:label(words)) end
+  local across = edge + (name == "y" and 1 or -1) * label_room(words, axes.size) / 2
+  local low, high = name == "x" and "left" or "bottom", name == "x" and "right" or "top"
+  local middle = (box[low] + box[high]) / 2
+  local size = fitting(words, 2 * math.min(middle - outer[low], outer[high] - middle), axes.size)
+  if name == "x" then return script:caption(words, middle, across, size) end
+  script:caption(words, across, middle, size, 90)
 end
 
 ---Starts a frame, and adds the commands for all that surrounds it.
 ---@param script firn.Script
----@param layout firn.Margins
-function margins.emit(script, layout)
-  local axes, ticks = layout.axes, layout.ticks
-  script:frame(layout.box)
-  if layout.shares_x and not script.as_text then
-    for _, tick in ipairs(ticks.x) do tick.label = tick.label and "" end
-  end
+---@param axes firn.Axes
+function margins.emit(script, axes)
+  local box, size, ticks = axes.box, axes.size, axes.ticks
+  script:frame(box)
 
   ---@param right number in characters; gnuplot leaves more room by the axis than type this small needs
   ---@param up number
   ---@return string
   local function nudged(right, up)
-    return script.as_text and "" or script.format('font ",%s" offset %s,%s', layout.size, right, up)
+    return script.as_text and "" or script.format('font ",%s" offset %s,%s', size, right, up)
   end
-  axes.x:emit(script, "x", ticks.x, nudged(0, 1 - 0.096 * layout.size / script.terminal.leading))
+  axes.x:emit(script, "x", ticks.x, nudged(0, 1 - 0.096 * size / script.terminal.leading))
   axes.y:emit(script, "y", ticks.y, nudged(0.4, 0) .. (axes.y2 and " nomirror" or ""))
   if axes.y2 then axes.y2:emit(script, "y2", ticks.y2, nudged(-0.4, 0)) end
-  emit_labels(script, layout)
-  margins.title(script, axes.title, layout.box, layout.size)
-  if layout.bar and not script.as_text then emit_bar(script, layout) end
+  if not axes.below then add_label(script, axes, "x", box.bottom - 1.7 * size) end
+  add_label(script, axes, "y", axes.outer.left + 0.4 * size)
+  if axes.y2 then add_label(script, axes, "y2", box.right + side_room(axes, "y2")) end
+  margins.title(script, axes.title, box, size)
+  if script.as_text or not axes.cb then return end
+  local left = box.right + side_room(axes, "y2") + BAR_GAP * size
+  axes.cb:emit(script, "cb", ticks.cb, ('font ",%d" out nomirror scale 0.3,0.15 offset -0.6,0'):format(size))
+  script:add("set colorbox vertical user origin %s size %s noborder",
+    script:at(left, box.bottom), script:at(BAR_WIDTH * size, box.top - box.bottom))
+  add_label(script, axes, "cb", left + BAR_WIDTH * size + side_room(axes, "cb"))
 end
 
 return margins

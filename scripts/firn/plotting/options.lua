@@ -20,12 +20,6 @@ local function one_or_more(kind)
   end
 end
 
----@param kind firn.Kind
----@return firn.Kind
-local function or_false(kind)
-  return function(value, what) return value ~= false and kind(value, what) end
-end
-
 ---Accepts a list of so many numbers that passes a test.
 ---@param count integer
 ---@param expected string
@@ -51,14 +45,14 @@ local function instance(module, class)
   return function(value, what) return require(module)[class].accept(value, what) end
 end
 
----@param ... table<string, firn.Kind>
----@return table<string, firn.Kind>
-local function union(...)
-  local kinds = {}
-  for _, part in ipairs { ... } do
-    for name, kind in pairs(part) do kinds[name] = kind end
-  end
-  return kinds
+---@param first table
+---@param second table
+---@return table
+local function union(first, second)
+  local both = {}
+  for name, value in pairs(first) do both[name] = value end
+  for name, value in pairs(second) do both[name] = value end
+  return both
 end
 
 ---@param kinds table<string, firn.Kind>
@@ -67,19 +61,20 @@ local function nested(kinds)
   return function(value, what) return check.options(check.table(value, what), kinds) end
 end
 
+local strings = one_or_more(check.string)
 local range = numbers(2, "{ low, high } with low below high", function(low, high) return low < high end)
 
 local LAYER = {
   data = one_or_more(Table.accept),
   vs = check.string,
-  y = one_or_more(check.string),
-  y2 = one_or_more(check.string),
+  y = strings,
+  y2 = strings,
   by = curves.names,
   sigma = check.kind("a column's name, true or false", function(value)
     return type(value) == "string" or type(value) == "boolean"
   end),
   style = check.one_of { "lines", "dashed", "dotted", "points", "linespoints" },
-  label = or_false(one_or_more(check.string)),
+  label = function(value, what) return value ~= false and strings(value, what) end,
   color = colors.kind,
   fit = one_or_more(instance("firn.fitting.fit", "Fit")),
   components = check.boolean,
@@ -140,37 +135,33 @@ local PICTURE = {
   markup = check.boolean,
 }
 
----The kinds of panel: the option that selects each, and the module that draws it.
+---The kinds of panel besides a chart: the option that selects each, and the module that draws it.
 local PANELS = {
   { key = "lattice", kinds = LATTICE, module = "firn.plotting.lattice" },
   { key = "z", kinds = GRID, module = "firn.plotting.grid", required = { "data", "vs", "y" } },
-  { kinds = CHART, module = "firn.plotting.chart" },
 }
 
 ---@param given table
 ---@param more table<string, firn.Kind> the options allowed beside the panel's own
 ---@return table panel its options, with `module`
 local function read_panel(given, more)
-  local chosen
   for _, panel in ipairs(PANELS) do
-    if not chosen and (not panel.key or check.item(given, panel.key, "the options") ~= nil) then
-      chosen = panel
+    if check.item(given, panel.key, "the options") ~= nil then
+      return union(check.options(given, union(panel.kinds, more), panel.required), { module = panel.module })
     end
   end
   local style = rawget(given, "style")
-  if not chosen.key and (style == "map" or style == "surface") then
+  if style == "map" or style == "surface" then
     errors.raise("style '%s' needs option 'z', the column to show over 'vs' and 'y'", style)
   end
-  for _, panel in ipairs(chosen.key and {} or PANELS) do
+  for _, panel in ipairs(PANELS) do
     for _, name in ipairs(check.sorted_keys(panel.kinds)) do
       if rawget(given, name) ~= nil and not CHART[name] then
         errors.raise("option '%s' needs option '%s'", name, panel.key)
       end
     end
   end
-  local read = check.options(given, union(chosen.kinds, more), chosen.required)
-  read.module = chosen.module
-  return read
+  return union(check.options(given, union(CHART, more)), { module = "firn.plotting.chart" })
 end
 
 local MULTIPLOT = union(PICTURE, {

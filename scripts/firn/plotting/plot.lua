@@ -9,41 +9,24 @@ local write = require "firn.atomic_write"
 
 local POINTS_PER_CM = 72 / 2.54
 
----@param file? string
----@return firn.Terminal
-local function terminal_for(file)
-  if not file then return gnuplot.TEXT end
-  local extension = file:match "%.(%w+)$" or ""
-  return gnuplot.TERMINALS[extension:lower()]
-    or check.refuse("option 'file'", "a name that ends in .png, .svg or .pdf", file)
-end
-
----@param picture table
----@param rows integer
----@return number width in cm
----@return number height
-local function natural_size(picture, rows)
-  local width, height = 0, 0
-  for _, panel in ipairs(picture.panels) do
-    width = math.max(width, panel.lattice and (#picture.panels > 1 and 6 or 10) or 12)
-    height = math.max(height, panel.residuals and 11 or panel.lattice and #picture.panels > 1 and 7 or 9)
-  end
-  return width * picture.columns, height * rows
-end
-
 ---@param picture table
 ---@return firn.Script
 local function compose(picture)
-  local columns = picture.columns
-  local rows = (#picture.panels + columns - 1) // columns
-  local size = picture.size or { natural_size(picture, rows) }
-  local script = Script.new(terminal_for(picture.file), size[1] * POINTS_PER_CM, size[2] * POINTS_PER_CM,
-    picture.markup)
+  local file, columns, is_one = picture.file, picture.columns, #picture.panels == 1
+  local terminal = not file and gnuplot.TEXT or gnuplot.TERMINALS[file:lower():match "%.(%w+)$"]
+    or check.refuse("option 'file'", "a name that ends in .png, .svg or .pdf", file)
+  local rows, widest, tallest = (#picture.panels + columns - 1) // columns, 0, 0
+  for _, panel in ipairs(picture.panels) do -- in cm
+    widest = math.max(widest, panel.lattice and (is_one and 10 or 6) or 12)
+    tallest = math.max(tallest, panel.residuals and 11 or panel.lattice and not is_one and 7 or 9)
+  end
+  local size = picture.size or { widest * columns, tallest * rows }
+  local script = Script.new(terminal, size[1] * POINTS_PER_CM, size[2] * POINTS_PER_CM, picture.markup)
   local width, height = script.width / columns, script.height / rows
   for i, panel in ipairs(picture.panels) do
     local left, top = (i - 1) % columns * width, script.height - (i - 1) // columns * height
     local box = { left = left, right = left + width, top = top, bottom = top - height }
-    require(panel.module).draw(script, panel, box)
+    require(panel.module)(script, panel, box)
   end
   return script
 end
@@ -52,14 +35,6 @@ end
 ---@param bytes string
 local function save(path, bytes)
   write(path, function(file) file:write(bytes) end)
-end
-
----@param drawing string in characters
----@return string drawing without its blank rim
-local function tidy(drawing)
-  local lines = {}
-  for line in drawing:gmatch "[^\n\f]+" do lines[#lines + 1] = line:match "^.*[^ ]" end
-  return table.concat(lines, "\n") .. "\n"
 end
 
 ---Draws tables, fits or a lattice: to a PNG, SVG or PDF file, or as text when no file is named.
@@ -76,7 +51,7 @@ local function plot(given)
   if picture.file then
     save(picture.file, drawing)
   else
-    io.stdout:write(tidy(drawing))
+    for line in drawing:gmatch "([^\n\f]*[^ \n\f]) *" do io.stdout:write(line, "\n") end -- without its blank rim
   end
   return true
 end

@@ -11,6 +11,7 @@ local text = require "firn.plotting.text"
 ---@field markup boolean whether `_` and `^` in labels lower and raise
 ---@field commands string[]
 ---@field blocks string[] the data
+---@field is_plotting? boolean whether the last command is a `plot`
 local Script = {}
 Script.__index = Script
 
@@ -33,18 +34,14 @@ function Script.real(value)
   return (number(value):gsub("^%-?%d+$", "%0.0"))
 end
 
----@param byte string
----@return string
-local function octal(byte)
-  return ("\\%03o"):format(byte:byte())
-end
-
 ---A gnuplot string. Backquotes run commands even inside quotes, so they too become octal escapes, and so do
 ---the digits after an escape, since gnuplot would read a fourth into it.
 ---@param bytes string
 ---@return string
 function Script.quote(bytes)
-  local escaped = bytes:gsub('[\0-\31\127"\\`@\']%d*', function(run) return (run:gsub(".", octal)) end)
+  local escaped = bytes:gsub('[\0-\31\127"\\`@\']%d*', function(run)
+    return (run:gsub(".", function(byte) return ("\\%03o"):format(byte:byte()) end))
+  end)
   return '"' .. escaped .. '"'
 end
 
@@ -76,7 +73,16 @@ end
 ---@param format string
 ---@param ... string|number
 function Script:add(format, ...)
-  self.commands[#self.commands + 1] = Script.format(format, ...)
+  self.commands[#self.commands + 1], self.is_plotting = Script.format(format, ...), false
+end
+
+---Adds a part to the `plot` command, which any other command ends.
+---@param format string
+---@param ... string|number
+function Script:plot(format, ...)
+  if self.is_plotting then self.commands[#self.commands] = self.commands[#self.commands] .. ", \\" end
+  self:add((self.is_plotting and "  " or "plot ") .. format, ...)
+  self.is_plotting = true
 end
 
 ---A label as gnuplot takes it.

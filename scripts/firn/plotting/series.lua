@@ -1,5 +1,6 @@
 -- Turns a layer into series, each the points of one curve with its style: its data by group, and its fits with
 -- their components and residuals.
+local Axis = require "firn.plotting.axis"
 local colors = require "firn.plotting.colors"
 local curves = require "firn.tables.curves"
 local errors = require "firn.errors"
@@ -23,54 +24,25 @@ local series = {}
 ---@field noautoscale? boolean it does not widen the axes
 ---@field common? boolean the legend shows it once, in black, for all groups
 
----@class firn.Scale colours that stand for numbers
----@field label string
----@field low number
----@field high number
+---Each curve's pen by its name, so that it keeps its colour in every layer and inset of a panel.
+---@alias firn.Pens { count: integer, [string]: integer }
 
----@class firn.FitView how a panel shows its fits
----@field xlog? boolean
----@field ylog? boolean
----@field alone boolean whether it has one fit of one series; else a fit takes the colour of its data
-
+local DIGITS = { "%.4g", "%.8g", "%.17g" }
+local FIELD_AT = { ["B"] = 1, ["B\0series"] = 1, ["series\0B"] = 2 } -- in the groupings of a measurement
 local MOST_CURVES = 1000
 local MOST_IN_LEGEND = 12 -- above this, numbered curves get a colour bar
 local FEW_POINTS = 12
 local CURVE_POINTS = 300
 local SURROUNDINGS = 0.25 -- how much data shows on each side of the fitted range, as a share of it
 
----Hands out pens, so that a curve keeps its colour in every layer and inset of a panel.
----@return fun(owner: any, name: string): integer
-function series.pens()
-  local pens, count = {}, 0
-  return function(owner, name)
-    pens[owner] = pens[owner] or {}
-    if not pens[owner][name] then
-      count = count + 1
-      pens[owner][name] = count
-    end
-    return pens[owner][name]
-  end
-end
-
----@param column number[]
+---@param layer firn.Layer
+---@param name string of a column
 ---@param rows integer[]
 ---@return number[]
-local function gather(column, rows)
-  local values = {}
+local function gather(layer, name, rows)
+  local column, values = curves.numbers(layer.data, name), {}
   for i, row in ipairs(rows) do values[i] = column[row] + 0.0 end
   return values
-end
-
----@param values number[]
----@return boolean
-local function monotonic(values)
-  local rises, falls = true, true
-  for i = 2, #values do
-    if values[i] <= values[i - 1] then rises = false end
-    if values[i] >= values[i - 1] then falls = false end
-  end
-  return rises or falls
 end
 
 ---Computed curves are lines; measured, fitted and scattered data are points.
@@ -78,8 +50,13 @@ end
 ---@param x number[]
 ---@return string
 local function natural_style(layer, x)
-  if layer.fits[1] or layer.data.meta.unit or not monotonic(x) then return "points" end
-  if layer.errors and not layer.data.meta.method then return "points" end
+  if layer.fits[1] or layer.data.meta.unit or layer.errors and not layer.data.meta.method then return "points" end
+  local rises, falls = true, true
+  for i = 2, #x do
+    if x[i] <= x[i - 1] then rises = false end
+    if x[i] >= x[i - 1] then falls = false end
+  end
+  if not (rises or falls) then return "points" end
   return #x <= FEW_POINTS and "linespoints" or "lines"
 end
 
@@ -88,7 +65,7 @@ end
 ---@return number[]? errors nil where there is none above 0
 local function errors_of(layer, rows)
   if not layer.errors then return nil end
-  local values, any = gather(curves.numbers(layer.data, layer.errors), rows), false
+  local values, any = gather(layer, layer.errors, rows), false
   for i, value in ipairs(values) do
     if value < 0 then
       errors.raise("row %d of column %s must be an error of at least 0, got %s", rows[i],
@@ -100,58 +77,28 @@ local function errors_of(layer, rows)
   return any and values or nil
 end
 
----The groups' names, with as many digits as it takes to tell them apart.
+---The colour bar for a layer of many numbered curves. A frame has one, which layers grouped alike share.
 ---@param layer firn.Layer
 ---@param parts firn.CurveRows[]
----@return string[]
-local function group_names(layer, parts)
-  local names = {}
-  for _, format in ipairs { "%.4g", "%.8g", "%.17g" } do
-    local seen, clash = {}, false
-    for i, part in ipairs(parts) do
-      names[i] = text.group(layer.data, layer.by, part.values, format)
-      clash, seen[names[i]] = clash or seen[names[i]], true
-    end
-    if not clash then break end
-  end
-  return names
-end
-
----@param layer firn.Layer
----@param parts firn.CurveRows[]
----@return firn.Scale?
-local function scale_for(layer, parts)
+---@param frame firn.Frame gets the bar, if it has none
+---@return firn.Axis?
+local function bar_for(layer, parts, frame)
   if #parts <= MOST_IN_LEGEND or #layer.by > 1 or layer.color then return nil end
-  local scale = { label = text.column_label(layer.data, layer.by[1]), low = math.huge, high = -math.huge }
+  local bar = Axis.new(text.column_label(layer.data, layer.by[1]))
   for _, part in ipairs(parts) do
-    local value = part.values[1]
-    if type(value) ~= "number" or value ~= value or math.abs(value) > 1e300 then return nil end
-    scale.low, scale.high = math.min(scale.low, value + 0.0), math.max(scale.high, value + 0.0)
+    if type(part.values[1]) ~= "number" or not bar:admits(part.values[1]) then return nil end
+    bar:include(part.values[1])
   end
-  return scale
-end
-
----@param layer firn.Layer
----@param part firn.CurveRows
----@return firn.Series
-local function points_of(layer, part)
-  local x, row = gather(curves.numbers(layer.data, layer.vs), part.rows), {}
-  for i, name in ipairs(layer.by) do row[name] = part.values[i] end
-  return {
-    x = x, y = gather(curves.numbers(layer.data, layer.y), part.rows), error = errors_of(layer, part.rows),
-    style = layer.style or natural_style(layer, x), second = layer.second, row = row,
-  }
+  frame.cb = frame.cb or bar
+  return frame.cb.label == bar.label and frame.cb or nil
 end
 
 ---Puts a measurement's curves in the order of its reports: by series, then by rising field.
 ---@param by string[]
 ---@param parts firn.CurveRows[]
 local function sort_by_field(by, parts)
-  local at, ranks, first = by[1] == "B" and 1 or by[2] == "B" and 2, {}, {}
-  if not at or #by > 2 or #by == 2 and by[3 - at] ~= "series"
-    or not math.type(parts[1] and parts[1].values[at] or "") then
-    return
-  end
+  local at, ranks, first = FIELD_AT[table.concat(by, "\0")], {}, {}
+  if not (at and parts[1] and type(parts[1].values[at]) == "number") then return end
   for i, part in ipairs(parts) do
     local other = tostring(part.values[3 - at])
     first[other] = first[other] or i
@@ -166,29 +113,37 @@ end
 
 ---A layer's series, one for each group.
 ---@param layer firn.Layer
----@param pen_for fun(owner: any, name: string): integer
----@param scale? firn.Scale the one that an earlier layer set up
+---@param frame firn.Frame
 ---@return firn.Series[]
----@return firn.Scale?
-function series.of_data(layer, pen_for, scale)
+function series.of_data(layer, frame)
   local parts = curves.split(layer.data, layer.by)
   if #parts > MOST_CURVES then
     errors.raise("grouping by '%s' gives %d curves; the limit is %d (option 'z' draws a map)",
       table.concat(layer.by, "', '"), #parts, MOST_CURVES)
   end
   sort_by_field(layer.by, parts)
-  local own_scale = scale_for(layer, parts)
-  if own_scale and scale then own_scale = own_scale.label == scale.label and scale or nil end
-  local names, list = group_names(layer, parts), {}
-  for i, part in ipairs(parts) do
-    local one, shade = points_of(layer, part), #parts > colors.DISTINCT and (i - 1) / (#parts - 1)
-    if own_scale then shade = (part.values[1] - own_scale.low) / (own_scale.high - own_scale.low) end
-    one.pen = #layer.by > 0 and pen_for("group", names[i]) or pen_for(layer.data, layer.y)
-    one.color = layer.color or shade and colors.shade(shade) or colors.distinct(one.pen)
-    one.title = #layer.by > 0 and not own_scale and layer.label ~= false and names[i] or nil
-    list[i] = one
+  local choices = {}
+  for i, part in ipairs(parts) do -- a group's name has as many digits as it takes to tell it apart
+    choices[i] = {}
+    for way, format in ipairs(DIGITS) do choices[i][way] = text.group(layer.data, layer.by, part.values, format) end
   end
-  return list, own_scale or scale
+  local bar, pens, is_grouped, list = bar_for(layer, parts, frame), frame.pens, #layer.by > 0, {}
+  for i, name in ipairs(text.distinct(choices)) do
+    local part, row = parts[i], {}
+    for k, column in ipairs(layer.by) do row[column] = part.values[k] end
+    local key = is_grouped and "group " .. name or ("%p %s"):format(layer.data, layer.y)
+    if not pens[key] then pens[key], pens.count = pens.count + 1, pens.count + 1 end
+    local shade = bar and bar:fraction(part.values[1]) or #parts > colors.DISTINCT and (i - 1) / (#parts - 1)
+    local title = layer.label or layer.label == nil and layer.fits[1] and "data"
+    if is_grouped then title = not bar and layer.label ~= false and name end
+    local x = gather(layer, layer.vs, part.rows)
+    list[i] = {
+      x = x, y = gather(layer, layer.y, part.rows), error = errors_of(layer, part.rows), second = layer.second,
+      style = layer.style or natural_style(layer, x), row = row, pen = pens[key], title = title or nil,
+      color = layer.color or shade and colors.shade(shade) or colors.distinct(pens[key]),
+    }
+  end
+  return list
 end
 
 ---@param low number
@@ -223,62 +178,45 @@ function series.fit_range(layers, log)
   return window
 end
 
----The series that a fit was made to.
----@param fit firn.Fit
----@param measured firn.Series[] its layer's
----@return firn.Series[]
-local function fitted_series(fit, measured)
-  local list = {}
-  for _, one in ipairs(measured) do
-    if one.row[fit.by] == nil or one.row[fit.by] == fit.group then list[#list + 1] = one end
-  end
-  return list[1] and list or measured
-end
-
----@param fit firn.Fit
----@param curve firn.Series
----@param view firn.FitView
----@param list firn.Series[] gets the components, unless there is only one
-local function add_components(fit, curve, view, list)
-  local components = fit:components(curve.x, curve.row)
-  for i, component in ipairs(#components > 1 and components or {}) do
-    list[#list + 1] = {
-      x = curve.x, y = component.values, second = curve.second, style = "lines", dash = i + 1, width = 0.9,
-      color = view.alone and colors.distinct(i + 1) or curve.color, pen = i + 2, title = component.name,
-      noautoscale = view.ylog, common = not view.alone,
-    }
-  end
-end
-
 ---A fit's curves over the range that was fitted: one for each series, since a model may read the field.
 ---@param fit firn.Fit
 ---@param layer firn.Layer
 ---@param measured firn.Series[] the layer's series
----@param view firn.FitView
----@return firn.Series[] curves
+---@param frame firn.Frame
+---@param alone boolean whether the frame has one fit of one series; else a fit takes the colour of its data
+---@return firn.Series[] curves each followed by its components, unless there is only one
 ---@return firn.Series residuals
-function series.of_fit(fit, layer, measured, view)
-  local xs, list, rank, fitted = {}, {}, 1, fitted_series(fit, measured)
+function series.of_fit(fit, layer, measured, frame, alone)
+  local xs, list, rank, fitted = {}, {}, 1, {}
+  for _, one in ipairs(measured) do
+    if one.row[fit.by] == nil or one.row[fit.by] == fit.group then fitted[#fitted + 1] = one end
+  end
+  fitted = fitted[1] and fitted or measured
   for i = 1, CURVE_POINTS - 1 do
-    xs[i] = between(fit.range[1], fit.range[2], (i - 1) / (CURVE_POINTS - 1), view.xlog)
+    xs[i] = between(fit.range[1], fit.range[2], (i - 1) / (CURVE_POINTS - 1), frame.x.log)
   end
   xs[CURVE_POINTS] = fit.range[2]
   while layer.fits[rank] ~= fit do rank = rank + 1 end
   local own_color = #layer.fits > 1 and #fitted == #measured and colors.distinct(#measured + rank)
   for _, one in ipairs(fitted) do
-    local curve = {
-      x = xs, y = fit:predict(xs, one.row), row = one.row, second = layer.second, style = "lines",
-      width = 1, pen = 2, color = view.alone and colors.BLACK or own_color or one.color,
-      title = own_color and "fit " .. rank or "fit", common = not (view.alone or own_color),
+    local color = alone and colors.BLACK or own_color or one.color
+    list[#list + 1] = {
+      x = xs, y = fit:predict(xs, one.row), second = layer.second, style = "lines", width = 1, pen = 2, color = color,
+      title = own_color and "fit " .. rank or "fit", common = not (alone or own_color),
     }
-    list[#list + 1] = curve
-    if layer.components then add_components(fit, curve, view, list) end
+    local components = layer.components and fit:components(xs, one.row) or {}
+    for i, component in ipairs(components[2] and components or {}) do
+      list[#list + 1] = {
+        x = xs, y = component.values, second = layer.second, style = "lines", dash = i + 1, width = 0.9,
+        color = alone and colors.distinct(i + 1) or color, pen = i + 2, title = component.name,
+        noautoscale = frame.y.log, common = not alone,
+      }
+    end
   end
   local residuals = fit:residuals()
   return list, {
     x = residuals:column(fit.vs), y = residuals:column "residual", style = "points", pen = fitted[1].pen,
-    marker = fitted[1].marker,
-    color = own_color or #fitted == 1 and fitted[1].color or colors.BLACK,
+    marker = fitted[1].marker, color = own_color or #fitted == 1 and fitted[1].color or colors.BLACK,
   }
 end
 

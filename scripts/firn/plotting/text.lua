@@ -1,9 +1,6 @@
 -- The words in a picture: what they say and how much room they take.
 local text = {}
 
----The distance between lines, as a share of the type's size.
-text.LEADING = 1.25
-
 local LONGEST = 500 -- characters; gnuplot's buffers for a label are finite
 
 ---Makes text that every terminal can show: UTF-8, with no control character but the newline.
@@ -78,6 +75,22 @@ function text.group(data, names, values, format)
     if names[i] == "B" and type(value) == "number" and data.C then parts[i] = parts[i] .. " T" end
   end
   return table.concat(parts, ", ")
+end
+
+---Names some things in the first way that tells them all apart, or else in the last.
+---@param choices any[][] for each thing, its name in each way; what is no string rules that way out
+---@return string[]
+function text.distinct(choices)
+  local names = {}
+  for way = 1, #(choices[1] or {}) do
+    local seen, clash = {}, false
+    for i, own in ipairs(choices) do
+      names[i], clash = own[way], clash or type(own[way]) ~= "string" or seen[own[way]]
+      if not clash then seen[own[way]] = true end
+    end
+    if not clash then break end
+  end
+  return names
 end
 
 return text

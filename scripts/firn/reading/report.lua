@@ -26,10 +26,11 @@ end
 ---Adds a warning, unless it was given before.
 ---@param format string as for `string.format`
 ---@param ... any
+---@return string warning
 function Report:warn(format, ...)
   local entry = { text = format:format(...) }
-  if self.by_text[entry.text] then return end
-  self.entries[#self.entries + 1], self.by_text[entry.text] = entry, entry
+  if not self.by_text[entry.text] then self.entries[#self.entries + 1], self.by_text[entry.text] = entry, entry end
+  return entry.text
 end
 
 ---Counts one more row under a warning, and keeps the place of the first.

@@ -61,27 +61,27 @@ local function narrow_encoding(text, start, report)
   end
   for run in start:gmatch "[\x80-\xFF][\x80-\xFF][\x80-\xFF][\x80-\xFF]+" do
     if not utf8.len(run) and not report.hint then
-      report.hint = "it is not UTF-8, and does not look like Windows-1252, as which it was read; "
-        .. "option 'encoding' names another, such as GBK or WINDOWS-1251"
-      report:warn("%s", report.hint)
+      report.hint = report:warn("it is not UTF-8, and does not look like Windows-1252, as which it was read; "
+        .. "option 'encoding' names another, such as GBK or WINDOWS-1251")
     end
   end
   if characters == 0 then return "WINDOWS-1252" end
   return "UTF-8", "WINDOWS-1252"
 end
 
----Turns a loaded text into UTF-8, or refuses it.
+---Turns a loaded text into UTF-8, or a workbook into the text of one sheet, or refuses it.
 ---@param text firn.Text
----@param encoding? string as iconv names it
+---@param options firn.ReadOptions
 ---@param report firn.ReadReport
-local function decode(text, encoding, report)
+---@return firn.Worksheet? worksheet if the file is a workbook
+return function(text, options, report)
   local start = core.text_slice(text, 1, SAMPLE_BYTES)
+  if start:find "^PK\3\4" then return require "firn.reading.workbook"(text, options.sheet, report) end
   for _, kind in ipairs(NOT_TEXT) do
     if start:find(kind[1]) then report:refuse("it is %s", kind[2]) end
   end
   local function drop_mark() core.text_crop(text, core.text_slice(text, 1, 4) == "\u{FEFF}" and 3 or 0) end
-  encoding = encoding or wide_encoding(start)
-  local fallback
+  local encoding, fallback = options.encoding or wide_encoding(start), nil
   if not encoding then
     drop_mark()
     encoding, fallback = narrow_encoding(text, start, report)
@@ -91,26 +91,13 @@ local function decode(text, encoding, report)
     local lost, reason = core.text_decode(text, encoding, code_unit, fallback)
     if not lost then report:refuse("%s", reason) end
     if lost > 0 and not report.hint then
-      report.hint = ("%d of its characters could not be read as %s, and became \u{FFFD}; option 'encoding' "
-        .. "names another"):format(lost, encoding)
-      report:warn("%s", report.hint)
+      report.hint = report:warn("%d of its characters could not be read as %s, and became \u{FFFD}; option 'encoding' "
+        .. "names another", lost, encoding)
     end
     drop_mark()
   end
   start = core.text_slice(text, 1, SAMPLE_BYTES) -- zero bytes alone may be the padding of a cell
   local zeros, controls = select(2, start:gsub("\0", "")), select(2, start:gsub("[\1-\8\14-\26]", ""))
   if zeros > #start / 2 or zeros > 0 and controls > #start / 50 then report:refuse "it is binary, not text" end
-end
-
----Fills a loaded text with what is to be read as a table.
----@param text firn.Text
----@param options firn.ReadOptions
----@param report firn.ReadReport
----@return firn.Worksheet? worksheet if the file is a workbook
-return function(text, options, report)
-  if core.text_slice(text, 1, 5) == "PK\3\4" then
-    return require "firn.reading.workbook"(text, options.sheet, report)
-  end
-  decode(text, options.encoding, report)
   if options.sheet then report:refuse "option 'sheet' is for workbooks, and this is a text file" end
 end

@@ -197,9 +197,8 @@ function Book:first_table(sheets)
     others[#others + 1] = sheet ~= best and has_table and errors.describe(sheet.name) or nil
   end
   if others[1] then
-    self.report.hint = ("sheet %s is read, but there is a table in %s too; option 'sheet' chooses"):format(
+    self.report.hint = self.report:warn("sheet %s is read, but there is a table in %s too; option 'sheet' chooses",
       errors.describe(best.name), table.concat(others, ", "))
-    self.report:warn("%s", self.report.hint)
   end
   return best
 end
@@ -240,9 +239,8 @@ return function(text, wanted, report)
     if not core.text_append(text, line .. "\n") then report:refuse "not enough memory" end
   end
   if sheet.unsaved > 0 then
-    report.hint = ("no value was saved with %d of its formulas; open it in a spreadsheet and save it again")
-      :format(sheet.unsaved)
-    report:warn("%s", report.hint)
+    report.hint = report:warn("no value was saved with %d of its formulas; open it in a spreadsheet and save it again",
+      sheet.unsaved)
   end
   sheet.lines, sheet.widths = {}, {}
   return sheet
