@@ -81,8 +81,9 @@ static bool allows_integer(const Parameter *parameter, int64_t value, int64_t si
 /* `sites` is the size of the smallest lattice. */
 static const char *argument_problem(const Argument *argument, int64_t sites) {
     const Parameter *parameter = argument->parameter;
-    if (argument->count == 0)
-        return parameter->is_required && parameter->role != LIST ? parameter->missing : NULL;
+    bool is_needed = parameter && parameter->is_required && parameter->role != LIST;
+    if (argument->count == 0 || !parameter)
+        return is_needed ? parameter->missing : NULL;
     if (!argument->values || !parameter->given_to)
         return parameter->invalid;
     for (size_t i = 0; i < argument->count; i++)

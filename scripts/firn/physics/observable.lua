@@ -43,7 +43,7 @@ end
 
 ---@param given firn.ObservableOptions
 ---@return firn.Observable
-local function observable(given)
+local function new(given)
   local state = check.options(given, { name = check.name, label = check.string, value = check.callback },
     { "name", "value" })
   names.refuse_taken(state.name, "observable")
@@ -123,6 +123,5 @@ local function jackknife_error(observable, request, row, left_out)
 end
 
 return {
-  observable = observable, observables = observables, list = list, values_of = values_of,
-  jackknife_error = jackknife_error,
+  observable = new, observables = observables, list = list, values_of = values_of, jackknife_error = jackknife_error,
 }

@@ -69,7 +69,8 @@ local function options_of(method, couplings, narrow)
     local name, kind = parameter.name, methods.kind(parameter, parameter.role ~= "setting")
     if parameter.to_sweep and parameter.role ~= "couplings" then
       kinds[name] = parameter.role == "axis" and narrow(kind) or kind
-      if parameter.is_required and not parameter.to_constructor and name ~= "level" then table.insert(required, name) end
+      local is_required = parameter.is_required and not parameter.to_constructor and name ~= "level"
+      required[#required + 1] = is_required and name or nil
     end
   end
   for name in pairs(method.has_cell and couplings or {}) do kinds[name] = narrow(axes.finite) end
