@@ -168,7 +168,7 @@ static int sweep(lua_State *L) {
         call.outputs++;
     Results results = {.jackknife = on_jackknife, .context = &call};
     request.results = &results;
-    size_t rows = (size_t)(request_span(&request, INNER_AXIS) * request_span(&request, OUTER_AXIS));
+    size_t rows = (size_t)request_rows(&request);
     lua_newtable(L);
     add_columns(L, "values", packet, rows, results.values);
     if (request.method->has_errors)

@@ -111,7 +111,6 @@ void open_studies(lua_State *L) {
                                          {"lock", folder_lock},
                                          {"scratch_folder", folder_scratch},
                                          {"real_path", folder_real_path},
-
                                          {"system", system_name},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);

@@ -23,8 +23,9 @@ static void work(const Plan *plan, Conditions *conditions, void *solver, const T
     plan->sweep->kernel->emit(&realisation->catalogue->closing, conditions,
                               solver_close(solver, plan->level, realisation->block),
                               realisation->terminal_pattern, &total);
+    double spins = plan_spins(plan, 0);
     for (size_t lane = 0; lane < task->points; lane++)
-        per_spin(conditions, &total, (int)lane, plan_spins(plan, 0), result + lane * QUANTITIES);
+        per_spin(conditions, &total, (int)lane, spins, result + lane * QUANTITIES);
 }
 
 static void plan_part(const Request *request, Part *part) {

@@ -23,7 +23,7 @@ Row row_at(const Plan *plan, Place place, size_t x) {
     double sites = (double)plan->sizes[plan->level].sites, spins = plan_spins(plan, x);
     double moment_rounding = 64 * DBL_EPSILON * sites;
     return (Row){
-        .index = plan->level_place * plan->sweep->points * sweep->x.count +
+        .index = plan->level_place * sweep->points * sweep->x.count +
                  (place.couplings * sweep->x.count + plan->first_x + x) * surface +
                  place.h * sweep->T.count + place.T,
         .T = sweep->T.values[place.T],

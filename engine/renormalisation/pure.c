@@ -85,8 +85,9 @@ static Entry renormalise(const Plan *plan, const Conditions *conditions, Entry *
 static void work(const Plan *plan, Conditions *conditions, void *registers, const Task *task,
                  double *result) {
     Entry total = renormalise(plan, conditions, registers);
+    double spins = plan_spins(plan, 0);
     for (size_t lane = 0; lane < task->points; lane++)
-        per_spin(conditions, &total, (int)lane, plan_spins(plan, 0), result + lane * QUANTITIES);
+        per_spin(conditions, &total, (int)lane, spins, result + lane * QUANTITIES);
 }
 
 const Algorithm algorithm_pure = {1, LANES, prepare, make_workspace, work, drive_points};

@@ -120,7 +120,7 @@ static const char *lattices_problem(const Request *request, int64_t *sites) {
 }
 
 const char *request_problem(const Request *request) {
-    if (request_span(request, INNER_AXIS) * request_span(request, OUTER_AXIS) > FIRN_MAX_ROWS)
+    if (request_rows(request) > FIRN_MAX_ROWS)
         return "the sweep has more than FIRN_MAX_ROWS rows";
     int64_t sites = INT64_MAX;
     const char *problem = request->method->has_cell ? lattices_problem(request, &sites) : NULL;

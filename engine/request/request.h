@@ -131,4 +131,8 @@ int64_t integer_for(const Request *request, const Parameter *parameter);
 /* The size of the product of the inner or the outer axes. */
 double request_span(const Request *request, Role role);
 
+static inline double request_rows(const Request *request) {
+    return request_span(request, INNER_AXIS) * request_span(request, OUTER_AXIS);
+}
+
 #endif

@@ -1,15 +1,9 @@
 -- Graphs of what depends on what, and their circles. A graph is { [from] = { [to] = reason } }, where the reason is
 -- true for two files, and names a pair of files for two folders.
 local shell = require "support.shell"
+local sorted_keys = require "support.public".sorted_keys
 
 local dependencies = {}
-
-local function sorted_keys(map)
-  local keys = {}
-  for key in pairs(map) do table.insert(keys, key) end
-  table.sort(keys)
-  return keys
-end
 
 local function link(graph, from, to, reason)
   graph[from] = graph[from] or {}

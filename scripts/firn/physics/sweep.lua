@@ -66,8 +66,8 @@ local function options_of(method, couplings, narrow)
     end
   end
   for _, parameter in ipairs(method.parameters) do
-    local name, kind = parameter.name, methods.kind(parameter, parameter.role ~= "setting")
     if parameter.to_sweep and parameter.role ~= "couplings" then
+      local name, kind = parameter.name, methods.kind(parameter, parameter.role ~= "setting")
       kinds[name] = parameter.role == "axis" and narrow(kind) or kind
       local is_required = parameter.is_required and not parameter.to_constructor and name ~= "level"
       required[#required + 1] = is_required and name or nil
