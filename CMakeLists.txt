@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(firn VERSION 0.1.0 LANGUAGES C CXX
+project(firn VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Diluted Ising magnets on hierarchical lattices, and fits of heat capacity")
 
 if(NOT CMAKE_BUILD_TYPE)

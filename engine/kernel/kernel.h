@@ -92,8 +92,12 @@ typedef struct {
     void (*accumulate)(const Form *form, const Conditions *conditions, const Entry *registers,
                        Entry *total);
 
-    /* Gives lane i of `count` planes the row `rows[i]` of a table. Rows are padded to LANES. */
-    void (*gather)(const double *table, const uint16_t rows[LANES], int count, Lanes *planes);
+    /* Gives lane i of `count` planes the row `rows[i]` of a table, or the other way round. Both
+     * read on to a multiple of LANES planes, and the table's width is at least that. */
+    void (*gather)(const double *table, size_t width, const uint16_t rows[LANES], int count,
+                   Lanes *planes);
+    void (*scatter)(const Lanes *planes, int count, double *table, size_t width,
+                    const uint16_t rows[LANES]);
 
     /* Multiplies the planes of `slots` entries by a tile; each half of its rows has a target. */
     void (*multiply)(const Tile *tile, int slots, Planes source, const Planes targets[2]);

@@ -5,12 +5,12 @@
 #include "kernel/sums.h"
 
 /* Loads whole rows and transposes them. */
-static void gather(const double *table, const uint16_t rows[LANES], int count, Lanes *planes) {
-    size_t padded = round_up(count, LANES);
+static void gather(const double *table, size_t width, const uint16_t rows[LANES], int count,
+                   Lanes *planes) {
     EACH_SLICE(s) {
         const double *sources[WIDTH];
         UNROLLED for (int i = 0; i < WIDTH; i++) {
-            sources[i] = table + rows[s * WIDTH + i] * padded;
+            sources[i] = table + rows[s * WIDTH + i] * width;
         }
         for (int plane = 0; plane < count; plane += WIDTH) {
             Vector square[WIDTH];
@@ -21,6 +21,22 @@ static void gather(const double *table, const uint16_t rows[LANES], int count, L
             UNROLLED for (int i = 0; i < WIDTH; i++) {
                 if (plane + i < count)
                     store(planes[plane + i].lane + s * WIDTH, square[i]);
+            }
+        }
+    }
+}
+
+static void scatter(const Lanes *planes, int count, double *table, size_t width,
+                    const uint16_t rows[LANES]) {
+    EACH_SLICE(s) {
+        for (int plane = 0; plane < count; plane += WIDTH) {
+            Vector square[WIDTH];
+            UNROLLED for (int i = 0; i < WIDTH; i++) {
+                square[i] = slice(&planes[MIN(plane + i, count - 1)], s);
+            }
+            transpose(square);
+            UNROLLED for (int i = 0; i < WIDTH; i++) {
+                store(table + rows[s * WIDTH + i] * width + plane, square[i]);
             }
         }
     }

@@ -10,6 +10,7 @@ const Kernel KERNEL = {
     .weigh = weigh,
     .accumulate = accumulate,
     .gather = gather,
+    .scatter = scatter,
     .multiply = multiply,
     .convolve = convolve,
 };

@@ -134,3 +134,43 @@ double class_chance(const Catalogue *catalogue, int level, int block, double x) 
     int sites = (int)block_inner_sites(catalogue->cell, level);
     return listed->multiplicities[block] * pattern_chance(sites, listed->vacancies[block], x);
 }
+
+static double weight_of(const Interner *terms, const Sum *sum, const double *registers) {
+    int energy = 0;
+    for (int i = TERM_COUPLINGS; i < interned_length(terms, sum->term); i++)
+        energy += interned(terms, sum->term)[i];
+    double weight = 1;
+    for (int i = 0; i < sum->count; i++)
+        weight *= registers[operand_register(sum->operands[i])];
+    return ldexp(weight, -energy);
+}
+
+/* Each block's partition functions. */
+static double *weigh_level(Scope *scope, const Catalogue *catalogue, int level) {
+    const double *below = level > 0 ? weigh_level(scope, catalogue, level - 1) : NULL;
+    double *registers = NEW(scope, catalogue->most_registers, double);
+    double *weights = NEW(scope, (size_t)catalogue_count(catalogue, level) * MAX_SLOTS, double);
+    for (int block = 0; block < catalogue_count(catalogue, level); block++) {
+        const Circuit *circuit = catalogue_circuit(catalogue, level, block);
+        const int32_t *copies = catalogue_block(catalogue, level, block) + BLOCK_COPIES;
+        for (int i = 0; below && i < circuit->inputs; i++)
+            registers[i] = below[copies[i / MAX_SLOTS] * MAX_SLOTS + i % MAX_SLOTS];
+        for (const Mix *mix = circuit->mixes; mix < circuit->mixes + circuit->mix_count; mix++)
+            registers[mix->target] = weight_of(catalogue->terms, &mix->first, registers) +
+                                     weight_of(catalogue->terms, &mix->second, registers);
+        for (int slot = 0; slot < MAX_SLOTS; slot++)
+            weights[block * MAX_SLOTS + slot] =
+                weight_of(catalogue->terms, &circuit->outputs[slot], registers);
+    }
+    return weights;
+}
+
+double *class_couplings(Scope *scope, const Catalogue *catalogue, int level) {
+    const double *weights = weigh_level(scope, catalogue, level);
+    double *couplings = NEW(scope, catalogue_count(catalogue, level), double);
+    Shape shape = shape_with(NO_SYMMETRY);
+    for (int block = 0; block < catalogue_count(catalogue, level); block++, weights += MAX_SLOTS)
+        couplings[block] = weights[shape.slot[UP][UP]] / weights[shape.slot[UP][DOWN]] *
+                           (weights[shape.slot[DOWN][DOWN]] / weights[shape.slot[DOWN][UP]]);
+    return couplings;
+}

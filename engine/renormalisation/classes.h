@@ -13,4 +13,8 @@ bool classes_reach(Catalogue *catalogue, int level);
 /* The chance that a block of the level is the given one. */
 double class_chance(const Catalogue *catalogue, int level, int block, double x);
 
+/* exp(-4K) for each block of a level, where K is its effective coupling in zero field when every
+ * bond has the coupling T ln 2. It says which blocks are alike, and has the same bits anywhere. */
+double *class_couplings(Scope *scope, const Catalogue *catalogue, int level);
+
 #endif

@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     size_t first_point, points;
     uint64_t first_sample, samples;
+    uint64_t kind; /* where a part has tasks of several */
 } Task;
 
 typedef struct {

@@ -10,8 +10,8 @@ function measure.output(command)
   return result.stdout
 end
 
-local function command_for(job)
-  return shell.firn .. " " .. job:gsub("%w+%.lua", "tests/benchmark/jobs/%0")
+local function command_for(job, firn)
+  return (firn or shell.firn) .. " " .. job:gsub("%w+%.lua", "tests/benchmark/jobs/%0")
 end
 
 -- The median of at least five runs, and of as many as fit in three seconds.
@@ -31,6 +31,13 @@ end
 function measure.baseline(job)
   local script = shell.shared "baseline.py"
   return script and tonumber(measure.output(("/usr/bin/python3 %s %s"):format(shell.quote(script), job)))
+end
+
+-- One run of release 0.1, which takes minutes; nil where it is not built.
+function measure.seconds_of_release(job)
+  local firn = shell.quote(shell.build .. "/release-0.1/build/firn")
+  if shell.run("test -x " .. firn).status ~= 0 then return nil end
+  return tonumber(measure.output(("/usr/bin/time --format %%e %s 2>&1"):format(command_for(job, firn))))
 end
 
 function measure.has_kernel(name)

@@ -36,6 +36,15 @@ local function against_baseline()
   end
 end
 
+local function against_release()
+  heading("Job", "firn", "Memory", "Release 0.1", "Ratio")
+  for _, job in ipairs { "average", "quenched" } do
+    local seconds, before = measure.seconds(job .. ".lua"), measure.seconds_of_release(job .. ".lua")
+    row(job, duration(seconds), ("%.0f MB"):format(measure.megabytes(job .. ".lua")),
+      before and duration(before) or "not at hand", before and ("%.1f×"):format(before / seconds) or "")
+  end
+end
+
 local function threads()
   heading("Long job", "One thread", "Two threads", "Ratio")
   for _, job in ipairs { "surface.lua tetrahedral 10", "quenched.lua tetrahedral 4", "pure.lua tetrahedral 10" } do
@@ -84,8 +93,8 @@ end
 
 io.write(shell.read "/proc/cpuinfo":match "model name%s*: ([^\n]*)" or "", "; ",
   measure.output(shell.firn .. " --version"))
-against_baseline()
-threads()
-growth()
-extremes()
-share_of_peak()
+local tables = { baseline = against_baseline, release = against_release, threads = threads, growth = growth,
+  extremes = extremes, peak = share_of_peak }
+for _, name in ipairs(arg[1] and arg or { "baseline", "release", "threads", "growth", "extremes", "peak" }) do
+  assert(tables[name], ("there is no table '%s'"):format(name))()
+end

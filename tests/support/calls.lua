@@ -68,7 +68,7 @@ calls.functions = {
       units = { a = "C/K" }, held = { a = "it is known" }, columns = { "B" } } }, { "a * T" }
   end,
   ["firn.models.levels"] = function() return { { degeneracies = { 1, 2 } } } end,
-  ["firn.models.lattice"] = function() return { { lattice = lattice(), couplings = { "Jp" } } } end,
+  ["firn.models.lattice"] = function() return { { lattice = lattice(), couplings = { "Jp" }, field = true } } end,
   ["firn.fit"] = function()
     return { fit_options { start = { beta = 1 }, bounds = { beta = { 0, 9 } }, range = { 1, 6 } } },
       { fit_options { model = firn.models.cubic + firn.models.linear, fixed = { gamma = 0 } } },

@@ -1,80 +1,71 @@
 #include "methods/quenched/draws.h"
 
 #include <Random123/philox.h>
+#include <gsl/gsl_qrng.h>
 #include <math.h>
 
 #include "support/arithmetic.h"
 
-/* Below this, leaving the plain lattice among the samples costs nothing. */
-static const double LEAST_CHANCE_APART = 1e-3;
-
-enum Stream { UNITS, FIRST_RARE_SITE };
-
-static philox4x64_ctr_t random_bits(uint64_t seed, uint64_t sample, enum Stream stream,
-                                    uint64_t index) {
-    philox4x64_ctr_t counter = {{sample, stream, index}};
-    philox4x64_key_t key = {{seed}};
-    return philox4x64(counter, key);
+void stream_refill(Stream *stream) {
+    philox4x64_ctr_t counter = {{stream->replicate, stream->purpose, stream->drawn}};
+    philox4x64_ctr_t bits = philox4x64(counter, ((philox4x64_key_t){{stream->seed}}));
+    for (int i = 0; i < WORDS_PER_CALL; i++)
+        stream->words[i] = (uint32_t)(bits.v[i / 2] >> i % 2 * 32);
 }
 
-void ensemble_set_chances(Ensemble *ensemble, double x) {
-    ensemble->rare_chance = MIN(x, 1 - x);
-    double log_plain = (double)ensemble->sites * log1p(-ensemble->rare_chance);
-    bool is_apart = exp(log_plain) > LEAST_CHANCE_APART;
-    ensemble->plain_chance = is_apart ? exp(log_plain) : 0;
-    ensemble->drawn_chance = is_apart ? -expm1(log_plain) : 1;
+static uint32_t reversed(uint32_t word) {
+    word = __builtin_bswap32(word);
+    word = (word & 0x0F0F0F0FU) << 4 | (word >> 4 & 0x0F0F0F0FU);
+    word = (word & 0x33333333U) << 2 | (word >> 2 & 0x33333333U);
+    return (word & 0x55555555U) << 1 | (word >> 1 & 0x55555555U);
 }
 
-double ensemble_rare_pairs(const Ensemble *ensemble) {
-    double rare_sites = (double)ensemble->sites * (ensemble->rare_chance / ensemble->drawn_chance);
-    return rare_sites * ensemble->rare_chance;
-}
-
-/* Geometric, given that there is one. */
-static int64_t first_rare_site(const Ensemble *ensemble, uint64_t sample) {
-    uint64_t bits = random_bits(ensemble->seed, sample, FIRST_RARE_SITE, 0).v[0];
-    double uniform = ldexp((double)(bits >> 11), -53), last = (double)(ensemble->sites - 1);
-    double site = log1p(-uniform * ensemble->drawn_chance) / log1p(-ensemble->rare_chance);
-    return (int64_t)(site < last ? site : last);
-}
-
-Draws draws_of_samples(const Ensemble *ensemble, uint64_t first_sample) {
-    Draws draws = {.ensemble = ensemble, .first_sample = first_sample, .last_first_rare = -1};
-    for (int i = 0; i < LANES && ensemble->plain_chance > 0; i++) {
-        draws.first_rare[i] = first_rare_site(ensemble, first_sample + i);
-        draws.last_first_rare = MAX(draws.last_first_rare, draws.first_rare[i]);
+const uint32_t *sobol_points(Scope *scope, int dimensions, int count) {
+    /* gsl_qrng_alloc would abort where memory is short. */
+    size_t size = gsl_qrng_sobol->state_size(dimensions);
+    gsl_qrng sequence = {gsl_qrng_sobol, dimensions, size, scope_allocate(scope, 1, size)};
+    gsl_qrng_init(&sequence);
+    uint32_t *points = NEW(scope, (size_t)dimensions * count, uint32_t);
+    double *point = NEW(scope, dimensions, double);
+    for (int i = 1; i < count; i++) { /* GSL leaves out the first point, 0 */
+        gsl_qrng_get(&sequence, point);
+        for (int d = 0; d < dimensions; d++)
+            points[d * count + i] = reversed((uint32_t)(point[d] * 0x1p32));
     }
-    return draws;
+    return points;
 }
 
-Draws draws_of_plain_lattice(const Ensemble *ensemble) {
-    Draws draws = {.ensemble = ensemble, .last_first_rare = INT64_MAX};
-    for (int i = 0; i < LANES; i++)
-        draws.first_rare[i] = INT64_MAX;
-    return draws;
-}
-
-static void refill(Draws *draws) {
-    for (int i = 0; i < LANES; i++) {
-        philox4x64_ctr_t bits = random_bits(draws->ensemble->seed, draws->first_sample + i, UNITS,
-                                            draws->units_drawn / WORDS_PER_CALL);
-        for (int word = 0; word < WORDS_PER_CALL; word++)
-            draws->words[word][i] = (uint32_t)(bits.v[word / 2] >> word % 2 * 32);
+/* Each step can be undone, and carries bits upward only. So once they are reversed, a bit is
+ * flipped by the key and the bits that lead it. */
+void scramble(const uint32_t *points, int count, uint32_t key, uint32_t *words) {
+    for (int i = 0; i < count; i++) {
+        uint32_t word = points[i] + key;
+        word ^= word * 0x9E3779B6U;
+        word ^= word * 0x6A09E66AU;
+        word ^= word * 0xBB67AE84U;
+        words[i] = reversed(word);
     }
 }
 
-void draw(Draws *draws, const Unit *unit, uint16_t outcomes[LANES]) {
-    if (draws->units_drawn % WORDS_PER_CALL == 0)
-        refill(draws);
-    const uint32_t *words = draws->words[draws->units_drawn++ % WORDS_PER_CALL];
-    for (int i = 0; i < LANES; i++)
-        outcomes[i] = alias_pick(&unit->any, words[i]);
-    int64_t first = draws->sites_drawn;
-    draws->sites_drawn += unit->sites;
-    for (int i = 0; first <= draws->last_first_rare && i < LANES; i++) {
-        if (draws->first_rare[i] >= draws->sites_drawn)
-            outcomes[i] = (uint16_t)unit->plain;
-        else if (draws->first_rare[i] >= first)
-            outcomes[i] = alias_pick(&unit->not_plain, words[i]);
+const Distribution *distribution_new(Scope *scope, int count, const double *chances,
+                                     const int *order) {
+    Distribution *made = NEW(scope, 1, Distribution);
+    made->last_words = NEW(scope, count, uint32_t);
+    made->outcomes = NEW(scope, count, uint16_t);
+    double total = 0, words = 0;
+    for (int i = 0, kept = 0; i < count; i++) {
+        total += chances[order[i]];
+        double end = i + 1 == count ? 0x1p32 : MIN(round(total * 0x1p32), 0x1p32);
+        if (end > words) {
+            made->last_words[kept] = (uint32_t)(end - 1);
+            made->outcomes[kept++] = (uint16_t)order[i];
+            words = end;
+        }
     }
+    for (uint32_t lead = 0, at = 0; lead < 1U << GUIDE_BITS; lead++) {
+        while (lead << (32 - GUIDE_BITS) > made->last_words[at])
+            at++;
+        made->guide[lead] = (uint16_t)at;
+    }
+    return made;
 }

@@ -1,49 +1,55 @@
-/* Random lattices, a lane each. A lattice is drawn unit by unit: a class for each leaf, the blocks
- * whose distribution is known, and a pattern for each cell above them but the top one. A draw
- * depends on the seed, the sample and the unit alone. */
+/* The random numbers of the sampler: scrambled Sobol' points, and picks from a distribution. They
+ * depend on the seed and the replicate alone, and not on T, h or the couplings. */
 #ifndef FIRN_DRAWS_H
 #define FIRN_DRAWS_H
 
-#include "kernel/kernel.h"
-#include "methods/quenched/alias.h"
+#include "support/scope.h"
 
-/* A site is rare if it is vacant, where x <= 1/2, and otherwise if it is not. */
-typedef struct {
-    int sites;
-    int plain; /* the outcome with no rare site */
-    Alias any, not_plain;
-} Unit;
-
-/* Where many lattices have no rare site, that one lattice is computed apart and only the others are
- * drawn. So even the first batch cannot miss what dilution does. */
-typedef struct {
-    uint64_t seed;
-    Unit leaf, cell;
-    int64_t sites;       /* in all units */
-    double rare_chance;  /* of one site */
-    double plain_chance; /* of the lattice computed apart; 0 if there is none */
-    double drawn_chance; /* 1 less that, with its digits */
-} Ensemble;
-
-/* Sets the last three fields. */
-void ensemble_set_chances(Ensemble *ensemble, double x);
-
-/* Roughly how often a drawn lattice has two rare sites side by side. */
-double ensemble_rare_pairs(const Ensemble *ensemble);
-
+/* Words from the counter-based generator Philox. Starts as {seed, replicate, purpose}. */
 enum { WORDS_PER_CALL = 8 };
-
 typedef struct {
-    const Ensemble *ensemble;
-    uint64_t first_sample, units_drawn;
-    int64_t sites_drawn;
-    int64_t first_rare[LANES], last_first_rare; /* -1 if any lattice will do */
-    uint32_t words[WORDS_PER_CALL][LANES];
-} Draws;
+    uint64_t seed, replicate, purpose, drawn;
+    uint32_t words[WORDS_PER_CALL];
+} Stream;
 
-Draws draws_of_samples(const Ensemble *ensemble, uint64_t first_sample);
-Draws draws_of_plain_lattice(const Ensemble *ensemble);
+void stream_refill(Stream *stream);
 
-void draw(Draws *draws, const Unit *unit, uint16_t outcomes[LANES]);
+static inline uint32_t next_word(Stream *stream) {
+    if (stream->drawn % WORDS_PER_CALL == 0)
+        stream_refill(stream);
+    return stream->words[stream->drawn++ % WORDS_PER_CALL];
+}
+
+/* A uniform word as a whole number below `count`. */
+static inline int below(int count, uint32_t word) {
+    return (int)((uint64_t)word * (uint64_t)count >> 32);
+}
+
+/* The first points of Sobol's sequence, as [dimension][point], with their bits reversed. */
+const uint32_t *sobol_points(Scope *scope, int dimensions, int count);
+
+/* One coordinate of `count` points under a random nested scrambling, after Owen. Each word is then
+ * uniform, yet any 2^k points in a row still cover the cube evenly. */
+void scramble(const uint32_t *points, int count, uint32_t key, uint32_t *words);
+
+/* A distribution by its cumulative chances, so that evenly spread words give evenly spread picks.
+ */
+enum { GUIDE_BITS = 11 };
+typedef struct {
+    uint32_t *last_words; /* of each outcome that has any */
+    uint16_t *outcomes;
+    uint16_t guide[1 << GUIDE_BITS]; /* where to start looking, by a word's leading bits */
+} Distribution;
+
+/* The chances add up to 1. `order` lays the outcomes out, and should put like ones close. */
+const Distribution *distribution_new(Scope *scope, int count, const double *chances,
+                                     const int *order);
+
+static inline uint16_t pick(const Distribution *distribution, uint32_t word) {
+    int at = distribution->guide[word >> (32 - GUIDE_BITS)];
+    while (word > distribution->last_words[at])
+        at++;
+    return distribution->outcomes[at];
+}
 
 #endif

@@ -3,7 +3,7 @@
  * little. Higher levels are sampled. */
 #include <string.h>
 
-#include "methods/quenched/drive.h"
+#include "methods/quenched/sampling.h"
 #include "renormalisation/classes.h"
 #include "renormalisation/observables.h"
 #include "renormalisation/pure.h"

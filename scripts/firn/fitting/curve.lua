@@ -1,18 +1,23 @@
 -- A model at fixed points. Each term keeps its last values, since a derivative changes one term only.
 local curve = {}
 
+---A term's rough curve, or its replicate of this number, in place of its own; if it has one.
+---@alias firn.Variant "rough"|integer
+
 ---@class firn.Curve
 ---@field model firn.ModelState
 ---@field points firn.Points
+---@field variant? firn.Variant
 ---@field last table<firn.Part, { params: firn.Params, values: number[] }>
 local Curve = {}
 Curve.__index = Curve
 
 ---@param model firn.ModelState
 ---@param points firn.Points
+---@param variant? firn.Variant
 ---@return firn.Curve
-function curve.new(model, points)
-  return setmetatable({ model = model, points = points, last = {} }, Curve)
+function curve.new(model, points, variant)
+  return setmetatable({ model = model, points = points, variant = variant, last = {} }, Curve)
 end
 
 ---A term's parameters under its own names.
@@ -46,7 +51,8 @@ function Curve:term(part, values)
   end
   if not last then
     last = { params = curve.params(part, values) }
-    last.values = part.term.evaluate(self.points, curve.params(part, values)) -- a copy, which the user may change
+    local p = curve.params(part, values) -- a copy, which the user may change
+    last.values = part.term.evaluate(self.points, p, self.variant)
     self.last[part] = last
   end
   return last.values

@@ -10,6 +10,7 @@ local points = require "firn.fitting.points"
 local diagnosis = {}
 
 local UNLIKELY = 1e-3 -- a chance below which chi2 is not put down to bad luck
+local UNLUCKY_SAMPLE = 11 -- times its mean: what a model's sampling adds to chi2 with at most that chance
 local NOTICEABLE = 0.02 -- residuals, as a share of the data, below which a trend is no worry
 local GROSS = 0.2 -- and above which they are one even without a trend, unless errors explain them
 local OUTLYING = 3.5 -- sigma, which normal noise passes once in 2000 points
@@ -88,6 +89,17 @@ local function doubtful_errors(state, warnings)
 end
 
 ---@param state firn.FitState
+---@return string?
+local function dominant_sampling(state)
+  local names = {}
+  for position, name in ipairs(state.model.params) do
+    if (state.solution.sampling_ratios[state.slots[position]] or 0) > 1 then names[#names + 1] = name end
+  end
+  return names[1] and subject(names) .. " limited by the model's sampling error, more than by the data; to lower it, "
+    .. "give the dilution a smaller tolerance or more samples"
+end
+
+---@param state firn.FitState
 ---@return boolean
 local function has_trusted_errors(state)
   return state.set.sigma ~= nil and state.options.relative ~= true
@@ -145,7 +157,8 @@ end
 ---@return string?
 local function unlikely_chi2(state)
   local found = state.solution
-  if not (has_trusted_errors(state) and core.chi2_tail(found.chi2, found.dof) < UNLIKELY) then return nil end
+  local unexplained = math.max(found.chi2 - UNLUCKY_SAMPLE * found.sampling_chi2, 0)
+  if not (has_trusted_errors(state) and core.chi2_tail(unexplained, found.dof) < UNLIKELY) then return nil end
   local reduced = found.chi2 / found.dof
   return ("the model fits badly, or the data's errors are too small: the reduced χ² is %s%s"):format(
     digits.round(reduced), found.problem.scaled and ""
@@ -205,6 +218,7 @@ end
 function diagnosis.warnings(state)
   local warnings = diagnosis.undetermined(state)
   doubtful_errors(state, warnings)
+  warnings[#warnings + 1] = dominant_sampling(state)
   warnings[#warnings + 1] = mixed_curves(state)
   local outliers = diagnosis.outliers(state)
   local few = 10 * #outliers <= #state.set.T and outliers or {} -- more than that are a misfit

@@ -9,12 +9,15 @@ local suggest = require "firn.suggest"
 
 ---@alias firn.Params table<string, number>
 ---@alias firn.Guesses table<string, number[]>|firn.Params[] values for each parameter, or whole sets
----@alias firn.ParameterUnit "C"|"C/K"|"C/K³"|"C/K⁵"|"C·K²"|"K"|"gap" C is the unit of the data
+---@alias firn.ParameterUnit "C"|"C/K"|"C/K³"|"C/K⁵"|"C·K²"|"K"|"gap"|"μ_B" C is the unit of the data
+---@alias firn.CurveFunction fun(Ts: number[], p: firn.Params, rows: firn.Row[]): number[]
 
 ---@class firn.ModelOptions
 ---@field params string[]
 ---@field value? fun(T: number, p: firn.Params, row: firn.Row): number
----@field curve? fun(Ts: number[], p: firn.Params, rows: firn.Row[]): number[] in place of `value`
+---@field curve? firn.CurveFunction in place of `value`
+---@field rough? firn.CurveFunction a cheap likeness of the curve, for the search for starting values
+---@field replicates? firn.CurveFunction[] a sampled curve from other random numbers, for its sampling error
 ---@field name? string
 ---@field amplitudes? string[] the parameters that enter linearly
 ---@field guesses? fun(Ts: number[], rows: firn.Row[]): firn.Guesses values to try for the others
@@ -30,7 +33,7 @@ local suggest = require "firn.suggest"
 ---@class firn.Term: firn.ModelOptions
 ---@field name string
 ---@field amplitudes string[]
----@field evaluate fun(points: firn.Points, p: firn.Params): number[]
+---@field evaluate fun(points: firn.Points, p: firn.Params, variant?: firn.Variant): number[]
 ---@field uses_rows boolean
 ---@field is_formula? boolean
 ---@field ignores_T? boolean
@@ -134,25 +137,29 @@ Model = object.class {
   },
 }
 
----@param options firn.ModelOptions
+---@param whole? function of all points
+---@param value function of one, if there is no other
 ---@param Ts number[]
 ---@param p firn.Params
 ---@param rows? firn.Row[]
 ---@return any values
-local function call(options, Ts, p, rows)
-  if options.curve then return options.curve(table.move(Ts, 1, #Ts, 1, {}), p, rows) end
-  local values, value = {}, options.value
+local function call(whole, value, Ts, p, rows)
+  if whole then return whole(table.move(Ts, 1, #Ts, 1, {}), p, rows) end
+  local values = {}
   for i = 1, #Ts do values[i] = value(Ts[i], p, rows and rows[i]) end
   return values
 end
 
 ---Runs the model's function over the points.
 ---@param options firn.ModelOptions
----@return fun(set: firn.Points, p: firn.Params): number[]
+---@return fun(set: firn.Points, p: firn.Params, variant?: firn.Variant): number[]
 local function evaluator(options)
-  return function(set, p)
-    local values = errors.callback("the model", call, options, set.temperatures or set.T, p, set.rows)
-    if options.curve then
+  local variants = { rough = options.rough }
+  for k, replicate in ipairs(options.replicates or {}) do variants[k] = replicate end
+  return function(set, p, variant)
+    local whole = variants[variant] or options.curve
+    local values = errors.callback("the model", call, whole, options.value, set.temperatures or set.T, p, set.rows)
+    if whole then
       local list, count = values, check.length(values, "the model's curve")
       if count ~= #set.T then errors.raise("the model's curve must hold %d values, got %d", #set.T, count) end
       values = {}
@@ -173,6 +180,8 @@ local OPTIONS = {
   params = check.list(check.name, 1),
   value = check.callback,
   curve = check.callback,
+  rough = check.callback,
+  replicates = check.list(check.callback, 1),
   name = check.name,
   amplitudes = names_kind,
   guesses = check.callback,
@@ -182,7 +191,7 @@ local OPTIONS = {
   held = check.map(check.name),
   columns = names_kind,
   interchangeable = check.list(names_kind),
-  units = check.map(check.one_of { "C", "C/K", "C/K³", "C/K⁵", "C·K²", "K", "gap" }),
+  units = check.map(check.one_of { "C", "C/K", "C/K³", "C/K⁵", "C·K²", "K", "gap", "μ_B" }),
   peak = check.callback,
 }
 

@@ -119,7 +119,7 @@ end
 ---@param known firn.Constraints
 ---@return firn.Projection
 function projection.new(model, points, known)
-  local self = { curve = curve.new(model, points), known = known, summands = {}, linear = {}, nonlinear = {},
+  local self = { curve = curve.new(model, points, "rough"), known = known, summands = {}, linear = {}, nonlinear = {},
     peaks = {}, values = {} }
   for position = 1, #model.params do
     local lower, upper = known.lower[position], known.upper[position]

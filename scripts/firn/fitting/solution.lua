@@ -1,5 +1,6 @@
 -- Weighted least squares or Huber's M-estimate, on one set of points or on several that share some parameters
--- (a global fit), with errors by the delta method and intervals by profile likelihood.
+-- (a global fit), with errors by the delta method and intervals by profile likelihood. Both include the error of a
+-- model that is itself sampled.
 -- The engine only ever sees a sum of squares over parameters that are free or fixed: a tied one is fixed for it and
 -- set before each evaluation, and under Huber's loss a far residual is replaced by the root of its loss.
 local check = require "firn.check"
@@ -40,6 +41,8 @@ local MOST_RESCALINGS = 60
 ---@field covariance number[][] not scaled
 ---@field variance number the factor that scales it
 ---@field errors number[]
+---@field sampling_ratios table<integer, number> by slot: the variance from sampling, over that from the data
+---@field sampling_chi2 number what the model's sampling adds to chi2, on average
 ---@field sigma number that of a weighted residual, as the loss takes it
 ---@field chi2 number
 ---@field misfit number what tells the better of two solutions of one problem
@@ -94,10 +97,11 @@ local function values_of(problem, set, values)
 end
 
 ---@param problem firn.Problem
+---@param variant? firn.Variant
 ---@return fun(values: number[]): number[] the model at all points
-local function predictor(problem)
+local function predictor(problem, variant)
   local curves = {}
-  for i, set in ipairs(problem.sets) do curves[i] = curve.new(problem.model, set) end
+  for i, set in ipairs(problem.sets) do curves[i] = curve.new(problem.model, set, variant) end
   return function(values)
     local predicted
     for i, set_curve in ipairs(curves) do
@@ -293,6 +297,78 @@ function solution.error_of(found, gradient)
   return (variance == 0 or variance == math.huge) and variance or math.sqrt(variance * found.variance)
 end
 
+---The model's derivatives at all points, by each parameter that it depends on.
+---@param found firn.Solution
+---@return integer[] slots
+---@return number[][] columns
+local function jacobian(found)
+  local problem, gradients, slots, columns = found.problem, {}, {}, {}
+  for i, set in ipairs(problem.sets) do
+    local at = curve.new(problem.model, set)
+    local _, own = solution.linearise(found, i, function(values) return at:evaluate(values) end)
+    table.move(own, 1, #own, #gradients + 1, gradients)
+  end
+  for slot, state in ipairs(found.states) do
+    if state ~= "fixed" and state ~= "no effect" then
+      local column = {}
+      for i, gradient in ipairs(gradients) do column[i] = gradient[slot] or 0.0 end
+      slots[#slots + 1], columns[#columns + 1] = slot, column
+    end
+  end
+  return slots, columns
+end
+
+---How far the model's curve, and each of its replicates, lies from their mean.
+---@param found firn.Solution
+---@return number[][] deviations none unless a term is sampled
+local function sampling_deviations(found)
+  local count, curves, mean = nil, {}, {}
+  for _, part in ipairs(found.problem.model.parts) do
+    if part.term.replicates then count = math.min(count or math.huge, #part.term.replicates) end
+  end
+  for k = 0, count or -1 do
+    curves[k + 1] = predictor(found.problem, k > 0 and k or nil)(found.values)
+    curve.accumulate(mean, 1 / (count + 1), curves[k + 1])
+  end
+  for _, values in ipairs(curves) do curve.accumulate(values, -1, mean) end
+  return curves
+end
+
+---Adds the model's sampling error to the covariance. A deviation d of the curve would shift the parameters by
+---(J'WJ)⁻¹ J'W d, and what that leaves of d would add to chi2.
+---@param found firn.Solution
+local function add_sampling_error(found)
+  local deviations, sigma = sampling_deviations(found), found.problem.all.sigma
+  found.sampling_ratios, found.sampling_chi2 = {}, 0.0
+  if not deviations[1] then return end
+  local dof, added, slots, columns = #deviations - 1, {}, jacobian(found)
+  for _, rest in ipairs(deviations) do
+    local shifts = slots[1] and core.fit_linear(columns, rest, sigma) or {}
+    for a, shift in ipairs(shifts) do
+      added[a] = curve.accumulate(added[a] or {}, shift, shifts)
+      curve.accumulate(rest, -shift, columns[a])
+    end
+    for i, value in ipairs(rest) do
+      found.sampling_chi2 = found.sampling_chi2 + (value / (sigma and sigma[i] or 1)) ^ 2 / dof
+    end
+  end
+  for a, sums in ipairs(added) do
+    local row = found.covariance[slots[a]]
+    found.sampling_ratios[slots[a]] = sums[a] / dof / found.variance / row[slots[a]]
+    for b, slot in ipairs(slots) do row[slot] = row[slot] + sums[b] / dof / found.variance end
+  end
+end
+
+---@param found firn.Solution
+local function set_errors(found)
+  found.errors = {}
+  for slot, state in ipairs(found.states) do
+    local variance = found.covariance[slot][slot]
+    found.errors[slot] = state == "fixed" and 0.0 or variance == math.huge and variance
+      or math.sqrt(variance * found.variance)
+  end
+end
+
 ---Gives the tied parameters their values, errors and covariances.
 ---@param found firn.Solution
 local function add_ties(found)
@@ -327,12 +403,9 @@ function solution.solve(problem, starts)
   local found = minimise(problem, start)
   found.problem, found.dof = problem, #problem.all.y - problem.free
   found.variance = problem.scaled and (problem.robust and huber_variance or estimate_variance)(found) or 1.0
-  found.errors = {}
-  for slot, state in ipairs(found.states) do
-    local variance = found.covariance[slot][slot]
-    found.errors[slot] = state == "fixed" and 0.0 or variance == math.huge and variance
-      or math.sqrt(variance * found.variance)
-  end
+  set_errors(found) -- they size the steps of derivatives
+  add_sampling_error(found)
+  set_errors(found)
   if next(problem.tied) then add_ties(found) end
   return found
 end
@@ -358,7 +431,8 @@ function solution.profile_interval(found, slot, confidence)
   if found.states[slot] == "tied" then return value - coverage * spread, value + coverage * spread end
   local best = table.move(found.values, 1, #found.values, 1, {})
   for other, state in ipairs(found.states) do best[other] = state == "tied" and 0.0 or best[other] end
-  local rise, size = coverage ^ 2 * found.variance, value ~= 0 and math.abs(value) or 1
+  local rise = coverage ^ 2 * found.variance * (1 + (found.sampling_ratios[slot] or 0))
+  local size = value ~= 0 and math.abs(value) or 1
   -- The curvature says little where the error dwarfs the value.
   local step = math.max(math.min(coverage * spread, value ~= 0 and size or math.huge), EPSILON * size)
   if step == math.huge then step = size end

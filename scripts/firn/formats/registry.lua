@@ -37,12 +37,11 @@ end
 
 ---@param path string
 ---@param format? string
----@return firn.Writer
-local function choose_writer(path, format)
+---@return string format
+local function choose_format(path, format)
   local extension = format or path:match "%.([^./]+)$"
-  local writer = extension and writers[extension:lower()]
-  if writer then return writer end
-  if not format and core.output_is_direct(path) then return writers.csv end
+  if extension and writers[extension:lower()] then return extension:lower() end
+  if not format and core.output_is_direct(path) then return "csv" end
   local known = check.sorted_keys(writers)
   if extension then
     errors.raise("cannot write '%s': unknown format %s; the formats are %s", path, errors.describe(extension),
@@ -51,14 +50,24 @@ local function choose_writer(path, format)
   errors.raise("cannot write '%s': give it an extension, or option 'format'; %s", path, suggest(nil, known))
 end
 
+---@type fun(data: firn.Table, path: string, format: string)?
+local watcher
+
+---From now on, tells a function of each table that is written.
+---@param callback? fun(data: firn.Table, path: string, format: string)
+local function watch(callback)
+  watcher = callback
+end
+
 ---@param data firn.Table
 ---@param path string
 ---@param options? { format: string }
 local function write(data, path, options)
   check.path(path, "the path")
-  local writer = choose_writer(path, check.options(options, { format = extension_kind }).format)
+  local format = choose_format(path, check.options(options, { format = extension_kind }).format)
   if not data:columns()[1] then errors.raise("cannot write '%s': the table has no columns", path) end
-  write_whole(path, function(file) writer(data, file, path) end)
+  write_whole(path, function(file) writers[format](data, file, path) end)
+  if watcher then watcher(data, path, format) end
 end
 
-return { formats = formats, write = write }
+return { formats = formats, write = write, watch = watch }

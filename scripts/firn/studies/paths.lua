@@ -122,9 +122,15 @@ function paths.copy(from, to)
 end
 
 ---@param name string
+---@return string? extension in lower case
+function paths.extension(name)
+  return name:lower():match "%.(%w+)$"
+end
+
+---@param name string
 ---@return boolean whether it is a picture or a kept gnuplot script, whose bytes prove nothing
 function paths.is_picture(name)
-  local extension = name:lower():gsub("%.gp$", ""):match "%.(%w+)$"
+  local extension = paths.extension((name:lower():gsub("%.gp$", "")))
   return extension == "png" or extension == "svg" or extension == "pdf"
 end
 

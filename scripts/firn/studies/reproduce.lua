@@ -1,127 +1,14 @@
 -- Runs a finished study's copies again in a scratch folder, and compares. The study is only read.
 local core = require "firn.core"
+local difference = require "firn.studies.difference"
 local errors = require "firn.errors"
 local lfs = require "lfs"
 local manifest = require "firn.studies.manifest"
 local paths = require "firn.studies.paths"
 local recipes = require "firn.studies.recipe"
+local registry = require "firn.formats.registry"
 local run = require "firn.studies.run"
-
--- The first difference between two files
-
--- How far two numbers may differ when the kernel, the version or the system is another.
-local RELATIVE, ABSOLUTE = 1e-7, 1e-11
-
-local TABLES = { csv = true, tsv = true, dat = true, json = true }
-local NUMBER = "%-?%d+%.?%d*[eE]?[-+]?%d*"
-
----@param a any
----@param b any
----@param exact boolean
----@return boolean
-local function agree(a, b, exact)
-  if a == b or a ~= a and b ~= b then return true end
-  if exact or type(a) ~= "number" or type(b) ~= "number" then return false end
-  local gap = math.abs(a - b)
-  return gap < math.huge and gap <= RELATIVE * math.max(math.abs(a), math.abs(b)) + ABSOLUTE
-end
-
----@param value any
----@return string
-local function show(value)
-  if value == nil then return "nothing" end
-  if type(value) ~= "number" or value - value ~= 0 then return errors.describe(value) end
-  return core.number_text(value)
-end
-
----@param where string
----@param stored any
----@param fresh any
----@return string
-local function difference(where, stored, fresh)
-  return ("%s: the study has %s, the new run gives %s"):format(where, show(stored), show(fresh))
-end
-
----@param path string
----@return any? table nil if the file is no table that firn reads
-local function read_table(path)
-  if not TABLES[path:lower():match "%.(%w+)$"] then return nil end
-  return (errors.try(require "firn.reading.read".read, path))
-end
-
----@param stored any
----@param fresh any
----@param exact boolean
----@return string?
-local function table_difference(stored, fresh, exact)
-  local names, fresh_names, old, new = stored:columns(), fresh:columns(), {}, {}
-  for i = 1, math.max(#names, #fresh_names) do
-    if names[i] ~= fresh_names[i] then
-      return difference("the name of column " .. i, names[i], fresh_names[i])
-    end
-    old[i], new[i] = stored:column(names[i]), fresh:column(names[i])
-  end
-  for row = 1, math.max(#stored, #fresh) do
-    for i, name in ipairs(names) do
-      local a, b = old[i][row], new[i][row]
-      if type(a) ~= type(b) then a, b = tonumber(a) or a, tonumber(b) or b end
-      if not agree(a, b, exact) then
-        return difference(("row %d, column %s"):format(row, errors.describe(name)), a, b)
-      end
-    end
-  end
-end
-
----Whether two lines have the same words, and numbers that agree within the tolerance.
----@param a string
----@param b string
----@return boolean
-local function lines_agree(a, b)
-  if a:gsub(NUMBER, "0"):gsub(" +", " ") ~= b:gsub(NUMBER, "0"):gsub(" +", " ") then return false end
-  local next_number = b:gmatch(NUMBER)
-  for number in a:gmatch(NUMBER) do
-    local other = next_number()
-    if not agree(tonumber(number) or number, tonumber(other) or other, false) then return false end
-  end
-  return true
-end
-
----@param stored string
----@param fresh string
----@param exact boolean
----@return string?
-local function text_difference(stored, fresh, exact)
-  local old <close> = paths.open(stored)
-  local new <close> = paths.open(fresh)
-  for line = 1, math.maxinteger do
-    local a, b = old:read "L", new:read "L"
-    if not (a or b) then return nil end
-    if not (a and b) then return difference("line " .. line, a, b) end
-    if a ~= b and (exact or not lines_agree(a, b)) then
-      local column = 1
-      while a:byte(column) == b:byte(column) do column = column + 1 end
-      local from = math.max(1, column - 20)
-      return difference(("line %d, column %d"):format(line, column), a:sub(from):match "[^\n]*",
-        b:sub(from):match "[^\n]*")
-    end
-  end
-end
-
----Compares two files: cell by cell if they are tables, or else line by line.
----@param stored string path
----@param fresh string path
----@param exact boolean whether they must be the same bytes
----@return string? difference where they first differ, and how
-local function file_difference(stored, fresh, exact)
-  local old = read_table(stored)
-  local new = old and read_table(fresh)
-  local found = new and table_difference(old, new, exact)
-  -- Around its cells a table names the version and the kernel, which may differ.
-  if found or new and not exact then return found end
-  return text_difference(stored, fresh, exact)
-end
-
--- The new run
+local sampled = require "firn.studies.sampled"
 
 local ALTERED = " has changed since the run: its SHA-256 sum is not the manifest's"
 
@@ -129,6 +16,8 @@ local ALTERED = " has changed since the run: its SHA-256 sum is not the manifest
 ---@field difference? string the first one; nil if all agrees
 ---@field compared integer files
 ---@field pictures integer
+---@field is_resampled boolean whether another release drew the study's samples
+---@field incomparable string[] what differs in such a study, and has no errors to be held to
 ---@field changes string[] how this firn differs from the study's; if not at all, the comparison was exact
 
 ---A folder that is the working directory until it is closed, and is then removed.
@@ -175,53 +64,75 @@ local function fetch_sources(folder, stored, scratch)
   end
 end
 
+---@class firn.Rerun
+---@field folder string
+---@field outputs firn.FileRecord[]
+---@field origins table<string, firn.Origin> of the tables that it wrote, by path
+
 ---@param stored firn.Manifest
 ---@param scratch string
----@return firn.Manifest
+---@return firn.Rerun
 local function run_again(stored, scratch)
-  local program = recipes.load(stored.recipe, stored.seeds.random)
-  return run(program, stored.params, scratch .. "/again", function(name)
+  local program, folder, origins = recipes.load(stored.recipe, stored.seeds.random), scratch .. "/again", {}
+  registry.watch(function(data, path, format) origins[path] = sampled.origin(data, format) end)
+  local _ <close> = setmetatable({}, { __close = function() registry.watch(nil) end })
+  local fresh = run(program, stored.params, folder, function(name)
     for _, record in ipairs(stored.inputs) do
       local copy = scratch .. "/" .. record.path
       if name == record.name or paths.absolute(name) == copy then return copy end
     end
     errors.raise("the study has no copy of the input '%s'", name)
   end)
+  return { folder = folder, outputs = fresh.outputs, origins = origins }
 end
 
+---@param comparison firn.Comparison
+---@param stored string path
+---@param fresh string path
+---@param origin? firn.Origin
+---@return firn.Verdict
+local function compare_files(comparison, stored, fresh, origin)
+  if comparison.is_resampled then return sampled.compare(stored, fresh, origin) end
+  return { is_compared = true, difference = difference.of_files(stored, fresh, #comparison.changes == 0) }
+end
+
+---@param comparison firn.Comparison gets the output's count
 ---@param record firn.FileRecord
 ---@param fresh? firn.FileRecord
 ---@param folder string
----@param again string the new run's folder
----@param exact boolean
----@return string?
-local function output_difference(record, fresh, folder, again, exact)
+---@param again firn.Rerun
+---@return string? difference
+local function compare_output(comparison, record, fresh, folder, again)
   local path, mode = paths.inside(folder, record.path)
   if mode ~= "file" then return record.path .. " is missing" end
-  if paths.is_picture(record.path) then return nil end
+  if paths.is_picture(record.path) then
+    comparison.pictures = comparison.pictures + 1
+    return nil
+  end
   if not fresh then return record.path .. " was not written by the new run" end
-  local sum = manifest.sum(path)
-  local found = sum ~= fresh.sha256 and file_difference(path, again .. "/" .. record.path, exact)
-  if found then return record.path .. ", " .. found end
+  local sum, new = manifest.sum(path), again.folder .. "/" .. record.path
+  local verdict = sum == fresh.sha256 and { is_compared = true }
+    or compare_files(comparison, path, new, again.origins[new])
+  if verdict.difference then return record.path .. ", " .. verdict.difference end
   if sum ~= record.sha256 then return record.path .. ALTERED end
+  if verdict.is_compared then comparison.compared = comparison.compared + 1 end
+  if verdict.incomparable then table.insert(comparison.incomparable, record.path .. ", " .. verdict.incomparable) end
 end
 
 ---@param comparison firn.Comparison gets the counts
 ---@param stored firn.Manifest
----@param fresh firn.Manifest
 ---@param folder string
----@param again string
+---@param again firn.Rerun
 ---@return string? difference
-local function compare_outputs(comparison, stored, fresh, folder, again)
+local function compare_outputs(comparison, stored, folder, again)
   local unmatched = {}
-  for _, record in ipairs(fresh.outputs) do unmatched[record.path] = record end
+  for _, record in ipairs(again.outputs) do unmatched[record.path] = record end
   for _, record in ipairs(stored.outputs) do
-    local found = output_difference(record, unmatched[record.path], folder, again, #comparison.changes == 0)
+    local found = compare_output(comparison, record, unmatched[record.path], folder, again)
     if found then return found end
-    local tally = paths.is_picture(record.path) and "pictures" or "compared"
-    comparison[tally], unmatched[record.path] = comparison[tally] + 1, nil
+    unmatched[record.path] = nil
   end
-  for _, record in ipairs(fresh.outputs) do
+  for _, record in ipairs(again.outputs) do
     if unmatched[record.path] and not paths.is_picture(record.path) then
       return record.path .. " was written by the new run, but is not in the study"
     end
@@ -240,11 +151,14 @@ local function reproduce(folder)
   end
   folder = paths.absolute(folder)
   for _, record in ipairs(stored.outputs) do paths.inside(folder, record.path) end
-  local comparison = { compared = 0, pictures = 0, changes = changes_since(stored) }
+  local comparison = {
+    compared = 0, pictures = 0, incomparable = {}, changes = changes_since(stored),
+    is_resampled = stored.version ~= core.version and #stored.seeds.sweeps > 0,
+  }
   local scratch <close> = enter_scratch()
   comparison.difference = fetch_sources(folder, stored, scratch.path)
-    or compare_outputs(comparison, stored, run_again(stored, scratch.path), folder, scratch.path .. "/again")
+    or compare_outputs(comparison, stored, folder, run_again(stored, scratch.path))
   return comparison
 end
 
-return { reproduce = reproduce, RELATIVE = RELATIVE, ABSOLUTE = ABSOLUTE }
+return reproduce

@@ -149,13 +149,16 @@ local function take_over(folder, contents)
   local previous = folder.previous
   if not previous then return end
   local change = first_change(previous, contents)
-  if change then
+  if not previous.finished and previous.version ~= contents.version then
+    errors.warn("starting the study in '%s' afresh: firn %s began it, and firn %s cannot use its saved work",
+      folder.path, previous.version, contents.version)
+  elseif change then
     errors.warn("replacing the study in '%s', which was made with %s", folder.path, change)
   elseif not previous.finished then
     errors.warn("resuming the study in '%s'", folder.path)
   end
-  -- The journal tells requests, versions and kernels apart, but not C libraries.
-  if previous.system ~= contents.system then os.remove(folder:journal()) end
+  -- The journal tells requests, engines and kernels apart, but not C libraries. Another release's only takes room.
+  if previous.system ~= contents.system or previous.version ~= contents.version then os.remove(folder:journal()) end
 end
 
 ---@param state firn.StudyState

@@ -73,7 +73,7 @@ describe("an installed tree, moved to a path with spaces,", function()
   end)
 
   it("links the C example through pkg-config", function()
-    local flags = succeed(dir.path, "PKG_CONFIG_PATH=%s pkg-config --cflags --libs firn",
+    local flags = succeed(dir.path, "PKG_CONFIG_PATH=%s pkg-config --cflags --libs 'firn >= 0.1'",
       q(prefix .. "/lib/pkgconfig")):gsub("\n", "")
     assert.matches("%d%.%d", succeed(dir.path, "gcc -std=c11 -Wall -Wextra -Werror %s %s && ./a.out",
       q(prefix .. "/share/firn/examples/heat_capacity.c"), flags))

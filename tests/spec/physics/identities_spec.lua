@@ -15,7 +15,7 @@ local DILUTIONS = {
   none = function() return firn.dilution.none() end,
   fixed = function(lattice) return firn.dilution.fixed { vacant = cells.vacancies(lattice, 0.3) } end,
   replica = function() return firn.dilution.replica { x = math.random() } end,
-  -- With so few samples the correction's proportion is not fitted, and so is the same at every point.
+  -- With so few samples the control variate's proportion is not fitted, and so is the same at every point.
   quenched = function() return firn.dilution.quenched { x = math.random(), samples = 14 } end,
 }
 

@@ -35,31 +35,6 @@ local function gather(runs, name, row)
   return values
 end
 
-describe("the scatter over 100 seeds is within 25 % of the reported error", function()
-  local ratio = firn.observable { name = "ratio", value = function(p) return p.chi / p.S end }
-  for _, case in ipairs {
-    { tetrahedral(6), 0.05 }, { tetrahedral(6), 0.9 }, { tetrahedral(3), 0.3 },
-    { tetrahedral(3), 0.001, 20000 }, { tetrahedral(3), 0.999, 20000 },
-    -- Here only loops are left after the correction, and a batch seldom holds one.
-    { firn.lattice.diamond { level = 4 }, 0.99, 2000 },
-  } do
-    it(("on the %s, at x = %g"):format(case[1], case[2]), function()
-      local runs = {}
-      for seed = 1, 100 do
-        local settings = { x = case[2], seed = seed, samples = case[3], tolerance = not case[3] and 0.03 or nil }
-        runs[seed] = sample(case[1], settings,
-          { T = 0.5, h = { 0, 0.6 }, observables = { "F", "S", "Cv", "chi", ratio } })
-      end
-      for row = 1, 2 do
-        for _, name in ipairs { "F", "S", "Cv", "chi", "ratio" } do
-          local _, scatter = mean_and_deviation(gather(runs, name, row))
-          expect.close(scatter, (mean_and_deviation(gather(runs, name .. "_err", row))), 0.25, 0, name .. " " .. row)
-        end
-      end
-    end)
-  end
-end)
-
 describe("sampling has no bias", function()
   -- A diamond of one branch is a chain, whose runs of spins have closed forms.
   for _, x in ipairs { 0.001, 0.05, 0.4, 0.9, 0.999 } do
@@ -138,11 +113,39 @@ describe("a quenched average", function()
     end
   end)
 
-  it("takes a hundred times the samples for a tenth of the tolerance", function()
+  it("takes more samples for a smaller tolerance, but no more than plain sampling's law asks", function()
     local function samples(tolerance)
       return sample(tetrahedral(5), { x = 0.3, tolerance = tolerance }, { T = 0.5, observables = "Cv" }).meta.samples
     end
-    expect.close(samples(1e-5) / samples(1e-4), 100, 0.4)
+    local ratio = samples(8e-6) / samples(2.4e-5)
+    assert.is_true(ratio > 2 and ratio < 1.5 * 3 ^ 2, ratio)
+  end)
+
+  it("meets its tolerance all along a curve, in any order of T, and agrees with given samples", function()
+    local Ts = firn.logspace(0.05, 2, 40)
+    Ts[3], Ts[30], Ts[41], Ts[42] = Ts[30], Ts[3], 0, Ts[20]
+    local data = sample(tetrahedral(5), { x = 0.3, tolerance = 2e-3 }, { T = Ts, h = 0.3 })
+    local given = sample(tetrahedral(5), { x = 0.3, samples = 512, seed = 2 }, { T = Ts, h = 0.3 })
+    for row = 1, #data do
+      for _, name in ipairs { "F", "S", "Cv", "M", "DeltaF" } do
+        local err = data[name .. "_err"][row]
+        assert.is_true(err <= 2e-3 * math.max(1, math.abs(data[name][row])))
+        expect.close(data[name][row], given[name][row], 0, 4 * math.sqrt(err ^ 2 + given[name .. "_err"][row] ^ 2), name)
+      end
+    end
+  end)
+
+  it("has errors no larger than as many lattices would give, with few samples too", function()
+    math.randomseed(1)
+    local lattice, options = tetrahedral(4), { T = 0.2, h = 0.3, per = "site" }
+    local runs = sample_plainly(lattice, 0.3, 200, options)
+    for _, samples in ipairs { 2, 9, 33, 100 } do
+      local data = sample(lattice, { x = 0.3, samples = samples }, options)
+      for _, name in ipairs(OBSERVABLES) do
+        local _, plain = mean_and_deviation(gather(runs, name, 1))
+        assert.is_true(data[name .. "_err"][1] < plain / math.sqrt(samples), name)
+      end
+    end
   end)
 
   it("scatters far less than plain sampling", function()
@@ -173,11 +176,21 @@ describe("a quenched average", function()
     assert.not_equal(alone.Cv[1], sample(lattice, { x = 0.3, samples = 77, seed = 2 }, { T = 0.5, h = 0.2 }).Cv[1])
   end)
 
-  it("is smooth along T, far within its errors", function()
-    local data = sample(tetrahedral(5), { x = 0.3 }, { T = firn.linspace(0.7, 0.74, 41), observables = "Cv" })
-    for i = 2, #data - 2 do
-      local third_difference = data.Cv[i + 2] - 3 * data.Cv[i + 1] + 3 * data.Cv[i] - data.Cv[i - 1]
-      expect.close(third_difference, 0, 0, data.Cv_err[i] / 100)
+  it("is smooth along T and h under given samples, far within its errors", function()
+    local near = firn.linspace(0.7, 0.74, 21)
+    for _, options in ipairs { { T = near }, { T = 0.5, h = near } } do
+      local data = sample(tetrahedral(5), { x = 0.3, samples = 200 }, options)
+      for i = 2, #data - 2 do
+        local third_difference = data.Cv[i + 2] - 3 * data.Cv[i + 1] + 3 * data.Cv[i] - data.Cv[i - 1]
+        expect.close(third_difference, 0, 0, data.Cv_err[i] / 100)
+      end
+    end
+  end)
+
+  it("keeps chi finite at T = 0 in a field at which only parts of a lattice would step", function()
+    for seed = 1, 12 do
+      local data = sample(firn.lattice.wheatstone { level = 5 }, { x = 0.001, samples = 32, seed = seed }, { T = 0, h = 0.3 })
+      assert.same({ 0, 0 }, { data.chi[1], data.DeltaF[1] })
     end
   end)
 

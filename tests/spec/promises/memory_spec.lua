@@ -59,7 +59,7 @@ describe("running out of memory is an error that pcall catches in", function()
     { "a sweep", "firn.sweep { lattice = tetrahedral(1), T = ones(1e4), h = ones(1e3) }" },
     { "a replica sweep", [[firn.sweep { lattice = tetrahedral(8), T = ones(1e4), x = ones(1e3),
       dilution = firn.dilution.replica {} }]] },
-    { "a quenched sweep", [[firn.sweep { lattice = tetrahedral(6), T = ones(1e6), observables = { "S" },
+    { "a quenched sweep", [[firn.sweep { lattice = tetrahedral(6), T = ones(1e4), h = ones(1e3),
       dilution = firn.dilution.quenched { x = 0.3 } }]] },
     { "a list of edges", "local kept = {} for i = 1, 9 do kept[i] = tetrahedral(10):edges() end" },
     { "a read", "firn.read '/dev/zero'" },

@@ -1,5 +1,5 @@
-#ifndef FIRN_DRIVE_H
-#define FIRN_DRIVE_H
+#ifndef FIRN_SAMPLING_H
+#define FIRN_SAMPLING_H
 
 #include "renormalisation/plan.h"
 

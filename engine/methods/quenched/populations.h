@@ -1,0 +1,40 @@
+/* One replicate of the quenched average: a lattice with a population of blocks in each place.
+ *
+ * A block of a population is a decimated cell, whose copies come from the populations one level
+ * down. Those are independent, so each top block is a true random lattice, however small the
+ * populations. Where they grow with the level, low blocks serve many high ones.
+ *
+ * Enriched lattices join the natural ones by multiple importance sampling: each lattice, of either
+ * kind, weighs its true chance over its chance under the mixture of both (the balance heuristic).
+ * So no weight is above that of plain sampling. */
+#ifndef FIRN_POPULATIONS_H
+#define FIRN_POPULATIONS_H
+
+#include "methods/quenched/sampler.h"
+
+/* Weighted sums over lattices, in the point's unit of energy. All doubles, as a result must be. */
+typedef struct {
+    double weight;
+    double quantities[QUANTITIES];
+    double controls[QUANTITIES]; /* control variates, whose mean is exactly 0 */
+} Sums;
+
+static inline void sums_add(Sums *sums, double factor, const Sums *more) {
+    sums->weight += factor * more->weight;
+    for (int q = 0; q < QUANTITIES; q++) {
+        sums->quantities[q] += factor * more->quantities[q];
+        sums->controls[q] += factor * more->controls[q];
+    }
+}
+
+/* One thread's room. */
+typedef struct Populations Populations;
+Populations *populations_new(Plan *plan, const Sampler *sampler);
+
+/* Computes the leaves at a point, which all lanes of the conditions hold. */
+void populations_begin(Populations *populations, const Conditions *conditions);
+
+/* The mean of a replicate's weight is its count of cells. */
+Sums replicate_sums(Populations *populations, Design design, uint64_t replicate);
+
+#endif

@@ -1,0 +1,94 @@
+-- Whether the errors of the true average tell its scatter over seeds.
+local expect = require "support.expect"
+local firn = require "firn"
+
+local function tetrahedral(level) return firn.lattice.tetrahedral { level = level } end
+
+local function over_seeds(count, settings, options)
+  local runs = {}
+  for seed = 1, count do
+    settings.seed = seed
+    options.dilution = firn.dilution.quenched(settings)
+    runs[seed] = firn.sweep(options)
+  end
+  return runs
+end
+
+local function mean_of(runs, value)
+  local total = 0
+  for _, run in ipairs(runs) do total = total + value(run) end
+  return total / #runs
+end
+
+local function scatter_of(runs, name, row, truth)
+  truth = truth or mean_of(runs, function(run) return run[name][row] end)
+  return math.sqrt(mean_of(runs, function(run) return (run[name][row] - truth) ^ 2 end))
+end
+
+local function expect_errors_of_scatter(runs, names, rows)
+  for _, row in ipairs(rows) do
+    for _, name in ipairs(names) do
+      local reported = mean_of(runs, function(run) return run[name .. "_err"][row] end)
+      expect.close(scatter_of(runs, name, row), reported, 0.25, 0, name .. " in row " .. row)
+    end
+  end
+end
+
+describe("the scatter over 100 seeds is within 25 % of the reported error", function()
+  local ratio = firn.observable { name = "ratio", value = function(p) return p.chi / p.S end }
+  for _, case in ipairs {
+    { tetrahedral(6), 0.05, 64 }, { tetrahedral(6), 0.9, 64 }, { tetrahedral(3), 0.3, 1000 },
+    { tetrahedral(3), 0.001, 2000 }, { tetrahedral(3), 0.999, 2000 },
+    -- Here only loops are left after the control variate, and a plain lattice seldom holds one.
+    { firn.lattice.diamond { level = 4 }, 0.99, 2000 },
+  } do
+    it(("on the %s, at x = %g"):format(case[1], case[2]), function()
+      local runs = over_seeds(100, { x = case[2], samples = case[3] },
+        { lattice = case[1], T = 0.5, h = { 0, 0.6 }, observables = { "F", "S", "Cv", "chi", ratio } })
+      expect_errors_of_scatter(runs, { "F", "S", "Cv", "chi", "ratio" }, { 1, 2 })
+    end)
+  end
+
+  it("along a curve under a tolerance, where most points lean on a few", function()
+    local runs = over_seeds(100, { x = 0.3, tolerance = 4e-3 },
+      { lattice = firn.lattice.diamond { level = 4 }, T = firn.logspace(0.3, 0.6, 9), h = 0.3 })
+    expect_errors_of_scatter(runs, { "F", "Cv", "chi" }, { 1, 2, 3, 4, 5 })
+  end)
+end)
+
+describe("where rare patterns carry the mean, 3 % of seeds at most lie beyond three errors", function()
+  local function expect_coverage(runs, name, truth, truth_err)
+    local errors = {}
+    local beyond = mean_of(runs, function(run)
+      errors[#errors + 1] = run[name .. "_err"][1]
+      return math.abs(run[name][1] - truth) > 3 * math.sqrt(errors[#errors] ^ 2 + truth_err ^ 2) and 1 or 0
+    end)
+    table.sort(errors)
+    assert.is_true(beyond <= 0.03, beyond)
+    assert.is_true(errors[#errors // 2] < 3 * scatter_of(runs, name, 1, truth), "the errors are padded")
+  end
+
+  it("near a step at low T", function()
+    local runs = over_seeds(100, { x = 0.05 }, { lattice = tetrahedral(6), T = 0.02, h = 0.3, observables = "Cv" })
+    expect_coverage(runs, "Cv", 1.68e-4, 2e-6)
+  end)
+
+  it("in a ferromagnet that a vacancy seldom cuts", function()
+    local runs = over_seeds(200, { x = 1e-5, samples = 100 },
+      { lattice = firn.lattice.diamond { level = 6, J = -1 }, T = 0, observables = "DeltaF" })
+    expect_coverage(runs, "DeltaF", 2731.97268732, 1e-8)
+  end)
+
+  for _, case in ipairs {
+    { "Cv", firn.lattice.diamond { level = 4 }, x = 1e-4, T = 0.02, h = 0.3 },
+    { "DeltaF", firn.lattice.tetrahedral { level = 4, J = -1 }, x = 1e-5, T = 0.1, h = 0.3 },
+  } do
+    it(("on the %s, where a cluster of vacancies frees a spin"):format(case[2]), function()
+      local options = { lattice = case[2], T = case.T, h = case.h, observables = case[1] }
+      local runs = over_seeds(100, { x = case.x, samples = 100 }, options)
+      options.dilution = firn.dilution.quenched { x = case.x, samples = 65536, seed = 0 }
+      local long = firn.sweep(options)
+      expect_coverage(runs, case[1], long[case[1]][1], long[case[1] .. "_err"][1])
+    end)
+  end
+end)
