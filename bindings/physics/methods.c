@@ -49,6 +49,7 @@ static void push_limits(lua_State *L) {
     set_integer(L, "pattern_sites", FIRN_MAX_PATTERN_SITES);
     set_integer(L, "inner_sites", FIRN_MAX_INNER_SITES);
     set_integer(L, "copies", FIRN_MAX_COPIES);
+    set_integer(L, "branches", FIRN_MAX_BRANCHES);
     set_integer(L, "cell_bonds", FIRN_MAX_CELL_BONDS);
     set_integer(L, "couplings", FIRN_MAX_COUPLINGS);
     set_integer(L, "rows", FIRN_MAX_ROWS);
@@ -65,10 +66,12 @@ static void push_parameter(lua_State *L, const Parameter *parameter) {
     set_string(L, "role", parameter == &AXIS_COUPLINGS ? "couplings" : ROLES[parameter->role]);
     set_integer(L, "low", parameter->low);
     set_integer(L, "high", parameter->high);
+    set_boolean(L, "may_be_infinite", parameter->may_be_infinite);
     set_boolean(L, "to_constructor", parameter->given_to & TO_CONSTRUCTOR);
     set_boolean(L, "to_sweep", parameter->given_to & TO_SWEEP);
     set_boolean(L, "is_required", parameter->is_required);
     set_string(L, "unless", parameter->unless);
+    set_string(L, "zeroes", parameter->zeroes);
     set_string(L, "label", parameter->label);
     if (parameter->choices) {
         set_string(L, "default", parameter->choices[0]);
@@ -92,6 +95,7 @@ static void push_method(lua_State *L, const Method *method) {
     set_string(L, "summary", method->summary);
     set_boolean(L, "has_errors", method->has_errors);
     set_boolean(L, "has_cell", method->has_cell);
+    set_boolean(L, "has_infinite_lattice", method->has_infinite_lattice);
     set_boolean(L, "is_one_lattice", method->is_one_lattice);
     if (method->limit) {
         lua_newtable(L);
@@ -110,6 +114,8 @@ static void push_method(lua_State *L, const Method *method) {
         lua_newtable(L);
         set_string(L, "name", method->outputs[i].name);
         set_string(L, "label", method->outputs[i].label);
+        set_boolean(L, "is_extra", method->outputs[i].is_extra);
+        set_boolean(L, "is_undivided", method->outputs[i].is_undivided);
         lua_rawseti(L, -2, i + 1);
     }
     lua_setfield(L, -2, "outputs");

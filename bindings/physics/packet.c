@@ -32,6 +32,7 @@ static int index_in_list(lua_State *L, int item, int member) {
 static void read_cell(lua_State *L, int description, Packet *packet) {
     FirnCell *cell = &packet->cell;
     cell->sites = integer_field(L, description, "sites");
+    cell->branches = integer_field(L, description, "branches");
     cell->coupling_count = integer_field(L, description, "couplings");
     cell->base_coupling = integer_field(L, description, "base_coupling") - 1;
     cell->copy_count = push_list(L, description, "copies", FIRN_MAX_COPIES);
@@ -101,6 +102,7 @@ Request packet_request(const Packet *packet) {
     request.cell.copies = packet->copies;
     request.cell.bonds = packet->bonds;
     request.with_jackknife = packet->with_jackknife;
+    memcpy(request.wanted, packet->wanted, sizeof request.wanted);
     const Word *words = packet->words;
     for (int i = 0; i < request.count; words += packet->counts[i++])
         request.arguments[i] = (Argument){request.arguments[i].parameter, packet->counts[i], words};

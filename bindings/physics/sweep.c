@@ -13,7 +13,10 @@
 
 #include "errors.h"
 #include "interrupt.h"
+#include "lattice/edges.h"
+#include "lattice/sample.h"
 #include "physics/packet.h"
+#include "renormalisation/marginals.h"
 #include "renormalisation/steps.h"
 #include "run/queue.h"
 #include "sweep/sweep.h"
@@ -23,7 +26,7 @@ enum StackSlot { DESCRIPTION = 1, HOOKS, PACKET, OUTCOME };
 
 typedef struct {
     lua_State *L;
-    int outputs;     /* of the method */
+    int outputs;     /* of the method, but for the extra ones */
     bool has_failed; /* the error is on top of the stack */
 } Call;
 
@@ -164,7 +167,8 @@ static int sweep(lua_State *L) {
     Call call = {.L = L};
     if (sweep_problem(&request))
         raise_error(L, "%s", sweep_problem(&request));
-    while (request.method->outputs[call.outputs].name)
+    for (const Output *output = request.method->outputs; output->name && !output->is_extra;
+         output++)
         call.outputs++;
     Results results = {.jackknife = on_jackknife, .context = &call};
     request.results = &results;
@@ -181,7 +185,7 @@ static int sweep(lua_State *L) {
     FirnStatus status = sweep_run(&request, &(FirnWatch){on_progress, on_interrupted, &call},
                                   ranks_in_use ? &ranks : NULL,
                                   has_journal ? &(Checkpoint){on_replay, on_keep, &call} : NULL);
-    raise_unless_done(&call, status, NULL);
+    raise_unless_done(&call, status, results.problem);
     lua_pushstring(L, ACCURACIES[results.accuracy]);
     lua_setfield(L, OUTCOME, "accuracy");
     lua_pushinteger(L, (lua_Integer)results.samples);
@@ -201,13 +205,15 @@ static int push_steps(lua_State *L) {
     return 3;
 }
 
-/* (description, hooks) -> the columns h, M_below and M_above */
+/* (description, hooks, a coupling's number or 0 for the field, whether steps up to 0 count too)
+ * -> the columns h, M_below and M_above */
 static int steps(lua_State *L) {
+    Along along = {(int)luaL_checkinteger(L, 3) - 1, lua_toboolean(L, 4)};
     Request request = packet_request(read_arguments(L));
     Call call = {.L = L};
     FirnSteps found;
     FirnStatus status =
-        find_steps(&request, &found, &(FirnWatch){on_progress, on_interrupted, &call});
+        find_steps(&request, along, &found, &(FirnWatch){on_progress, on_interrupted, &call});
     if (status != FIRN_OK)
         raise_unless_done(&call, status, found.problem);
     lua_pushcfunction(L, push_steps); /* protected, so that the steps are freed */
@@ -217,4 +223,117 @@ static int steps(lua_State *L) {
     return pushed == LUA_OK ? 3 : lua_error(L);
 }
 
-const luaL_Reg SWEEP_FUNCTIONS[] = {{"sweep", sweep}, {"steps", steps}, {NULL, NULL}};
+/* ---- Inside one lattice ---- */
+
+typedef struct {
+    Request request;
+    FirnSize size;
+} Lattice;
+
+static Lattice read_lattice(lua_State *L) {
+    Request request = packet_request(read_arguments(L));
+    if (sweep_problem(&request))
+        raise_error(L, "%s", sweep_problem(&request));
+    FirnSize size = firn_lattice_size(&request.cell, (int)number_for(&request, &AXIS_LEVEL));
+    luaL_argcheck(L, size.sites <= FIRN_MAX_PATTERN_SITES && size.bonds <= FIRN_MAX_PATTERN_BONDS,
+                  DESCRIPTION, "too large");
+    return (Lattice){request, size};
+}
+
+static const FirnBond *push_edges(lua_State *L, const Lattice *lattice) {
+    FirnBond *edges = lua_newuserdatauv(L, lattice->size.bonds * sizeof *edges, 0);
+    list_edges(&lattice->request.cell, (int)number_for(&lattice->request, &AXIS_LEVEL), edges);
+    return edges;
+}
+
+/* Pushes a column of whole numbers, from `first` on in steps of `step`. */
+static double *push_counting(lua_State *L, int64_t count, int64_t first, int step) {
+    double *numbers = column_push_kind(L, count, COLUMN_INTEGERS)->numbers;
+    for (int64_t i = 0; i < count; i++)
+        numbers[i] = (double)(first + i * step);
+    return numbers;
+}
+
+static void look_inside(lua_State *L, const Lattice *lattice, Marginals marginals) {
+    Call call = {.L = L};
+    FirnWatch watch = {on_progress, on_interrupted, &call};
+    raise_unless_done(&call, find_marginals(&lattice->request, &marginals, &watch), NULL);
+}
+
+/* (description, hooks) -> the columns site, degree and m */
+static int moments(lua_State *L) {
+    Lattice lattice = read_lattice(L);
+    const FirnBond *edges = push_edges(L, &lattice);
+    push_counting(L, lattice.size.sites, 1, 1);
+    double *degrees = push_counting(L, lattice.size.sites, 0, 0);
+    for (int64_t i = 0; i < lattice.size.bonds; i++) {
+        degrees[edges[i].first]++;
+        degrees[edges[i].second]++;
+    }
+    look_inside(L, &lattice, (Marginals){NO_SITE, .sites = column_push(L, lattice.size.sites)});
+    return 3;
+}
+
+/* (description, hooks, a site or nil) -> the columns i, j, distance (from a site only) and ss */
+static int correlations(lua_State *L) {
+    lua_Integer from = luaL_optinteger(L, 3, 0) - 1;
+    Lattice lattice = read_lattice(L);
+    FirnSize size = lattice.size;
+    luaL_argcheck(L, from >= NO_SITE && from < size.sites, 3, "no such site");
+    const FirnBond *edges = push_edges(L, &lattice);
+    if (from != NO_SITE) {
+        push_counting(L, size.sites, from + 1, 0);
+        push_counting(L, size.sites, 1, 1);
+        if (!find_distances(size, edges, (int)from, push_counting(L, size.sites, 0, 0)))
+            raise_error(L, "not enough memory");
+        look_inside(L, &lattice, (Marginals){from, .sites = column_push(L, size.sites)});
+        return 4;
+    }
+    double *firsts = push_counting(L, size.bonds, 1, 0),
+           *seconds = push_counting(L, size.bonds, 1, 0);
+    for (int64_t i = 0; i < size.bonds; i++) {
+        firsts[i] += edges[i].first;
+        seconds[i] += edges[i].second;
+    }
+    look_inside(L, &lattice, (Marginals){NO_SITE, .bonds = column_push(L, size.bonds)});
+    return 3;
+}
+
+static void push_vacancies(lua_State *L, const Sample *sample, int64_t sites) {
+    size_t count = 0;
+    for (int64_t site = 0; site < sites; site++)
+        count += sample_lacks(sample, site);
+    double *vacant = column_push_kind(L, count, COLUMN_INTEGERS)->numbers;
+    for (int64_t site = 0; site < sites; site++)
+        if (sample_lacks(sample, site))
+            *vacant++ = (double)site + 1;
+}
+
+/* (description, {}, seed, number, x, p_flip, p_cut, sigma_J)
+ * -> a column of vacant sites, and one of bonds if they are random */
+static int draw_sample(lua_State *L) {
+    Sample sample = {luaL_checkinteger(L, 3), luaL_checkinteger(L, 4), luaL_checknumber(L, 5),
+                     luaL_checknumber(L, 6),  luaL_checknumber(L, 7),  luaL_checknumber(L, 8)};
+    Lattice lattice = read_lattice(L);
+    push_vacancies(L, &sample, lattice.size.sites);
+    if (sample.p_flip == 0 && sample.p_cut == 0 && sample.sigma_J == 0)
+        return 1;
+    const FirnBond *edges = push_edges(L, &lattice);
+    lua_insert(L, -2);
+    const Argument *couplings = argument_for(&lattice.request, &AXIS_COUPLINGS);
+    double *bonds = column_push(L, lattice.size.bonds);
+    for (int64_t i = 0; i < lattice.size.bonds; i++) {
+        int c = couplings[edges[i].coupling].count ? edges[i].coupling
+                                                   : lattice.request.cell.base_coupling;
+        bonds[i] = sample_bond(&sample, i, *(const double *)couplings[c].values);
+        interrupt_check(L);
+    }
+    return 2;
+}
+
+const luaL_Reg SWEEP_FUNCTIONS[] = {{"sweep", sweep},
+                                    {"steps", steps},
+                                    {"moments", moments},
+                                    {"correlations", correlations},
+                                    {"draw_sample", draw_sample},
+                                    {NULL, NULL}};

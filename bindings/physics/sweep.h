@@ -1,4 +1,5 @@
-/* Sweeps and steps, for firn.core. The Lua library has checked their input. */
+/* Sweeps, steps and the inside of a lattice, for firn.core. The Lua library has checked their
+ * input. */
 #ifndef FIRN_BINDINGS_SWEEP_H
 #define FIRN_BINDINGS_SWEEP_H
 

@@ -71,6 +71,10 @@ static void add_links(const Compiler *compiler, Sites newly_set, Sites unset, Pa
         if (!is_settled(copy.first, copy.second, newly_set, unset))
             continue;
         State first = states[copy.first], second = states[copy.second];
+        if (compiler->decimation->by_site) {
+            first = first == VACANT ? UP : first;
+            second = second == VACANT ? UP : second;
+        }
         int reg = (compiler->decimation->alike ? 0 : i * shape->slots) + shape->slot[first][second];
         partial->operands[partial->count++] = 2 * reg + shape->reversed[first][second];
     }
@@ -91,6 +95,9 @@ static void add_spins(Compiler *compiler, Sites sites, Sites unset, PartialSum *
         for (State state = UP; state <= DOWN; state++) {
             compiler->states[site] = state;
             choices[state].term[TERM_MOMENT] = spin_of(state);
+            if (compiler->decimation->by_site)
+                choices[state].term[TERM_COUPLINGS + compiler->decimation->cell->coupling_count +
+                                    site - TERMINALS] = spin_of(state);
             add_links(compiler, only(site), unset & ~only(site), &choices[state]);
             add_spins(compiler, part & ~only(site), unset & ~only(site), &choices[state]);
         }
@@ -101,8 +108,8 @@ static void add_spins(Compiler *compiler, Sites sites, Sites unset, PartialSum *
 
 static int compile_entry(Compiler *compiler, int pattern, State first, State second) {
     Sites spins = (Sites)(~pattern & (cell_patterns(compiler->decimation->cell) - 1)) << TERMINALS;
-    compiler->states[0] = first;
-    compiler->states[1] = second;
+    compiler->states[0] = compiler->decimation->ends & 1 ? VACANT : first;
+    compiler->states[1] = compiler->decimation->ends & 2 ? VACANT : second;
     for (int site = TERMINALS; site < MAX_CELL_SITES; site++)
         compiler->states[site] = VACANT;
     PartialSum partial = {0};
@@ -122,7 +129,8 @@ static Circuit compile(Scope *scope, Interner *terms, const Decimation *decimati
     Compiler compiler = {
         .decimation = decimation,
         .network = {.terms = terms,
-                    .coupling_count = cell->coupling_count,
+                    .coupling_count =
+                        cell->coupling_count + (decimation->by_site ? cell_inner_sites(cell) : 0),
                     .shape = input,
                     .inputs = input.slots * (decimation->alike ? 1 : cell->copy_count),
                     .sums = {.scope = scope},
@@ -148,6 +156,13 @@ static Circuit compile(Scope *scope, Interner *terms, const Decimation *decimati
 
 Circuit circuit_for_step(Scope *scope, Interner *terms, const Decimation *decimation) {
     return compile(scope, terms, decimation, shape_with(decimation->symmetry));
+}
+
+Circuit circuit_by_site(Scope *scope, Interner *terms, const FirnCell *cell, int pattern,
+                        int ends) {
+    Decimation decimation = {
+        .cell = cell, .symmetry = NO_VACANCIES, .pattern = pattern, .by_site = true, .ends = ends};
+    return circuit_for_step(scope, terms, &decimation);
 }
 
 Circuit circuit_for_bond(Scope *scope, Interner *terms, const FirnCell *cell, unsigned symmetry) {

@@ -11,10 +11,17 @@ typedef struct {
     unsigned symmetry; /* of the blocks going in and coming out */
     bool alike;        /* all copies are one block, which is the only input */
     int pattern;       /* or EVERY_PATTERN */
+    bool by_site;      /* see `circuit_by_site` */
+    int ends;
 } Decimation;
 
 /* One level from the last. */
 Circuit circuit_for_step(Scope *scope, Interner *terms, const Decimation *decimation);
+
+/* One level from the last, where `ends` is the pattern of the terminals. Blocks have the slots of
+ * NO_VACANCIES, and a vacancy reads as up. After the couplings, a term has each inner site's spin.
+ */
+Circuit circuit_by_site(Scope *scope, Interner *terms, const FirnCell *cell, int pattern, int ends);
 
 /* Level 0. It has no inputs, and one pattern. */
 Circuit circuit_for_bond(Scope *scope, Interner *terms, const FirnCell *cell, unsigned symmetry);

@@ -28,8 +28,12 @@ INLINED Vector polynomial(Vector x, const double *coefficients, int even_count) 
     return even + x * odd;
 }
 
-/* exp(-t) for t >= 0, as 2^n exp(r) with |r| <= ln(2) / 2. Below 1e-304 it is 0. */
-INLINED Vector decay(Vector t) {
+typedef struct {
+    Vector of_two, excess; /* 2^n, and exp(r) - 1 */
+} Power;
+
+/* exp(-t) for t from 0 to 700, as 2^n exp(r) with |r| <= ln(2) / 2. */
+INLINED Power power_of_decay(Vector t) {
     static const double INVERSE_FACTORIALS[] = {
         1. / 2,     1. / 6,      1. / 24,      1. / 120,      1. / 720,       1. / 5040,
         1. / 40320, 1. / 362880, 1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800};
@@ -40,7 +44,13 @@ INLINED Vector decay(Vector t) {
     const double HIGH = 0x1.62e42feep-1, LOW = 0x1.a39ef35793c76p-33;
     Vector rounded = ROUNDER - t * (1 / LN_2), n = rounded - ROUNDER;
     Vector r = (-t - n * HIGH) - n * LOW, power = (Vector)((Bits)rounded << 52);
-    return or_zero(t < 700, power + power * (r + r * r * polynomial(r, INVERSE_FACTORIALS, 12)));
+    return (Power){power, r + r * r * polynomial(r, INVERSE_FACTORIALS, 12)};
+}
+
+/* exp(-t) for t >= 0. Below 1e-304 it is 0. */
+INLINED Vector decay(Vector t) {
+    Power power = power_of_decay(t);
+    return or_zero(t < 700, power.of_two + power.of_two * power.excess);
 }
 
 /* A lead is ln(second's weight / first's weight). Each loop's passes are independent, so the

@@ -31,11 +31,17 @@ static inline void entry_add_multiple(Entry *total, double factor, const Entry *
 /* What a circuit needs to know of each lane's point. */
 typedef struct {
     Lanes unit; /* of energy: 1, unless sums of energies could leave the range of a double */
-    Lanes beta, field;
+    Lanes per_unit, beta, field;
+    Lanes *couplings;
     Lanes *ties; /* [level]: energies this close differ only by rounding */
     Lanes *term_energies;
     double *term_moments;
 } Conditions;
+
+/* The Boltzmann weights of a mix's two sums. */
+typedef struct {
+    Lanes first, second;
+} Chances;
 
 /* Planes of numbers, such as the quantities of entries: plane p starts at `start + p * stride`. */
 typedef struct {
@@ -74,11 +80,30 @@ static inline Span tile_columns(const Tile *tile, size_t first_row, size_t rows)
     return columns;
 }
 
+/* In zero field a block is one coupling, and STRIP of them are decimated at once. */
+enum { STRIP = 64 };
+
+typedef struct {
+    double factor;
+    const double *strip;
+} Multiple;
+
+/* Means over couplings K. The last two are bounded: they are those of |K| / (scale + |K|), without
+ * and with the sign of K. */
+typedef struct {
+    double mean, variance, size;
+    double strength, alignment;
+} Summary;
+
 typedef struct {
     const char *name;
 
     /* Fills the registers after the inputs. */
     void (*run)(const Circuit *circuit, const Conditions *conditions, int level, Entry *registers);
+
+    /* After `run`: the chances in each mix. */
+    void (*find_chances)(const Circuit *circuit, const Conditions *conditions, int level,
+                         const Entry *registers, Chances *chances);
 
     /* The block that a circuit has made for one pattern, or for each lane's own. */
     void (*emit)(const Circuit *circuit, const Conditions *conditions, const Entry *registers,
@@ -92,8 +117,8 @@ typedef struct {
     void (*accumulate)(const Form *form, const Conditions *conditions, const Entry *registers,
                        Entry *total);
 
-    /* Gives lane i of `count` planes the row `rows[i]` of a table, or the other way round. Both
-     * read on to a multiple of LANES planes, and the table's width is at least that. */
+    /* Gives lane i of `count` planes the row `rows[i]` of a table, or the other way round. The
+     * table's width is at least the next multiple of LANES. */
     void (*gather)(const double *table, size_t width, const uint16_t rows[LANES], int count,
                    Lanes *planes);
     void (*scatter)(const Lanes *planes, int count, double *table, size_t width,
@@ -105,6 +130,14 @@ typedef struct {
     /* For `count` planes, target[p] = sum over s of weights[s] * source[s * count + p], with the
      * latter read from s places earlier. */
     void (*convolve)(const Lanes *weights, int shifts, int count, Planes source, Planes target);
+
+    /* On strips. Multiples, or two couplings in series, are added to the target; a mix of two
+     * energies over T replaces it with their free energy, but for a constant. */
+    void (*strip_add)(int count, const Multiple *terms, double *target);
+    void (*strip_multiply)(const double *factors, double *target);
+    void (*strip_series)(const double *first, const double *second, bool is_cold, double *target);
+    void (*strip_mix)(const double *first, const double *second, bool is_cold, double *target);
+    Summary (*summarise)(const double *couplings, size_t count, double scale);
 } Kernel;
 
 extern const Kernel kernel_generic, kernel_avx2, kernel_avx512;

@@ -73,4 +73,24 @@ static void run(const Circuit *circuit, const Conditions *conditions, int level,
     }
 }
 
+static void find_chances(const Circuit *circuit, const Conditions *conditions, int level,
+                         const Entry *registers, Chances *chances) {
+    Comparison unused[SLICES];
+    Vector leads[BATCH * SLICES];
+    Choice choices[BATCH * SLICES];
+    for (size_t done = 0, count; done < (size_t)circuit->mix_count; done += count) {
+        count = MIN(BATCH, circuit->mix_count - done);
+        for (size_t i = 0; i < count; i++)
+            compare(&circuit->mixes[done + i], conditions, level, registers, unused,
+                    &leads[i * SLICES]);
+        make_choices((int)count * SLICES, leads, choices);
+        for (size_t i = 0; i < count; i++) {
+            EACH_SLICE(s) {
+                store(chances[done + i].first.lane + s * WIDTH, choices[i * SLICES + s].first);
+                store(chances[done + i].second.lane + s * WIDTH, choices[i * SLICES + s].second);
+            }
+        }
+    }
+}
+
 #endif

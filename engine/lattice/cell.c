@@ -18,8 +18,8 @@ static int64_t grow(int64_t count, int copies, int added) {
 FirnSize firn_lattice_size(const FirnCell *cell, int level) {
     int64_t inner = 0, bonds = 1;
     for (int r = 0; r < level; r++) {
-        inner = grow(inner, cell->copy_count, cell_inner_sites(cell));
-        bonds = grow(bonds, cell->copy_count, cell->bond_count);
+        inner = grow(inner, cell_copies(cell), cell_branches(cell) * cell_inner_sites(cell));
+        bonds = grow(bonds, cell_copies(cell), cell_branches(cell) * cell->bond_count);
     }
     return (FirnSize){.sites = grow(inner, 1, TERMINALS), .bonds = bonds};
 }
@@ -47,6 +47,8 @@ const char *cell_problem(const FirnCell *cell) {
         return "a cell has from 1 to FIRN_MAX_COPIES copies";
     if (!is_below(cell->bond_count, FIRN_MAX_CELL_BONDS + 1) || (cell->bond_count && !cell->bonds))
         return "a cell has from 0 to FIRN_MAX_CELL_BONDS bonds";
+    if (!is_below(cell->branches, FIRN_MAX_BRANCHES + 1))
+        return "a cell has at most FIRN_MAX_BRANCHES branches";
     if (cell->coupling_count > FIRN_MAX_COUPLINGS ||
         !is_below(cell->base_coupling, cell->coupling_count))
         return "a cell has its base coupling, and at most FIRN_MAX_COUPLINGS in all";

@@ -1,4 +1,4 @@
-/* What follows from a cell alone. */
+/* What follows from a cell alone. Inner sites and patterns are those of one branch. */
 #ifndef FIRN_CELL_H
 #define FIRN_CELL_H
 
@@ -11,6 +11,15 @@ enum { MAX_PATTERNS = 1 << FIRN_MAX_INNER_SITES };
 
 static inline int cell_inner_sites(const FirnCell *cell) {
     return cell->sites - TERMINALS;
+}
+
+static inline int cell_branches(const FirnCell *cell) {
+    return cell->branches > 0 ? cell->branches : 1;
+}
+
+/* Those of all branches. */
+static inline int cell_copies(const FirnCell *cell) {
+    return cell_branches(cell) * cell->copy_count;
 }
 
 static inline int cell_patterns(const FirnCell *cell) {

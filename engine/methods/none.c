@@ -17,7 +17,9 @@ const Method method_none = {
     .parameters = {LATTICE_PARAMETERS(AXIS_NO_X)},
     .outputs = OBSERVABLES,
     .has_cell = true,
+    .has_infinite_lattice = true,
     .is_one_lattice = true,
+    .problem = infinite_problem,
     .plan = plan_part,
     .cost = cost,
 };

@@ -7,6 +7,8 @@
     entry(method_fixed) \
     entry(method_replica) \
     entry(method_quenched) \
+    entry(method_flow) \
+    entry(method_phase) \
     /* a new one goes last */
 // clang-format on
 

@@ -1,8 +1,11 @@
 #include "renormalisation/catalogue.h"
 
 #include <limits.h>
+#include <string.h>
 
 #include "support/arithmetic.h"
+
+enum { MOST_WORDS = FIRN_MAX_BRANCHES * (BLOCK_COPIES + FIRN_MAX_COPIES) };
 
 Catalogue *catalogue_new(Scope *scope, Interner *terms, const FirnCell *cell) {
     Catalogue *catalogue = NEW(scope, 1, Catalogue);
@@ -30,10 +33,21 @@ const Circuit *catalogue_step(Catalogue *catalogue, int pattern) {
 }
 
 int catalogue_add(Catalogue *catalogue, int level, const int32_t *words) {
-    catalogue_step(catalogue, words[BLOCK_PATTERN]);
+    size_t each = branch_words(catalogue->cell), length = cell_branches(catalogue->cell) * each;
+    for (size_t at = 0; at < length; at += each)
+        catalogue_step(catalogue, words[at + BLOCK_PATTERN]);
     catalogue->top = MAX(catalogue->top, level);
-    return intern(&catalogue->levels[level].blocks, words,
-                  BLOCK_COPIES + catalogue->cell->copy_count);
+    return intern(&catalogue->levels[level].blocks, words, (int)length);
+}
+
+int catalogue_add_empty(Catalogue *catalogue, int level) {
+    if (level == 0)
+        return 0;
+    const FirnCell *cell = catalogue->cell;
+    int32_t words[MOST_WORDS], below = catalogue_add_empty(catalogue, level - 1);
+    for (size_t i = 0; i < MOST_WORDS; i++)
+        words[i] = i % branch_words(cell) == BLOCK_PATTERN ? cell_patterns(cell) - 1 : below;
+    return catalogue_add(catalogue, level, words);
 }
 
 /* Goes through a lattice's sites in the order of their numbers. */
@@ -67,10 +81,14 @@ static int read_block(Scan *scan, int level) {
     }
     Catalogue *catalogue = scan->catalogue;
     abandon_if_interrupted(catalogue->scope->escape);
-    int32_t words[BLOCK_COPIES + FIRN_MAX_COPIES];
-    words[BLOCK_PATTERN] = read_pattern(scan, cell_inner_sites(catalogue->cell));
-    for (int i = 0; i < catalogue->cell->copy_count; i++)
-        words[BLOCK_COPIES + i] = read_block(scan, level - 1);
+    const FirnCell *cell = catalogue->cell;
+    int32_t words[MOST_WORDS], *end = words + cell_branches(cell) * branch_words(cell);
+    memset(words, 0, (end - words) * sizeof *words);
+    for (int32_t *branch = words; branch < end; branch += branch_words(cell))
+        branch[BLOCK_PATTERN] = read_pattern(scan, cell_inner_sites(cell));
+    for (int32_t *branch = words; branch < end; branch += branch_words(cell))
+        for (int i = 0; i < cell->copy_count; i++)
+            branch[BLOCK_COPIES + i] = read_block(scan, level - 1);
     return catalogue_add(catalogue, level, words);
 }
 
@@ -79,7 +97,7 @@ Realisation realisation_new(Scope *scope, Interner *terms, const FirnCell *cell,
     Realisation realisation = {.catalogue = catalogue_new(scope, terms, cell)};
     Scan scan = {.catalogue = realisation.catalogue, .next_vacancy = -1};
     for (int r = 1; r <= level; r++) {
-        catalogue_add(realisation.catalogue, r, (int32_t[BLOCK_COPIES + FIRN_MAX_COPIES]){0});
+        catalogue_add(realisation.catalogue, r, (int32_t[MOST_WORDS]){0});
         scan.inner_sites[r] = block_inner_sites(cell, r);
     }
     if (vacant_sites->count == 0)

@@ -5,14 +5,27 @@
 #include "circuit/decimation.h"
 #include "request/request.h"
 
-/* A block's words: its pattern, then each copy's number. */
+/* A block's words, for each branch in turn: its pattern, then each copy's number. */
 enum { BLOCK_PATTERN, BLOCK_COPIES };
+
+static inline size_t branch_words(const FirnCell *cell) {
+    return BLOCK_COPIES + (size_t)cell->copy_count;
+}
+
+/* One of the combinations of a pattern and copies that give a class. */
+typedef struct {
+    double multiplicity;
+    int earlier; /* the class's member before, counted from 1; or 0 */
+} Member;
 
 typedef struct {
     Interner blocks;
     /* For classes: how many vacancy patterns give each block, and how many vacancies they have. */
     double *multiplicities;
     int *vacancies;
+    Interner combinations; /* if members are listed: the words of each member */
+    Member *members;
+    int *last_members; /* of each class, counted from 1 */
 } Level;
 
 typedef struct Enumeration Enumeration;
@@ -27,6 +40,7 @@ typedef struct {
     int top; /* the highest level that has blocks */
     Level levels[FIRN_MAX_LEVEL + 1];
     Enumeration *enumeration; /* for classes: what it takes to list further levels */
+    bool lists_members;       /* of the classes to come */
 } Catalogue;
 
 /* A catalogue of level 0, whose one block is the bond. Blocks have all nine slots. */
@@ -34,6 +48,9 @@ Catalogue *catalogue_new(Scope *scope, Interner *terms, const FirnCell *cell);
 
 /* The number of a block, which is added if it is new. */
 int catalogue_add(Catalogue *catalogue, int level, const int32_t *words);
+
+/* The number of the block without inner spins, which is added likewise. */
+int catalogue_add_empty(Catalogue *catalogue, int level);
 
 /* Compiles the circuit on first use. */
 const Circuit *catalogue_step(Catalogue *catalogue, int pattern);
@@ -46,9 +63,26 @@ static inline const int32_t *catalogue_block(const Catalogue *catalogue, int lev
     return interned(&catalogue->levels[level].blocks, block);
 }
 
+/* A block is the sum of its branches, each decimated by itself. The bond is one branch. */
+typedef struct {
+    const Circuit *circuit;
+    const int32_t *copies;
+} Branch;
+
+static inline int catalogue_branches(const Catalogue *catalogue, int level) {
+    return level > 0 ? cell_branches(catalogue->cell) : 1;
+}
+
+static inline Branch catalogue_branch(const Catalogue *catalogue, int level, int block, int which) {
+    const int32_t *words =
+        catalogue_block(catalogue, level, block) + which * branch_words(catalogue->cell);
+    return (Branch){level > 0 ? catalogue->steps[words[BLOCK_PATTERN]] : &catalogue->bond,
+                    words + BLOCK_COPIES};
+}
+
+/* That of the first branch. */
 static inline const Circuit *catalogue_circuit(const Catalogue *catalogue, int level, int block) {
-    int pattern = catalogue_block(catalogue, level, block)[BLOCK_PATTERN];
-    return level > 0 ? catalogue->steps[pattern] : &catalogue->bond;
+    return catalogue_branch(catalogue, level, block, 0).circuit;
 }
 
 /* A level with no more blocks than this is worth keeping once it is computed. Higher ones are

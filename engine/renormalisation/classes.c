@@ -60,6 +60,18 @@ static int fingerprint(Enumeration *enumeration, const Circuit *circuit) {
     return intern(&enumeration->found, words, 2 * MAX_SLOTS);
 }
 
+static void list_member(Catalogue *catalogue, Level *listed, const int32_t *words, int block,
+                        double multiplicity) {
+    if (!listed->members) {
+        listed->combinations.scope = catalogue->scope;
+        listed->members = NEW(catalogue->scope, MOST_COMBINATIONS, Member);
+        listed->last_members = NEW(catalogue->scope, MOST_COMBINATIONS, int);
+    }
+    int member = intern(&listed->combinations, words, BLOCK_COPIES + catalogue->cell->copy_count);
+    listed->members[member] = (Member){multiplicity, listed->last_members[block]};
+    listed->last_members[block] = member + 1;
+}
+
 static void count_combination(Enumeration *enumeration, int level, const int32_t *words) {
     Catalogue *catalogue = enumeration->catalogue;
     Level *listed = &catalogue->levels[level], *below = listed - 1;
@@ -77,6 +89,8 @@ static void count_combination(Enumeration *enumeration, int level, const int32_t
         catalogue_add(catalogue, level, words);
     listed->multiplicities[block] += multiplicity;
     listed->vacancies[block] = vacancies;
+    if (catalogue->lists_members)
+        list_member(catalogue, listed, words, block, multiplicity);
 }
 
 static double combinations_above(const Catalogue *catalogue) {

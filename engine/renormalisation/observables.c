@@ -6,14 +6,24 @@
 #include "run/queue.h"
 #include "support/arithmetic.h"
 
+// clang-format off
+#define THE_SEVEN \
+    [FIRN_F] = {"F", .label = "free energy F"}, \
+    [FIRN_E] = {"E", .label = "energy E"}, \
+    [FIRN_S] = {"S", .label = "entropy S"}, \
+    [FIRN_CV] = {"Cv", .label = "heat capacity Cv"}, \
+    [FIRN_M] = {"M", .label = "magnetisation M"}, \
+    [FIRN_CHI] = {"chi", .label = "susceptibility χ"}, \
+    [FIRN_DELTA_F] = {"DeltaF", .label = "fluctuation ΔF"}
+// clang-format on
+
+const Output THERMODYNAMICS[] = {THE_SEVEN, {0}};
+
 const Output OBSERVABLES[] = {
-    [FIRN_F] = {"F", "free energy F"},
-    [FIRN_E] = {"E", "energy E"},
-    [FIRN_S] = {"S", "entropy S"},
-    [FIRN_CV] = {"Cv", "heat capacity Cv"},
-    [FIRN_M] = {"M", "magnetisation M"},
-    [FIRN_CHI] = {"chi", "susceptibility χ"},
-    [FIRN_DELTA_F] = {"DeltaF", "fluctuation ΔF"},
+    THE_SEVEN,
+    {"q", "Edwards-Anderson q", .is_extra = true},
+    {"G", "end-to-end correlation G", .is_extra = true, .is_undivided = true},
+    {"G2", "squared correlation G2", .is_extra = true, .is_undivided = true},
     {0},
 };
 
@@ -86,6 +96,22 @@ void record_jackknife(const Plan *plan, const Row *row, int groups, double *valu
         values[i] = scaled(row, values[i]);
     if (!results->jackknife(results->context, row->index, groups, values))
         abandon(plan->scope->escape, FIRN_STOPPED);
+}
+
+void record_overlaps(const Plan *plan, const Row *row, const double overlaps[OVERLAPS]) {
+    const Results *results = plan->sweep->request->results;
+    double of_free_spin[QUANTITIES];
+    free_spin(fabs(row->T), fabs(row->h), of_free_spin);
+    double q = row->h == 0      ? 0
+               : row->spins > 0 ? MAX(overlaps[OVERLAP_Q], 0) / row->spins
+                                : of_free_spin[MOMENT] * of_free_spin[MOMENT];
+    for (int i = 0; i < OVERLAPS; i++) {
+        if (results->values[FIRN_OBSERVABLES + i])
+            results->values[FIRN_OBSERVABLES + i][row->index] =
+                i == OVERLAP_Q ? scaled(row, q) : overlaps[i];
+        if (results->errors[FIRN_OBSERVABLES + i])
+            results->errors[FIRN_OBSERVABLES + i][row->index] = 0;
+    }
 }
 
 /* Enough to outweigh handing a task out. */

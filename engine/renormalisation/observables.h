@@ -4,7 +4,9 @@
 
 #include "renormalisation/plan.h"
 
-extern const Output OBSERVABLES[];
+/* The seven of firn.h, and those followed by the overlaps. */
+enum { OVERLAP_Q, OVERLAP_G, OVERLAP_G2, OVERLAPS };
+extern const Output THERMODYNAMICS[], OBSERVABLES[];
 
 /* A row of the sweep. */
 typedef struct {
@@ -24,6 +26,9 @@ void observe(const Row *row, const double quantities[QUANTITIES], double values[
 /* `errors` is NULL for exact values. */
 void record(const Plan *plan, const Row *row, const double *values, const double *errors);
 void record_jackknife(const Plan *plan, const Row *row, int groups, double *values);
+
+/* Takes q for the whole lattice. */
+void record_overlaps(const Plan *plan, const Row *row, const double overlaps[OVERLAPS]);
 
 /* For an algorithm without samples, whose result is [point][x][quantity], per spin. This sizes the
  * tasks, given the cost of the points that are computed together. */

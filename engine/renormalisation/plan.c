@@ -26,6 +26,11 @@ const Parameter SETTING_PER = {CHOICE("per", "spin", "site", "lattice"), .given_
 const Parameter LIST_VACANT = {NAMED("vacant", IS_SITE, "a list of the lattice's sites"),
                                .role = LIST, .given_to = TO_CONSTRUCTOR, .is_required = true};
 
+#define OF_BONDS .role = OUTER_AXIS, .given_to = TO_CONSTRUCTOR | TO_SWEEP, .zeroes = "x"
+const Parameter AXIS_P_FLIP = {FRACTION("p_flip"), OF_BONDS};
+const Parameter AXIS_P_CUT = {FRACTION("p_cut"), OF_BONDS};
+const Parameter AXIS_SIGMA_J = {NONNEGATIVE("sigma_J"), OF_BONDS};
+
 const Limit PATTERN_LIMIT = {
     {FIRN_MAX_PATTERN_SITES, FIRN_MAX_PATTERN_BONDS},
     "the lattice is past FIRN_MAX_PATTERN_SITES or FIRN_MAX_PATTERN_BONDS"};
@@ -35,20 +40,16 @@ Place place_of(const Sweep *sweep, size_t point) {
     return (Place){point % sweep->T.count, rest % sweep->h.count, rest / sweep->h.count};
 }
 
-/* All the plan's circuits must be compiled by now. */
-static Conditions conditions_new(Plan *plan) {
+Conditions conditions_new(Plan *plan) {
     const Interner *terms = &plan->sweep->terms;
-    Conditions conditions = {.ties = NEW(plan->scope, plan->level + 1, Lanes),
-                             .term_energies = NEW(plan->scope, terms->count, Lanes),
-                             .term_moments = NEW(plan->scope, terms->count, double)};
-    for (int term = 0; term < terms->count; term++)
-        conditions.term_moments[term] = interned(terms, term)[TERM_MOMENT];
-    return conditions;
+    return (Conditions){.couplings = NEW(plan->scope, plan->cell->coupling_count, Lanes),
+                        .ties = NEW(plan->scope, plan->level + 1, Lanes),
+                        .term_energies = NEW(plan->scope, terms->count, Lanes),
+                        .term_moments = NEW(plan->scope, terms->count, double)};
 }
 
 /* The lanes' points, in their units of energy. */
 typedef struct {
-    Lanes couplings[FIRN_MAX_COUPLINGS];
     Lanes strongest;  /* coupling */
     Lanes widest_tie; /* whatever the size of the lattice */
 } Energies;
@@ -68,10 +69,11 @@ static void read_couplings(const Sweep *sweep, size_t index, double *couplings) 
             couplings[c] = couplings[sweep->cell->base_coupling];
 }
 
-static void set_lane(const Sweep *sweep, Place place, int lane, Conditions *conditions,
+static void set_lane(const Plan *plan, Place place, int lane, Conditions *conditions,
                      Energies *energies) {
+    const Sweep *sweep = plan->sweep;
     double T = sweep->T.values[place.T], field = fabs(sweep->h.values[place.h]);
-    double couplings[FIRN_MAX_COUPLINGS], strongest = 0;
+    double couplings[FIRN_MAX_COUPLINGS], strongest = plan->bonds.sigma_J;
     read_couplings(sweep, place.couplings, couplings);
     for (int c = 0; c < sweep->cell->coupling_count; c++)
         strongest = MAX(strongest, fabs(couplings[c]));
@@ -81,26 +83,28 @@ static void set_lane(const Sweep *sweep, Place place, int lane, Conditions *cond
         per_unit = 1 / unit;
     }
     for (int c = 0; c < sweep->cell->coupling_count; c++)
-        energies->couplings[c].lane[lane] = couplings[c] * per_unit;
+        conditions->couplings[c].lane[lane] = couplings[c] * per_unit;
     conditions->field.lane[lane] = field * per_unit;
     energies->strongest.lane[lane] = strongest * per_unit;
     /* Near T = 0 rounding must not pass for a gap. When warm, no gap that matters may be lost. */
     energies->widest_tie.lane[lane] = (T < 1e-4 * scale ? 1e-3 * scale : 1e-11 * T) * per_unit;
     conditions->unit.lane[lane] = unit;
+    conditions->per_unit.lane[lane] = per_unit;
     conditions->beta.lane[lane] = T * LARGEST_BETA > unit ? unit / T : LARGEST_BETA;
 }
 
-static void set_terms(const Plan *plan, const Energies *energies, Conditions *conditions) {
-    const Interner *terms = &plan->sweep->terms;
+void conditions_set_terms(Conditions *conditions, const Interner *terms, const Lanes *couplings,
+                          int count) {
     for (int term = 0; term < terms->count; term++) {
         const int32_t *words = interned(terms, term);
         Lanes energy;
         for (int i = 0; i < LANES; i++)
             energy.lane[i] = -words[TERM_MOMENT] * conditions->field.lane[i];
-        for (int c = 0; c < plan->cell->coupling_count; c++)
+        for (int c = 0; c < count; c++)
             for (int i = 0; i < LANES; i++)
-                energy.lane[i] += words[TERM_COUPLINGS + c] * energies->couplings[c].lane[i];
+                energy.lane[i] += words[TERM_COUPLINGS + c] * couplings[c].lane[i];
         conditions->term_energies[term] = energy;
+        conditions->term_moments[term] = words[TERM_MOMENT];
     }
 }
 
@@ -109,11 +113,12 @@ void conditions_set(const Plan *plan, Conditions *conditions, size_t first_point
     Energies energies;
     Place place = place_of(sweep, first_point);
     for (int lane = 0; lane < LANES; lane++) {
-        set_lane(sweep, place, lane, conditions, &energies);
+        set_lane(plan, place, lane, conditions, &energies);
         if ((size_t)lane + 1 < count)
             place_advance(sweep, &place);
     }
-    set_terms(plan, &energies, conditions);
+    conditions_set_terms(conditions, &sweep->terms, conditions->couplings,
+                         plan->cell->coupling_count);
     for (int level = 0; level <= plan->level; level++) {
         double bonds = ROUNDING * (double)plan->sizes[level].bonds;
         double sites = ROUNDING * (double)plan->sizes[level].sites;
@@ -165,6 +170,13 @@ static void drive(Part *part) {
     plan->algorithm->drive(plan);
 }
 
+double strongest_of(const Argument *bonds) {
+    double strongest = 0;
+    for (size_t i = 0; i < bonds->count; i++)
+        strongest = MAX(strongest, fabs(((const double *)bonds->values)[i]));
+    return strongest;
+}
+
 static Sweep *sweep_new(const Request *request, Scope *scope) {
     Sweep *sweep = NEW(scope, 1, Sweep);
     *sweep = (Sweep){.request = request,
@@ -181,11 +193,58 @@ static Sweep *sweep_new(const Request *request, Scope *scope) {
     const Argument *couplings = argument_for(request, &AXIS_COUPLINGS);
     for (int c = 0; c < request->cell.coupling_count; c++)
         sweep->couplings[c] = (FirnAxis){couplings[c].count, couplings[c].values};
+    /* Given bonds leave the couplings one job: to set the scale of energies. */
+    const Argument *bonds = argument_for(request, &LIST_BONDS);
+    sweep->strongest_bond = strongest_of(bonds);
+    for (int c = 0; bonds->count && c < request->cell.coupling_count; c++)
+        sweep->couplings[c] = (FirnAxis){1, &sweep->strongest_bond};
     return sweep;
 }
 
+/* Takes one axis' value out of a place in the product of several. */
+static double next_value(const Request *request, const Parameter *parameter, size_t *place) {
+    FirnAxis axis = axis_for(request, parameter);
+    double value = axis.values[*place % axis.count];
+    *place /= axis.count;
+    return value;
+}
+
+bool has_infinite_level(const Request *request) {
+    FirnAxis levels = axis_for(request, &AXIS_LEVEL);
+    for (size_t i = 0; i < levels.count; i++)
+        if (isinf(levels.values[i]))
+            return true;
+    return false;
+}
+
+const char *infinite_problem(const Request *request) {
+    if (!has_infinite_level(request))
+        return NULL;
+    if (integer_for(request, &SETTING_PER) == FIRN_PER_LATTICE)
+        return "per = 'lattice' has no finite value on the infinite lattice: use 'spin' or 'site'";
+    for (int i = FIRN_OBSERVABLES; i < MOST_OUTPUTS; i++)
+        if (request->wanted[i])
+            return "q, G and G2 need a finite level";
+    return NULL;
+}
+
+static double given_level(const Request *request, size_t which) {
+    size_t place = which / axis_for(request, &AXIS_X).count;
+    return next_value(request, &AXIS_LEVEL, &place);
+}
+
+static bool can_be_counted(const FirnCell *cell, int level) {
+    FirnSize size = firn_lattice_size(cell, level);
+    return level <= FIRN_MAX_LEVEL && size.sites <= FIRN_MAX_SIZE && size.bonds <= FIRN_MAX_SIZE;
+}
+
 int level_of_case(const Request *request, size_t which) {
-    return (int)axis_for(request, &AXIS_LEVEL).values[which / axis_for(request, &AXIS_X).count];
+    if (isfinite(given_level(request, which)))
+        return (int)given_level(request, which);
+    int level = 0;
+    while (can_be_counted(&request->cell, level + 1))
+        level++;
+    return level;
 }
 
 double sites_of_case(const Request *request, size_t which) {
@@ -201,9 +260,14 @@ Plan *plan_begin(const Request *request, Part *part) {
                    .sweep = sweep,
                    .cell = sweep->cell,
                    .level = level_of_case(request, part->cases.first),
+                   .is_infinite = isinf(given_level(request, part->cases.first)),
                    .level_place = part->cases.first / sweep->x.count,
                    .first_x = part->cases.first % sweep->x.count};
     plan->x = sweep->x.values + plan->first_x;
+    size_t place = plan->level_place / sweep->level.count;
+    plan->bonds.p_flip = next_value(request, &AXIS_P_FLIP, &place);
+    plan->bonds.p_cut = next_value(request, &AXIS_P_CUT, &place);
+    plan->bonds.sigma_J = next_value(request, &AXIS_SIGMA_J, &place);
     for (int level = 0; level <= plan->level; level++)
         plan->sizes[level] = firn_lattice_size(plan->cell, level);
     return plan;

@@ -1,5 +1,6 @@
-/* A sweep of hierarchical lattices. A case is a level and an x; a point is a place in the product
- * of T, h and the couplings. Reversing the field only reverses M, so kernels see its magnitude. */
+/* A sweep of hierarchical lattices. A case is a level, an x and a kind of bonds; a point is a place
+ * in the product of T, h and the couplings. Reversing the field only reverses M, so kernels see its
+ * magnitude. */
 #ifndef FIRN_PLAN_H
 #define FIRN_PLAN_H
 
@@ -11,6 +12,10 @@
 extern const Parameter AXIS_H, AXIS_X, AXIS_NO_X, SETTING_PER, LIST_VACANT;
 #define LATTICE_PARAMETERS(x) &AXIS_T, &AXIS_H, &(x), &AXIS_COUPLINGS, &AXIS_LEVEL, &SETTING_PER
 
+/* Random bonds. */
+extern const Parameter AXIS_P_FLIP, AXIS_P_CUT, AXIS_SIGMA_J;
+#define BOND_PARAMETERS &AXIS_P_FLIP, &AXIS_P_CUT, &AXIS_SIGMA_J
+
 /* For methods that go through a lattice's sites one by one. */
 extern const Limit PATTERN_LIMIT;
 
@@ -19,6 +24,7 @@ typedef struct {
     const Request *request;
     const FirnCell *cell;
     FirnAxis T, h, x, level, couplings[FIRN_MAX_COUPLINGS]; /* only a coupling may be empty */
+    double strongest_bond;                                  /* of those given */
     FirnPer per;
     size_t points;
     const Kernel *kernel;
@@ -40,16 +46,22 @@ typedef struct {
     void (*drive)(Plan *plan);
 } Algorithm;
 
-/* One level, and a run of x. */
+typedef struct {
+    double p_flip, p_cut, sigma_J;
+} RandomBonds;
+
+/* One level, one kind of bonds, and a run of x. */
 struct Plan {
     Part *part;
     Scope *scope;
     Sweep *sweep;
     const Algorithm *algorithm;
     const FirnCell *cell;
-    int level;
-    size_t level_place, first_x, x_count; /* on the axes */
+    int level; /* for the infinite lattice, the highest whose size can be counted */
+    bool is_infinite;
+    size_t level_place, first_x, x_count; /* on the axes; the first counts the bonds' too */
     const double *x;
+    RandomBonds bonds;
     FirnSize sizes[FIRN_MAX_LEVEL + 1]; /* of each level up to this one */
     int64_t vacancies;                  /* of a fixed pattern */
     void *data;                         /* the algorithm's */
@@ -59,6 +71,15 @@ struct Plan {
 Plan *plan_begin(const Request *request, Part *part);
 void plan_with(Plan *plan, const Algorithm *algorithm);
 
+/* The largest magnitude in a list, or 0. */
+double strongest_of(const Argument *bonds);
+
+bool has_infinite_level(const Request *request);
+
+/* A method's `problem`, where it has the infinite lattice. */
+const char *infinite_problem(const Request *request);
+
+/* As in a Plan. */
 int level_of_case(const Request *request, size_t which);
 
 /* A method's `cost`, where that grows with the sites. */
@@ -66,6 +87,10 @@ double sites_of_case(const Request *request, size_t which);
 
 /* The mean number of spins in the lattice at one of the part's x. */
 double plan_spins(const Plan *plan, size_t x);
+
+static inline bool plan_has_random_bonds(const Plan *plan) {
+    return plan->bonds.p_flip > 0 || plan->bonds.p_cut > 0 || plan->bonds.sigma_J > 0;
+}
 
 static inline bool plan_is_interrupted(const Plan *plan) {
     return part_is_interrupted(plan->part);
@@ -92,6 +117,13 @@ static inline void place_advance(const Sweep *sweep, Place *place) {
 static inline bool is_in_zero_field(const Sweep *sweep, size_t point) {
     return sweep->h.values[place_of(sweep, point).h] == 0;
 }
+
+/* All the plan's circuits must be compiled by now. */
+Conditions conditions_new(Plan *plan);
+
+/* From the field, and from as many couplings as the terms have words for. */
+void conditions_set_terms(Conditions *conditions, const Interner *terms, const Lanes *couplings,
+                          int count);
 
 /* Gives the lanes `count` points in a row, and the last of them to any lanes left over. */
 void conditions_set(const Plan *plan, Conditions *conditions, size_t first_point, size_t count);

@@ -36,7 +36,7 @@ double solver_cost(const Catalogue *catalogue, int level) {
     double blocks = 0;
     for (int r = 0; r <= level; r++)
         blocks += catalogue_count(catalogue, r);
-    return blocks * catalogue->most_registers / 2;
+    return blocks * cell_branches(catalogue->cell) * catalogue->most_registers / 2;
 }
 
 void solver_begin(Solver *solver, const Conditions *conditions) {
@@ -46,18 +46,27 @@ void solver_begin(Solver *solver, const Conditions *conditions) {
             memset(solver->caches[level].is_kept, false, catalogue_count(solver->catalogue, level));
 }
 
-static void compute(Solver *solver, int level, int block, Entry *entries) {
-    const Catalogue *catalogue = solver->catalogue;
+static void decimate(Solver *solver, int level, Branch branch, Entry *entries) {
     const Kernel *kernel = solver->plan->sweep->kernel;
-    const int32_t *words = catalogue_block(catalogue, level, block);
-    const Circuit *circuit = catalogue_circuit(catalogue, level, block);
+    const Circuit *circuit = branch.circuit;
     Entry *registers = solver->caches[level].registers;
     if (plan_is_interrupted(solver->plan))
         return;
     for (int input = 0; input < circuit->inputs; input += MAX_SLOTS)
-        solver_block(solver, level - 1, words[BLOCK_COPIES + input / MAX_SLOTS], registers + input);
+        solver_block(solver, level - 1, branch.copies[input / MAX_SLOTS], registers + input);
     kernel->run(circuit, solver->conditions, level, registers);
     kernel->emit(circuit, solver->conditions, registers, 0, entries);
+}
+
+static void compute(Solver *solver, int level, int block, Entry *entries) {
+    const Catalogue *catalogue = solver->catalogue;
+    decimate(solver, level, catalogue_branch(catalogue, level, block, 0), entries);
+    for (int branch = 1; branch < catalogue_branches(catalogue, level); branch++) {
+        Block more = {0};
+        decimate(solver, level, catalogue_branch(catalogue, level, block, branch), more);
+        for (int slot = 0; slot < MAX_SLOTS; slot++)
+            entry_add_multiple(&entries[slot], 1, &more[slot]);
+    }
 }
 
 void solver_block(Solver *solver, int level, int block, Entry entries[MAX_SLOTS]) {

@@ -8,8 +8,10 @@
 const Parameter AXIS_T = {NONNEGATIVE("T"), .role = INNER_AXIS, .given_to = TO_SWEEP,
                           .is_required = true, .label = "temperature T"};
 const Parameter AXIS_COUPLINGS = {FINITE("a coupling"), .role = INNER_AXIS, .given_to = TO_SWEEP};
-const Parameter AXIS_LEVEL = {WHOLE("level", 0, FIRN_MAX_LEVEL), .role = OUTER_AXIS,
-                              .given_to = TO_SWEEP, .is_required = true};
+const Parameter AXIS_LEVEL = {WHOLE("level", 0, FIRN_MAX_LEVEL), .may_be_infinite = true,
+                              .role = OUTER_AXIS, .given_to = TO_SWEEP, .is_required = true};
+const Parameter LIST_BONDS = {FINITE("bonds"), .role = LIST, .given_to = TO_CONSTRUCTOR,
+                              .fallback = NAN};
 
 Request request_new(const Method *method, FirnCell cell) {
     Request request = {.method = method, .cell = cell};
@@ -62,6 +64,8 @@ static bool allows_number(const Parameter *parameter, double value) {
     case IS_FRACTION:
         return value >= 0 && value <= 1;
     case IS_WHOLE:
+        if (value == INFINITY)
+            return parameter->may_be_infinite;
         return value >= (double)parameter->low && value <= (double)parameter->high &&
                value == floor(value);
     default:
@@ -107,13 +111,23 @@ static const char *lattices_problem(const Request *request, int64_t *sites) {
         return problem;
     if (!argument_for(request, &AXIS_COUPLINGS)[cell->base_coupling].count)
         return "the base coupling needs a value";
+    size_t bonds = argument_for(request, &LIST_BONDS)->count;
     const Limit *limit = request->method->limit;
     for (size_t i = 0; i < levels->count; i++) {
-        FirnSize size = firn_lattice_size(cell, (int)((const double *)levels->values)[i]);
+        double level = ((const double *)levels->values)[i];
+        if (isinf(level) && !request->method->has_infinite_lattice)
+            return "the method has no infinite lattice";
+        if (isinf(level) && cell_inner_sites(cell) == 0)
+            return "an infinite lattice needs a cell with inner sites";
+        if (isinf(level))
+            continue;
+        FirnSize size = firn_lattice_size(cell, (int)level);
         if (exceeds(size, (FirnSize){FIRN_MAX_SIZE, FIRN_MAX_SIZE}))
             return "the lattice has more than FIRN_MAX_SIZE sites or bonds";
         if (limit && exceeds(size, limit->most))
             return limit->problem;
+        if (bonds && (int64_t)bonds != size.bonds)
+            return "bonds must have a value for each of the lattice's bonds";
         *sites = MIN(*sites, size.sites);
     }
     return NULL;
@@ -126,5 +140,11 @@ const char *request_problem(const Request *request) {
     const char *problem = request->method->has_cell ? lattices_problem(request, &sites) : NULL;
     for (int i = 0; i < request->count && !problem; i++)
         problem = argument_problem(&request->arguments[i], sites);
-    return problem;
+    return problem || !request->method->problem ? problem : request->method->problem(request);
+}
+
+_Noreturn void refuse(const Request *request, Part *part, const char *problem) {
+    if (request->results)
+        request->results->problem = problem;
+    abandon(&part->run->escape, FIRN_INVALID);
 }

@@ -29,6 +29,7 @@ typedef struct {
     Domain domain;
     const char *invalid, *missing; /* the problems that a C caller is told */
     int64_t low, high;             /* of a whole number */
+    bool may_be_infinite;          /* such a number, on an axis */
     const char *const *choices;    /* ends with NULL; the first is the default */
 
     Role role;
@@ -36,6 +37,7 @@ typedef struct {
     bool is_required;
     double fallback;    /* the default; NAN for none */
     const char *unless; /* a parameter that takes this one's place */
+    const char *zeroes; /* a required axis that is 0 by default once this one is given */
     const char *label;  /* for plots. An axis that has one always gets a column */
 } Parameter;
 
@@ -57,8 +59,13 @@ typedef struct {
 /* A method with a cell lists the last two; the couplings are an axis each. */
 extern const Parameter AXIS_T, AXIS_COUPLINGS, AXIS_LEVEL;
 
+/* A value for each of the lattice's bonds, in place of the couplings. */
+extern const Parameter LIST_BONDS;
+
 typedef struct {
     const char *name, *label;
+    bool is_extra;     /* computed only where it is named; such outputs come last */
+    bool is_undivided; /* whatever `per` says */
 } Output;
 
 typedef struct {
@@ -70,15 +77,19 @@ typedef struct Request Request;
 
 typedef struct {
     const char *name;
-    const char *option;  /* of a sweep, which takes what the method's constructor makes */
+    const char *option;  /* of a sweep, which takes what the method's constructor makes; or NULL */
     const char *summary; /* follows the name in a description; may be NULL */
     const Parameter *parameters[MOST_PARAMETERS]; /* ends with NULL; the fastest axis is first */
     const Output *outputs;                        /* ends with one that has no name */
     bool has_errors;
 
     bool has_cell;
+    bool has_infinite_lattice;
     bool is_one_lattice; /* and no average, so that it has one ground state */
     const Limit *limit;  /* on the lattice, or NULL */
+
+    /* What keeps it from a request that is otherwise sound, or NULL. May itself be NULL. */
+    const char *(*problem)(const Request *request);
 
     /* As in a Job. */
     void (*plan)(const Request *request, Part *part);
@@ -99,6 +110,7 @@ typedef struct {
     void *context;
     FirnAccuracy accuracy;
     uint64_t samples;
+    const char *problem; /* where a plan refuses */
 } Results;
 
 struct Request {
@@ -106,8 +118,8 @@ struct Request {
     FirnCell cell;
     int count;
     Argument arguments[MOST_PARAMETERS + FIRN_MAX_COUPLINGS]; /* in the declared order */
-    bool with_jackknife;
-    Results *results; /* NULL on a rank that only computes rounds */
+    bool wanted[MOST_OUTPUTS], with_jackknife; /* `wanted` is read only beside an extra output */
+    Results *results;                          /* NULL on a rank that only computes rounds */
 };
 
 static inline bool holds_integers(const Parameter *parameter) {
@@ -119,6 +131,9 @@ Request request_new(const Method *method, FirnCell cell);
 
 /* What is wrong with a request, or NULL. */
 const char *request_problem(const Request *request);
+
+/* Ends the work, for a problem that only planning shows. */
+_Noreturn void refuse(const Request *request, Part *part, const char *problem);
 
 /* The first argument for a parameter; an empty one if the method has no such parameter. */
 const Argument *argument_for(const Request *request, const Parameter *parameter);

@@ -87,5 +87,6 @@ FirnStatus firn_steps(const FirnCell *cell, int level, const double *couplings,
     Settings settings;
     Request request;
     *result = (FirnSteps){.problem = translate(&sweep, &settings, &request)};
-    return result->problem ? FIRN_INVALID : find_steps(&request, result, watch);
+    return result->problem ? FIRN_INVALID
+                           : find_steps(&request, (Along){ALONG_FIELD, false}, result, watch);
 }

@@ -1,6 +1,7 @@
 #include "sweep/sweep.h"
 
 #include "kernel/kernel.h"
+#include "renormalisation/overlap.h"
 #include "run/threads.h"
 #include "support/arithmetic.h"
 
@@ -8,18 +9,34 @@ const char *sweep_problem(const Request *request) {
     return kernel_problem() ? kernel_problem() : request_problem(request);
 }
 
+static size_t cases_of(const Request *request) {
+    return (size_t)request_span(request, OUTER_AXIS);
+}
+
+/* The overlaps take a turn through the cases of their own. It is first, since it may refuse. */
+static size_t turns_of(const Request *request) {
+    bool wants_more = false;
+    for (int i = 0; request->method->outputs[i].name; i++)
+        wants_more |= request->wanted[i] && !request->method->outputs[i].is_extra;
+    return wants_overlap(request) && wants_more ? 2 : 1;
+}
+
 static void plan(void *context, Part *part) {
     const Request *request = context;
-    request->method->plan(request, part);
+    size_t first = part->cases.first, cases = cases_of(request);
+    part->cases.first %= cases;
+    part->cases.count = MIN(part->cases.count, cases - part->cases.first);
+    (first < cases && wants_overlap(request) ? plan_overlap : request->method->plan)(request, part);
+    part->cases.first = first;
 }
 
 static double cost(const void *context, size_t which) {
     const Request *request = context;
-    return request->method->cost(request, which);
+    return request->method->cost(request, which % cases_of(request));
 }
 
 Job sweep_job(Request *request) {
-    return (Job){(size_t)request_span(request, OUTER_AXIS), request, plan,
+    return (Job){turns_of(request) * cases_of(request), request, plan,
                  request->method->cost ? cost : NULL};
 }
 

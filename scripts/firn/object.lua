@@ -20,6 +20,7 @@ object.method_names = {}
 ---@field state fun(value: any): table? the state, or nil for anything but an instance
 ---@field kind firn.Kind accepts an instance and gives its state
 ---@field accept firn.Kind accepts an instance and gives it back
+---@field add_method fun(name: string, method: function)
 
 local GETS_STATE = { __tostring = true, __len = true, __call = true, __pairs = true }
 
@@ -59,10 +60,13 @@ function object.class(definition)
   end
 
   local methods = {}
-  for method_name, method in pairs(definition.methods or {}) do
+  ---@param method_name string
+  ---@param method function
+  function class.add_method(method_name, method)
     methods[method_name] = bind(method_name, method)
     object.method_names[methods[method_name]] = method_name
   end
+  for method_name, method in pairs(definition.methods or {}) do class.add_method(method_name, method) end
 
   local metatable = { __name = name, __metatable = name, methods = methods } -- for completion
   for event, handler in pairs(definition.metamethods) do

@@ -24,7 +24,7 @@ end
 
 local function against_baseline()
   heading("Job", "Kernel", "firn", "NumPy", "Ratio")
-  for _, job in ipairs { "surface", "quenched" } do
+  for _, job in ipairs { "surface", "quenched", "critical" } do
     local baseline = measure.baseline(job)
     for _, kernel in ipairs { "avx512", "avx2", "generic" } do
       if measure.has_kernel(kernel) then
@@ -47,7 +47,8 @@ end
 
 local function threads()
   heading("Long job", "One thread", "Two threads", "Ratio")
-  for _, job in ipairs { "surface.lua tetrahedral 10", "quenched.lua tetrahedral 4", "pure.lua tetrahedral 10" } do
+  for _, job in ipairs { "surface.lua tetrahedral 10", "quenched.lua tetrahedral 4", "pure.lua tetrahedral 10",
+    "critical.lua diamond 4" } do
     local one, two = measure.seconds("--threads 1 " .. job), measure.seconds("--threads 2 " .. job)
     row((job:gsub("%.lua %a+ ", " × ")), duration(one), duration(two), ("%.2f×"):format(one / two))
   end
@@ -63,6 +64,7 @@ local function growth()
     { "surface, Wheatstone bridge", "surface.lua wheatstone SIZE" },
     { "quenched", "quenched.lua tetrahedral SIZE" },
     { "quenched, Wheatstone bridge", "quenched.lua wheatstone SIZE" },
+    { "critical", "critical.lua diamond SIZE" },
     { "pure", "pure.lua tetrahedral SIZE" },
     { "pure, Wheatstone bridge", "pure.lua wheatstone SIZE" },
     { "pure, and writing it as CSV", "pure.lua tetrahedral SIZE " .. file "pure.csv" },
@@ -82,6 +84,7 @@ local function extremes()
   row("the analysis of a curve of 100 points", cost "analysis.lua")
   row("replica at level 8, 2 T × 50 x", cost "largest.lua replica 8")
   row("quenched at level 12, 2 T", cost "largest.lua quenched 12")
+  row("the moments of one sample at level 10", cost "moments.lua")
 end
 
 local function share_of_peak()

@@ -44,7 +44,7 @@ static void plan(const Request *request, Part *part) {
 
 static const Method PARAMAGNET = {.name = "paramagnet",
                                   .parameters = {&AXIS_T, &AXIS_B, &SETTING_G},
-                                  .outputs = (const Output[]){{"m", "moment"}, {0}},
+                                  .outputs = (const Output[]){{"m", .label = "moment"}, {0}},
                                   .plan = plan};
 
 typedef struct {

@@ -43,6 +43,31 @@ function brute_force.thermal(states, T, h)
   }
 end
 
+-- The moment of each site, and the correlation ss[i][j] of each pair. At T = 0 the numbers must be exact in binary.
+function brute_force.marginals(edges, sites, vacant, T, h)
+  local states, lowest, Z, bit, spins = brute_force.states(edges, sites, vacant), math.huge, 0, {}, 0
+  for _, state in ipairs(states) do lowest = math.min(lowest, state.energy - h * state.moment) end
+  local sums = {} -- its Walsh-Hadamard transform has the sum of every product of spins
+  for i, state in ipairs(states) do
+    local gap = state.energy - h * state.moment - lowest
+    sums[i - 1] = gap == 0 and 1 or math.exp(-gap / T)
+    Z = Z + sums[i - 1]
+  end
+  for site = 1, sites do
+    if not vacant[site] then bit[site], spins = 1 << spins, spins + 1 end
+    for up = 0, bit[site] and #states - 1 or -1 do
+      local down = up ~ bit[site]
+      if down < up then sums[down], sums[up] = sums[up] + sums[down], sums[up] - sums[down] end
+    end
+  end
+  local m, ss = {}, {}
+  for i = 1, sites do
+    m[i], ss[i] = bit[i] and sums[bit[i]] / Z or 0, {}
+    for j = 1, sites do ss[i][j] = bit[i] and bit[j] and sums[bit[i] ~ bit[j]] / Z or 0 end
+  end
+  return m, ss
+end
+
 -- The mean over every pattern of vacancies, for each of some points { T =, h = }.
 function brute_force.quenched(edges, sites, x, points)
   local means = {}

@@ -4,6 +4,7 @@ local firn = require "firn"
 local calls = {}
 
 local function lattice(level) return firn.lattice.tetrahedral { level = level or 1 } end
+local function diamond() return firn.lattice.diamond { level = 0 } end
 local function line(T, p) return p.a * T end
 
 local function measured()
@@ -38,7 +39,7 @@ calls.functions = {
   ["firn.dilution.none"] = function() return { {} } end,
   ["firn.dilution.replica"] = function() return { { x = 0.5 } } end,
   ["firn.dilution.quenched"] = function() return { { x = 0.5 } } end,
-  ["firn.dilution.fixed"] = function() return { { vacant = { 3 } } } end,
+  ["firn.dilution.fixed"] = function() return { { vacant = { 3 } } }, { { bonds = { 1, -1 } } } end,
   ["firn.observable"] = function() return { { name = "one", value = function() return 1 end } } end,
   ["firn.evaluate"] = function()
     return { { lattice = lattice(), T = 1 } },
@@ -54,7 +55,28 @@ calls.functions = {
   end,
   ["firn.steps"] = function()
     return { { lattice = lattice() } },
-      { { lattice = lattice(2), dilution = firn.dilution.fixed { vacant = { 3 } } } }
+      { { lattice = lattice(2), dilution = firn.dilution.fixed { vacant = { 3 } } } },
+      { { lattice = lattice(), vary = "Jp", between = { 0, 3 }, h = 0.5 } }
+  end,
+  ["firn.moments"] = function()
+    return { { lattice = lattice(), dilution = firn.dilution.fixed { bonds = { 1, 2, 3, 4, 5, 6 } }, T = 1, h = 1 } }
+  end,
+  ["firn.correlations"] = function()
+    return { { lattice = lattice(), T = 1 } }, { { lattice = lattice(), T = 1, from = 3 } }
+  end,
+  ["firn.solve"] = function() return { function(x) return x - 1 end, { 0, 3 } } end,
+  ["firn.flow"] = function()
+    return { { lattice = lattice(), T = 1 } }, { { lattice = diamond(), dilution = firn.dilution.quenched {}, T = 1 } }
+  end,
+  ["firn.phase"] = function()
+    return { { lattice = lattice(), T = 1 } }, { { lattice = diamond(), dilution = firn.dilution.quenched {}, T = 9 } }
+  end,
+  ["firn.critical"] = function()
+    return { { lattice = diamond(), vary = "T", between = { 1, 2 } } },
+      { { lattice = diamond(), vary = function(T) return { T = T } end, between = { 1, 2 } } }
+  end,
+  ["firn.phase_diagram"] = function()
+    return { { lattice = diamond(), vary = "T", between = { 1, 2 }, J = { 1 } } }
   end,
   ["firn.pauling"] = function() return { 0.5 } end,
   ["firn.linspace"] = function() return { 1, 2, 3 } end,
@@ -89,7 +111,7 @@ calls.functions = {
   end,
   ["firn.calorimetry.entropy"] = function() return { measured(), {} } end,
   ["firn.plot"] = function()
-    return { { data = measured(), y = "C", vs = "T", xrange = { 1, 6 }, file = "a.svg" } },
+    return { { data = measured(), y = "C", vs = "T", xrange = { 1, 6 }, notes = { { 2, 9, "a" } }, file = "a.svg" } },
       { { data = measured(), y = "B", vs = "T", z = "C", file = "a.svg" } },
       { { panels = { { lattice = lattice() } }, size = { 8, 8 }, file = "a.svg" } }
   end,
@@ -100,7 +122,7 @@ calls.functions = {
 -- Class -> a function that gives an object, and each method's arguments after `self`.
 calls.objects = {
   lattice = function() return lattice(), { edges = {} } end,
-  dilution = function() return firn.dilution.replica { x = 0.5 }, {} end,
+  dilution = function() return firn.dilution.quenched { x = 0.5 }, { sample = { lattice(), 1 } } end,
   observable = function() return firn.observables.Cv, {} end,
   column = function() return measured().T, {} end,
   recipe = function() return firn.recipe { run = function() end }, {} end,

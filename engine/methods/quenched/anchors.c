@@ -85,7 +85,7 @@ const Stencil *stencils_new(Scope *scope, int count, const double *temperatures)
     for (int tier = 1, known = 0; curve.anchors[0] < count - 1 && known < curve.anchor_count;
          tier++) {
         known = curve.anchor_count;
-        halve_gaps(&curve, tier, NEW(scope, 2 * known, int), stencils);
+        halve_gaps(&curve, tier, NEW(scope, 2L * known, int), stencils);
     }
     return stencils;
 }

@@ -25,6 +25,8 @@ static inline int below(int count, uint32_t word) {
     return (int)((uint64_t)word * (uint64_t)count >> 32);
 }
 
+enum { MOST_DIMENSIONS = 40 }; /* GSL's */
+
 /* The first points of Sobol's sequence, as [dimension][point], with their bits reversed. */
 const uint32_t *sobol_points(Scope *scope, int dimensions, int count);
 

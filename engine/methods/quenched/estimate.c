@@ -6,6 +6,10 @@
 /* Fewer groups in a half say too little to choose a proportion. */
 enum { FEWEST_TO_FIT = 8 };
 
+/* A variance is infinite once it runs away in this share of the replicates, or its rises surely
+ * shrink by less than this share. */
+static const double LEAST_RUNAWAYS = 0.125, LEAST_SHRINK = 0.01;
+
 void tally_add(Tally *tally, double factor, const Tally *more) {
     tally->unit = MAX(tally->unit, more->unit);
     for (int g = 0; g < MOST_GROUPS; g++)
@@ -32,18 +36,19 @@ static double proportion_from(const Tally *tally, int groups, int parity, Quanti
         Sums group = tally->groups[g];
         sums_add(&group, -group.weight / half.weight, &half);
         double control = group.controls[q] / scale;
-        cross += control * group.quantities[q] / scale;
+        cross += control * group.readings[q] / scale;
         square += control * control;
     }
     return groups < 2 * FEWEST_TO_FIT || !(square > 0) ? 1 : fmax(0, fmin(1, -2 * cross / square));
 }
 
-static Mean controlled_mean(const Tally *tally, int groups, Quantity q, const double proportions[2],
+static Mean controlled_mean(const Tally *tally, int groups, int q, const double proportions[2],
                             double scale) {
     double totals[MOST_GROUPS], total = 0, weight = 0;
     for (int g = 0; g < groups; g++) {
         const Sums *group = &tally->groups[g];
-        total += totals[g] = group->quantities[q] + proportions[g % 2] * group->controls[q];
+        total += totals[g] =
+            group->readings[q] + (q < QUANTITIES ? proportions[g % 2] * group->controls[q] : 0);
         weight += group->weight;
     }
     Mean mean = {.value = total / weight * scale};
@@ -53,10 +58,15 @@ static Mean controlled_mean(const Tally *tally, int groups, Quantity q, const do
     return mean;
 }
 
-Mean mean_of(const Tally *tally, Quantity q, const Row *row, bool is_difference) {
+static int groups_in(const Tally *tally) {
     int groups = 0;
     while (groups < MOST_GROUPS && tally->groups[groups].weight > 0)
         groups++;
+    return groups;
+}
+
+Mean mean_of(const Tally *tally, Quantity q, const Row *row, bool is_difference) {
+    int groups = groups_in(tally);
     double scale = (q == ENERGY ? tally->unit : 1) / row->spins;
     double proportions[2] = {proportion_from(tally, groups, 1, q),
                              proportion_from(tally, groups, 0, q)};
@@ -75,8 +85,8 @@ typedef struct {
 } Scatter;
 
 /* Where k rare events make the scatter, a run that met too few has a low value and a low error. The
- * skewness is then about 1/sqrt(k). The widening was chosen on hard cases: it doubles the error for 4
- * events, hardly acts from 25 on, and stays below three times the true scatter. */
+ * skewness is then about 1/sqrt(k). The widening was chosen on hard cases: it doubles the error for
+ * 4 events, hardly acts from 25 on, and stays below three times the true scatter. */
 static Scatter scatter_of(const Mean *mean) {
     double largest = DBL_MIN, squares = 0, cubes = 0;
     for (int g = 0; g < MOST_GROUPS; g++)
@@ -93,6 +103,30 @@ static Scatter scatter_of(const Mean *mean) {
 double error_of(const Mean *mean) {
     Scatter scatter = scatter_of(mean);
     return scatter.plain * scatter.widening;
+}
+
+/* Aitken's extrapolation. While it is open whether the rises shrink, the tail has an error of about
+ * its own size, and a tolerance goes on until that is decided. */
+Mean tail_of(const Tally *tally, const Row *row, const Mean *variance) {
+    const double no_control[2] = {0};
+    int groups = groups_in(tally);
+    if (controlled_mean(tally, groups, RUNAWAY, no_control, 1).value >= LEAST_RUNAWAYS)
+        return (Mean){.value = INFINITY};
+    Mean earlier = controlled_mean(tally, groups, EARLIER_RISE, no_control, 1 / row->spins);
+    Mean last = controlled_mean(tally, groups, LAST_RISE, no_control, 1 / row->spins);
+    double size = fabs(last.value), sign = last.value > 0 ? 1 : -1;
+    if (!(size > 4 * error_of(&last) + 1e-12 * variance->value) || sign * earlier.value <= 0)
+        return (Mean){0};
+    Mean shrink = {0}, tail = {0};
+    mean_add(&shrink, sign, &earlier);
+    mean_add(&shrink, -sign, &last);
+    double doubt = 3 * error_of(&shrink), by = MAX(shrink.value, doubt);
+    if (shrink.value + doubt < LEAST_SHRINK * size)
+        return (Mean){.value = sign > 0 ? INFINITY : 0};
+    mean_add(&tail, 2 * size / by, &last);
+    mean_add(&tail, -sign * (size / by) * (size / by), &shrink);
+    tail.value = last.value * size / by;
+    return fabs(tail.value) > error_of(variance) / 100 ? tail : (Mean){0};
 }
 
 double error_in(const Mean means[QUANTITIES], FirnObservable observable, const Row *row) {

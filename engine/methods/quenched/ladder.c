@@ -16,8 +16,10 @@ static void add_stage(Ladder *ladder, Design design, uint64_t replicates) {
 /* The lattices of a group, as powers of two. */
 static void add_given_stages(Ladder *ladder, uint64_t each) {
     Design largest = ladder->sampler->largest;
+    int fewest = ladder->sampler->smallest.doublings;
+    each = round_up(each, 1UL << fewest);
     add_stage(ladder, largest, ladder->groups * (each >> largest.doublings));
-    for (int doublings = 0; doublings < largest.doublings; doublings++)
+    for (int doublings = fewest; doublings < largest.doublings; doublings++)
         if (each >> doublings & 1)
             add_stage(ladder, (Design){doublings}, ladder->groups);
 }
@@ -25,7 +27,7 @@ static void add_given_stages(Ladder *ladder, uint64_t each) {
 /* The largest design with no more than so many cells, or else the smallest. */
 static Design design_within(const Sampler *sampler, double cells) {
     Design design = sampler->largest;
-    while (design.doublings > 0 && cells_in(sampler, design) > cells)
+    while (design.doublings > sampler->smallest.doublings && cells_in(sampler, design) > cells)
         design.doublings--;
     return design;
 }

@@ -1,322 +1,293 @@
 #include "methods/quenched/populations.h"
 
-/* A cell's parts are its copies, then its pattern. Small populations are made several at a time. */
-enum { MOST_PARTS = FIRN_MAX_COPIES + 1, CELLS_AT_ONCE = 64 };
+/* Small populations are made several at a time. */
+enum { CELLS_AT_ONCE = 64 };
 
 /* The defects of each LANES enriched lattices. */
 static const int DEFECTS[LANES] = {1, 1, 1, 2, 2, 2, 3, 3};
 
-/* An enriched block that the level above has asked for. */
+/* An enriched block that the tier above has asked for. */
 typedef struct {
     int place, defects;
 } Enriched;
 
-/* The blocks of one level that are in use: a population for each place, then the enriched ones. */
+/* The blocks of one tier that are in use: a population for each place, then the enriched ones. */
 typedef struct {
-    int blocks;   /* in a population */
-    double *rows; /* a block's slots, then the sum of its cells' terms */
+    Pool pool;
+    int blocks; /* in a population */
     Ratios *ratios;
     Enriched *enriched;
     int enriched_count;
-    uint16_t *parts[MOST_PARTS],
-        *targets; /* of the cells to decimate: what they are, and where to */
-} Pool;
+} Layer;
 
 struct Populations {
+    Decimator decimator;
     const Sampler *sampler;
-    const Plan *plan;
-    const Kernel *kernel;
-    int copies;
     double split_chance; /* that one defect of a cluster goes to another part of the cell */
-    Pool pools[FIRN_MAX_LEVEL + 1];
-    Entry *registers, *closing_registers;
-    uint32_t *words;
-
-    const Conditions *conditions;
-    const Telescope *telescope;
-    size_t width;      /* of a row */
-    Entry leaves_term; /* the mean of g(leaf), for each copy of a cell */
-
+    Layer *layers;       /* one a tier */
+    Tower *tower;        /* NULL on a finite lattice */
+    Entry leaves_term;   /* the mean of g(leaf), for each copy of a cell */
     Stream natural, enriching;
 };
 
-static size_t row_width(int slots) {
-    return round_up((slots + 1UL) * QUANTITIES, LANES);
-}
-
-static Pool pool_new(Plan *plan, const Sampler *sampler, int r) {
-    size_t blocks = CELLS_AT_ONCE, enriched = 0;
-    if (r > sampler->leaf_level) {
-        blocks = MAX(blocks, (size_t)blocks_at(sampler, sampler->largest, r));
-        enriched = (size_t)MOST_DEFECTS * enriched_in(sampler, sampler->largest);
+static Layer layer_new(Plan *plan, const Sampler *sampler, int t) {
+    const Tier *tier = &sampler->tiers[t];
+    if (t <= sampler->leaf_tier) {
+        size_t count = catalogue_count(sampler->classes, t);
+        return (Layer){pool_new(plan, sampler->branch, t, count, count),
+                       .ratios = sampler->leaf.ratios};
     }
-    size_t rows = plan->cell->copy_count * blocks + enriched, cells = blocks + enriched + LANES;
-    if (r <= sampler->leaf_level)
-        rows = cells = catalogue_count(sampler->classes, r) + LANES;
-    Scope *scope = plan->scope;
-    Pool pool = {.rows = NEW(scope, r < plan->level ? rows * row_width(MAX_SLOTS) : 0, double),
-                 .ratios =
-                     r == sampler->leaf_level ? sampler->leaf.ratios : NEW(scope, rows, Ratios),
-                 .enriched = NEW(scope, enriched, Enriched),
-                 .targets = NEW(scope, cells, uint16_t)};
-    for (int part = 0; part <= plan->cell->copy_count; part++)
-        pool.parts[part] = NEW(scope, cells, uint16_t);
-    return pool;
+    size_t blocks = MAX(CELLS_AT_ONCE, blocks_at(sampler, sampler->largest, t));
+    size_t enriched = (size_t)MOST_DEFECTS * enriched_in(sampler, sampler->largest);
+    size_t rows = (t < sampler->top ? tier[1].step->copies : 1) * blocks + enriched;
+    Layer layer = {
+        pool_new(plan, tier->step, tier->level, t < sampler->top ? rows : 0, blocks + enriched),
+        .ratios = NEW(plan->scope, rows, Ratios), .enriched = NEW(plan->scope, enriched, Enriched)};
+    layer.pool.has_terms = true;
+    return layer;
 }
 
 Populations *populations_new(Plan *plan, const Sampler *sampler) {
-    const Telescope *widest = &sampler->telescopes[false];
     Populations *made = NEW(plan->scope, 1, Populations);
-    *made = (Populations){sampler,
-                          plan,
-                          plan->sweep->kernel,
-                          plan->cell->copy_count,
-                          .split_chance = 1.0 / (plan->level - sampler->leaf_level + 1),
-                          .registers = NEW(plan->scope, widest->step.registers + 1, Entry),
-                          .closing_registers = NEW(plan->scope, widest->closing.registers, Entry),
-                          .words = NEW(plan->scope, sampler->most_blocks, uint32_t)};
-    for (int r = 0; r <= plan->level; r++)
-        made->pools[r] = pool_new(plan, sampler, r);
+    *made = (Populations){decimator_new(plan, sampler), sampler,
+                          .split_chance = 1.0 / (sampler->top - sampler->leaf_tier + 1),
+                          .layers = NEW(plan->scope, sampler->top + 1, Layer),
+                          .tower = sampler->tower_levels ? tower_new(plan, sampler) : NULL};
+    for (int t = 0; t <= sampler->top; t++)
+        made->layers[t] = layer_new(plan, sampler, t);
     return made;
 }
 
-/* Decimates LANES cells under every pattern, and returns the terms that their copies carry. */
-static Entry decimate(Populations *all, int r, int first) {
-    const Circuit *step = &all->telescope->step;
-    const Pool *pool = &all->pools[r];
-    bool carries = r > all->sampler->leaf_level + 1;
-    Entry terms = carries ? (Entry){0} : all->leaves_term, *copy = all->registers;
-    for (int i = 0; i < all->copies; i++, copy += step->slots) {
-        all->kernel->gather(pool[-1].rows, all->width, pool->parts[i] + first,
-                            (step->slots + carries) * QUANTITIES, copy->of);
-        if (carries)
-            entry_add_multiple(&terms, 1, copy + step->slots);
-    }
-    all->kernel->run(step, all->conditions, r, all->registers);
-    return terms;
-}
-
-static void make_blocks(Populations *all, int r, int cells) {
-    const Telescope *telescope = all->telescope;
-    Pool *pool = &all->pools[r];
-    int slots = telescope->step.slots;
-    for (int i = cells; i % LANES != 0; i++) {
-        pool->targets[i] = pool->targets[i - 1];
-        for (int part = 0; part <= all->copies; part++)
-            pool->parts[part][i] = pool->parts[part][i - 1];
-    }
-    for (int first = 0; first < cells && !plan_is_interrupted(all->plan); first += LANES) {
-        Entry block[MAX_SLOTS + 1];
-        block[slots] = decimate(all, r, first);
-        all->kernel->accumulate(&telescope->cell_term, all->conditions, all->registers,
-                                &block[slots]);
-        all->kernel->emit_by_lane(&telescope->step, all->conditions, all->registers,
-                                  pool->parts[all->copies] + first, block);
-        all->kernel->scatter(block->of, (slots + 1) * QUANTITIES, pool->rows, all->width,
-                             pool->targets + first);
-    }
-}
-
-static void make_classes(Populations *all, int r) {
-    Pool *pool = &all->pools[r];
-    int count = catalogue_count(all->sampler->classes, r);
+static void make_classes(Populations *all, int t) {
+    Pool *pool = &all->layers[t].pool;
+    int count = catalogue_count(all->sampler->classes, t);
     for (int block = 0; block < count; block++) {
-        const int32_t *words = catalogue_block(all->sampler->classes, r, block);
+        const int32_t *words = catalogue_block(all->sampler->classes, t, block);
         pool->targets[block] = (uint16_t)block;
-        for (int copy = 0; copy < all->copies; copy++)
+        for (int copy = 0; copy < pool->step->copies; copy++)
             pool->parts[copy][block] = (uint16_t)words[BLOCK_COPIES + copy];
-        pool->parts[all->copies][block] = (uint16_t)words[BLOCK_PATTERN];
+        pool->patterns[block] = (uint16_t)words[BLOCK_PATTERN];
     }
-    make_blocks(all, r, count);
+    pool_make(&all->decimator, pool, &all->layers[t - 1].pool, count, &(Entry){0});
 }
 
 void populations_begin(Populations *all, const Conditions *conditions) {
     const Sampler *sampler = all->sampler;
-    const Telescope *telescope = &sampler->telescopes[conditions->field.lane[0] == 0];
-    int slots = telescope->step.slots;
-    all->conditions = conditions;
-    all->telescope = telescope;
-    all->width = row_width(slots);
+    Decimator *decimator = &all->decimator;
+    decimator_begin(decimator, conditions);
+    Pool *bonds = &all->layers[0].pool;
+    const Telescope *telescope = telescope_of(decimator, bonds);
     Entry bond[MAX_SLOTS];
-    all->kernel->emit(&telescope->bond, conditions, NULL, 0, bond);
-    all->kernel->scatter(bond->of, slots * QUANTITIES, all->pools[0].rows, all->width,
-                         (uint16_t[LANES]){0});
-    for (int r = 1; r <= sampler->leaf_level; r++)
-        make_classes(all, r);
+    decimator->kernel->emit(&telescope->bond, conditions, NULL, 0, bond);
+    decimator->kernel->scatter(bond->of, decimator->slots * QUANTITIES, bonds->rows,
+                               decimator->width, bonds->targets);
+    for (int t = 1; t <= sampler->leaf_tier; t++)
+        make_classes(all, t);
 
     double mean[QUANTITIES] = {0};
-    const double *row = all->pools[sampler->leaf_level].rows;
-    int leaves = catalogue_count(sampler->classes, sampler->leaf_level);
-    for (int leaf = 0; leaf < leaves; leaf++, row += all->width)
-        for (int slot = 0; slot < slots; slot++)
+    const double *row = all->layers[sampler->leaf_tier].pool.rows;
+    int leaves = catalogue_count(sampler->classes, sampler->leaf_tier);
+    for (int leaf = 0; leaf < leaves; leaf++, row += decimator->width)
+        for (int slot = 0; slot < decimator->slots; slot++)
             for (int q = 0; q < QUANTITIES; q++)
                 mean[q] += sampler->leaf.chances[leaf] * telescope->slot_chances[slot] *
                            row[slot * QUANTITIES + q];
     for (int q = 0; q < QUANTITIES; q++)
         for (int i = 0; i < LANES; i++)
-            all->leaves_term.of[q].lane[i] = all->copies * mean[q];
+            all->leaves_term.of[q].lane[i] =
+                sampler->tiers[sampler->leaf_tier + 1].step->copies * mean[q];
+}
+
+static bool is_lowest(const Populations *all, int t) {
+    return t == all->sampler->leaf_tier + 1;
+}
+
+/* What a cell's terms start from. */
+static Entry first_terms(const Populations *all, int t) {
+    return is_lowest(all, t) ? all->leaves_term : (Entry){0};
 }
 
 /* The top cell's pattern is not drawn, but averaged over. */
-static int parts_at(const Populations *all, int r) {
-    return all->copies + (r < all->plan->level);
+static int parts_at(const Populations *all, int t) {
+    const Step *step = all->layers[t].pool.step;
+    return t < all->sampler->top ? step->parts : step->copies + step->signs;
 }
 
-/* NULL for a part that comes from a population. */
-static const Known *known_part(const Populations *all, int r, int part) {
-    if (part == all->copies)
-        return &all->sampler->pattern;
-    return r == all->sampler->leaf_level + 1 ? &all->sampler->leaf : NULL;
-}
-
-/* Turns random words into one part of `count` cells of a place. */
-static void choose(const Populations *all, int r, int place, int part, const uint32_t *words,
-                   int count, uint16_t *chosen) {
-    const Known *known = known_part(all, r, part);
-    int blocks = all->pools[r - 1].blocks, first = (place * all->copies + part) * blocks;
-    for (int i = 0; i < count; i++)
-        chosen[i] = known ? pick(known->natural, words[i]) : first + below(blocks, words[i]);
-}
-
-static void draw_population(Populations *all, int r, int place) {
-    const Sampler *sampler = all->sampler;
-    const Pool *pool = &all->pools[r];
-    for (ptrdiff_t part = 0; part < parts_at(all, r); part++) {
-        all->words[0] = next_word(&all->natural);
-        if (pool->blocks > 1)
-            scramble(sampler->sobol + part * sampler->most_blocks, pool->blocks, all->words[0],
-                     all->words);
-        choose(all, r, place, (int)part, all->words, pool->blocks,
-               pool->parts[part] + (ptrdiff_t)place * pool->blocks);
-    }
+static Source source_for(const Populations *all, int t, int place) {
+    int blocks = all->layers[t - 1].blocks, copies = all->layers[t].pool.step->copies;
+    return (Source){is_lowest(all, t) ? &all->sampler->leaf : NULL, place * copies * blocks, blocks,
+                    blocks};
 }
 
 /* The defects go to one part, or all but one of them do. `set_ratios` has the chances of this. */
-static void draw_enriched(Populations *all, int r, Enriched wanted, int places, int cell) {
+static void draw_enriched(Populations *all, int t, Enriched wanted, int places, int cell) {
     Stream *stream = &all->enriching;
-    int parts = parts_at(all, r), defects[MOST_PARTS] = {0};
-    int first = below(parts, next_word(stream));
-    defects[first] = wanted.defects;
-    if (wanted.defects > 1 && parts > 1 && next_word(stream) < all->split_chance * 0x1p32) {
-        defects[first]--;
-        defects[(first + 1 + below(parts - 1, next_word(stream))) % parts] = 1;
-    }
-    Pool *pool = &all->pools[r], *lower = pool - 1;
-    for (int part = 0; part < parts; part++) {
-        const Known *known = known_part(all, r, part);
+    int parts = parts_at(all, t), first = below(parts, next_word(stream)), second = -1;
+    if (wanted.defects > 1 && parts > 1 && next_word(stream) < all->split_chance * 0x1p32)
+        second = (first + 1 + below(parts - 1, next_word(stream))) % parts;
+    Pool *pool = &all->layers[t].pool;
+    Layer *lower = &all->layers[t - 1];
+    Source source = source_for(all, t, wanted.place);
+    for (int part = 0, copies = pool->step->copies; part < parts; part++) {
+        const Known *known = known_part(all->sampler, pool->step, source, part);
+        int defects = part == first ? wanted.defects - (second >= 0) : part == second;
         uint32_t word = next_word(stream);
         uint16_t *chosen = &pool->parts[part][cell];
-        if (!defects[part]) {
-            choose(all, r, wanted.place, part, &word, 1, chosen);
+        if (!defects) {
+            *chosen = pick_part(known, source, part, word);
         } else if (known) {
-            *chosen = pick(known->enriched[defects[part] - 1], word);
+            *chosen = pick(known->enriched[defects - 1], word);
         } else {
-            *chosen = (uint16_t)(places * all->copies * lower->blocks + lower->enriched_count);
+            *chosen = (uint16_t)(places * copies * lower->blocks + lower->enriched_count);
             lower->enriched[lower->enriched_count++] =
-                (Enriched){wanted.place * all->copies + part, defects[part]};
+                (Enriched){wanted.place * copies + part, defects};
         }
     }
+    for (int bond = 0; bond < pool->step->normals; bond++)
+        pool->normals[bond][cell] = next_word(stream);
 }
 
-static void set_ratios(Populations *all, int r, int cells) {
-    Pool *pool = &all->pools[r];
-    int parts = parts_at(all, r);
+/* A cell without parts cannot be enriched, and has ratios of 1. */
+static void set_ratios(Populations *all, int t, int cells) {
+    Layer *layer = &all->layers[t];
+    const Pool *pool = &layer->pool;
+    int parts = parts_at(all, t);
     double split = parts > 1 ? all->split_chance : 0;
-    double in_one = (1 - split) / parts, in_two = split / MAX(parts * (parts - 1), 1);
+    double in_one = (1 - split) / MAX(parts, 1), in_two = split / MAX(parts * (parts - 1), 1);
     for (int cell = 0; cell < cells; cell++) {
         double sums[MOST_DEFECTS] = {0}, pairs[MOST_DEFECTS] = {0};
         for (int part = 0; part < parts; part++) {
             const Ratios *ratios =
-                part < all->copies ? pool[-1].ratios : all->sampler->pattern.ratios;
+                part < pool->step->copies
+                    ? layer[-1].ratios
+                    : known_part(all->sampler, pool->step, (Source){0}, part)->ratios;
             const double *of = ratios[pool->parts[part][cell]].of;
             for (int d = 1; d < MOST_DEFECTS; d++)
                 pairs[d] += sums[0] * of[d - 1] + sums[d - 1] * of[0];
             for (int d = 0; d < MOST_DEFECTS; d++)
                 sums[d] += of[d];
         }
-        double *ratios = pool->ratios[pool->targets[cell]].of;
-        ratios[0] = sums[0] / parts;
-        for (int d = 1; d < MOST_DEFECTS; d++)
-            ratios[d] = in_one * sums[d] + in_two * pairs[d];
+        double *ratios = layer->ratios[pool->targets[cell]].of;
+        for (int d = 0; d < MOST_DEFECTS; d++)
+            ratios[d] = !parts   ? 1
+                        : d == 0 ? sums[0] / parts
+                                 : in_one * sums[d] + in_two * pairs[d];
     }
 }
 
-static void make_level(Populations *all, int r, int places);
+static void make_tier(Populations *all, int t, int places);
 
 /* Draws the cells of `count` places, and makes all that lies below them. Returns their number. */
-static int draw_cells(Populations *all, int r, int first, int count, int places) {
-    Pool *pool = &all->pools[r];
-    int cells = count * pool->blocks;
+static int draw_cells(Populations *all, int t, int first, int count, int places) {
+    Layer *layer = &all->layers[t];
+    Pool *pool = &layer->pool;
+    int cells = count * layer->blocks;
     for (int place = 0; place < count; place++)
-        draw_population(all, r, place);
+        pool_draw(&all->decimator, pool, &all->natural, source_for(all, t, place), parts_at(all, t),
+                  place * layer->blocks, layer->blocks);
     for (int cell = 0; cell < cells; cell++)
-        pool->targets[cell] = (uint16_t)(first * pool->blocks + cell);
-    pool[-1].enriched_count = 0;
-    for (int i = 0; i < pool->enriched_count; i++) {
-        Enriched wanted = {pool->enriched[i].place - first, pool->enriched[i].defects};
+        pool->targets[cell] = (uint16_t)(first * layer->blocks + cell);
+    layer[-1].enriched_count = 0;
+    for (int i = 0; i < layer->enriched_count; i++) {
+        Enriched wanted = {layer->enriched[i].place - first, layer->enriched[i].defects};
         if (wanted.place < 0 || wanted.place >= count)
             continue;
-        pool->targets[cells] = (uint16_t)(places * pool->blocks + i);
-        draw_enriched(all, r, wanted, count, cells++);
+        pool->targets[cells] = (uint16_t)(places * layer->blocks + i);
+        draw_enriched(all, t, wanted, count, cells++);
     }
-    if (r > all->sampler->leaf_level + 1)
-        make_level(all, r - 1, count * all->copies);
-    set_ratios(all, r, cells);
+    if (!is_lowest(all, t))
+        make_tier(all, t - 1, count * pool->step->copies);
+    if (all->layers[all->sampler->top].enriched_count > 0)
+        set_ratios(all, t, cells);
     return cells;
 }
 
 /* Depth first, so that memory does not grow with the lattice. */
-static void make_level(Populations *all, int r, int places) {
-    int at_once = MAX(1, CELLS_AT_ONCE / all->pools[r].blocks);
-    for (int first = 0; first < places && !plan_is_interrupted(all->plan); first += at_once)
-        make_blocks(all, r, draw_cells(all, r, first, MIN(at_once, places - first), places));
+static void make_tier(Populations *all, int t, int places) {
+    Layer *layer = &all->layers[t];
+    int at_once = MAX(1, CELLS_AT_ONCE / layer->blocks);
+    Entry terms = first_terms(all, t);
+    for (int first = 0; first < places && !plan_is_interrupted(all->sampler->plan);
+         first += at_once) {
+        int cells = draw_cells(all, t, first, MIN(at_once, places - first), places);
+        pool_make(&all->decimator, &layer->pool, &layer[-1].pool, cells, &terms);
+    }
 }
 
-/* The mean over the patterns of the top cell and of the terminals. */
-static Entry close_lattices(const Populations *all) {
-    const Telescope *telescope = all->telescope;
-    Entry lattice = {0}, closed, *registers = all->closing_registers;
+/* Decimates LANES top cells, and averages over their patterns and their terminals'. */
+static Entry close_lattices(Populations *all, int first, Entry *controls) {
+    const Decimator *decimator = &all->decimator;
+    Layer *top = &all->layers[all->sampler->top];
+    const Telescope *telescope = telescope_of(decimator, &top->pool);
+    *controls = first_terms(all, all->sampler->top);
+    const Conditions *conditions =
+        pool_decimate(decimator, &top->pool, &top[-1].pool, first, controls);
+    decimator->kernel->accumulate(&telescope->copies_term, conditions, decimator->registers,
+                                  controls);
+    Entry lattices = {0};
     for (int pattern = 0; pattern < telescope->step.patterns; pattern++) {
-        all->kernel->emit(&telescope->step, all->conditions, all->registers, pattern, registers);
-        all->kernel->run(&telescope->closing, all->conditions, all->plan->level, registers);
-        all->kernel->weigh(&telescope->closed, 1, all->conditions, registers, planes_of(&closed));
-        entry_add_multiple(&lattice, telescope->pattern_chances[pattern], &closed);
+        decimator->kernel->emit(&telescope->step, conditions, decimator->registers, pattern,
+                                decimator->closing_registers);
+        Entry closed = close_blocks(decimator);
+        entry_add_multiple(&lattices, top->pool.step->pattern.chances[pattern], &closed);
     }
-    return lattice;
+    return lattices;
+}
+
+/* Then reversing a spin with its bonds leaves every chance as it is. */
+static bool has_gauge_symmetry(const Decimator *decimator) {
+    bool has_no_mean = true;
+    for (int c = 0; c < decimator->plan->cell->coupling_count; c++)
+        has_no_mean &= decimator->conditions->couplings[c].lane[0] == 0;
+    return decimator->is_zero_field && (has_no_mean || decimator->plan->bonds.p_flip == 0.5);
+}
+
+/* Under gauge symmetry two spins are on average uncorrelated, so the variance of M is their number.
+ * A finite population breaks the symmetry, and the sites of highest degree would magnify that. */
+static void add_tower(Populations *all, double scale, Sums *sums) {
+    const Layer *base = &all->layers[all->sampler->top - 1];
+    Sums above = {0};
+    tower_climb(all->tower, &all->decimator, &base->pool, base->blocks, &all->natural,
+                above.readings);
+    sums_add(sums, scale, &above);
+    if (!has_gauge_symmetry(&all->decimator))
+        return;
+    sums->readings[MOMENT_VARIANCE] = sums->weight * plan_spins(all->sampler->plan, 0);
+    sums->controls[MOMENT_VARIANCE] = 0;
+    for (int r = QUANTITIES; r < READINGS; r++)
+        sums->readings[r] = 0;
 }
 
 Sums replicate_sums(Populations *all, Design design, uint64_t replicate) {
     const Sampler *sampler = all->sampler;
-    int level = all->plan->level;
     all->natural = (Stream){.seed = sampler->seed, .replicate = replicate};
     all->enriching = (Stream){.seed = sampler->seed, .replicate = replicate, .purpose = 1};
-    for (int r = sampler->leaf_level + 1; r <= level; r++)
-        all->pools[r].blocks = blocks_at(sampler, design, r);
-    Pool *top = &all->pools[level];
+    for (int t = sampler->leaf_tier + 1; t <= sampler->top; t++)
+        all->layers[t].blocks = blocks_at(sampler, design, t);
+    Layer *top = &all->layers[sampler->top];
     double counts[MOST_DEFECTS] = {0}, scale = cells_in(sampler, design);
     top->enriched_count = enriched_in(sampler, design);
     for (int i = 0; i < top->enriched_count; i++) {
         top->enriched[i] = (Enriched){0, DEFECTS[i % LANES]};
         counts[DEFECTS[i % LANES] - 1]++;
     }
-    int cells = draw_cells(all, level, 0, 1, 1);
+    int cells = draw_cells(all, sampler->top, 0, 1, 1);
     Sums sums = {0};
-    for (int first = 0; first < cells && !plan_is_interrupted(all->plan); first += LANES) {
-        Entry controls = decimate(all, level, first);
-        all->kernel->accumulate(&all->telescope->copies_term, all->conditions, all->registers,
-                                &controls);
-        Entry lattices = close_lattices(all);
+    for (int first = 0; first < cells && !plan_is_interrupted(sampler->plan); first += LANES) {
+        Entry controls, lattices = close_lattices(all, first, &controls);
         for (int i = 0; i < LANES; i++) {
             double mixture = top->blocks;
             for (int d = 0; d < MOST_DEFECTS; d++)
                 mixture += counts[d] * top->ratios[first + i].of[d];
             Sums one = {.weight = 1};
             for (int q = 0; q < QUANTITIES; q++) {
-                one.quantities[q] = lattices.of[q].lane[i];
+                one.readings[q] = lattices.of[q].lane[i];
                 one.controls[q] = controls.of[q].lane[i];
             }
             sums_add(&sums, scale / mixture, &one);
         }
     }
+    if (all->tower)
+        add_tower(all, scale, &sums);
     return sums;
 }

@@ -10,21 +10,21 @@
 #ifndef FIRN_POPULATIONS_H
 #define FIRN_POPULATIONS_H
 
-#include "methods/quenched/sampler.h"
+#include "methods/quenched/tower.h"
 
 /* Weighted sums over lattices, in the point's unit of energy. All doubles, as a result must be. */
 typedef struct {
     double weight;
-    double quantities[QUANTITIES];
+    double readings[READINGS];
     double controls[QUANTITIES]; /* control variates, whose mean is exactly 0 */
 } Sums;
 
 static inline void sums_add(Sums *sums, double factor, const Sums *more) {
     sums->weight += factor * more->weight;
-    for (int q = 0; q < QUANTITIES; q++) {
-        sums->quantities[q] += factor * more->quantities[q];
+    for (int r = 0; r < READINGS; r++)
+        sums->readings[r] += factor * more->readings[r];
+    for (int q = 0; q < QUANTITIES; q++)
         sums->controls[q] += factor * more->controls[q];
-    }
 }
 
 /* One thread's room. */
@@ -32,9 +32,9 @@ typedef struct Populations Populations;
 Populations *populations_new(Plan *plan, const Sampler *sampler);
 
 /* Computes the leaves at a point, which all lanes of the conditions hold. */
-void populations_begin(Populations *populations, const Conditions *conditions);
+void populations_begin(Populations *all, const Conditions *conditions);
 
 /* The mean of a replicate's weight is its count of cells. */
-Sums replicate_sums(Populations *populations, Design design, uint64_t replicate);
+Sums replicate_sums(Populations *all, Design design, uint64_t replicate);
 
 #endif

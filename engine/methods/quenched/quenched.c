@@ -67,27 +67,46 @@ static void work(const Plan *plan, Conditions *conditions, void *workspace, cons
     }
 }
 
+/* The classes are those of one branch, and of a bundle of branches only the bond is a class. */
+static bool has_classes(Plan *plan) {
+    Sweep *sweep = plan->sweep;
+    if (!sweep->data) {
+        FirnCell *branch = NEW(sweep->scope, 1, FirnCell);
+        *branch = *sweep->cell;
+        branch->branches = 1;
+        sweep->data = catalogue_new(sweep->scope, &sweep->terms, branch);
+    }
+    bool is_bundle = cell_branches(plan->cell) > 1 && plan->level > 0;
+    int level = plan_has_random_bonds(plan) ? 0 : is_bundle ? 1 : plan->level;
+    return classes_reach(sweep->data, level) && !plan_has_random_bonds(plan) && !is_bundle &&
+           !plan->is_infinite;
+}
+
 static void plan_part(const Request *request, Part *part) {
     static const Algorithm EXACT = {MOST_X, LANES, prepare, make_workspace, work, drive_points};
     Plan *plan = plan_begin(request, part);
-    Sweep *sweep = plan->sweep;
-    if (!sweep->data)
-        sweep->data = catalogue_new(sweep->scope, &sweep->terms, sweep->cell);
-    bool is_pure = *plan->x == 0 || *plan->x == 1; /* rows without spins ignore the lattice */
-    plan_with(plan, classes_reach(sweep->data, plan->level) ? &EXACT
-                    : is_pure                               ? &algorithm_pure
-                                                            : &algorithm_sampled);
+    bool has_no_spins = *plan->x == 1; /* such rows ignore the lattice */
+    bool is_pure = has_no_spins || (*plan->x == 0 && !plan_has_random_bonds(plan));
+    plan_with(plan, has_classes(plan) ? &EXACT : is_pure ? &algorithm_pure : &algorithm_sampled);
+}
+
+static const char *problem(const Request *request) {
+    if (has_infinite_level(request) && cell_copies(&request->cell) < 2)
+        return "the true average on an infinite lattice needs a cell of two copies or more";
+    return infinite_problem(request);
 }
 
 /* Larger lattices need fewer samples, so all cases cost about the same. */
 const Method method_quenched = {
     .name = "quenched",
     .option = "dilution",
-    .parameters = {LATTICE_PARAMETERS(AXIS_X), &SETTING_TOLERANCE, &SETTING_FLOOR, &SETTING_SAMPLES,
-                   &SETTING_SEED},
+    .parameters = {LATTICE_PARAMETERS(AXIS_X), BOND_PARAMETERS, &SETTING_TOLERANCE, &SETTING_FLOOR,
+                   &SETTING_SAMPLES, &SETTING_SEED},
     .outputs = OBSERVABLES,
     .has_errors = true,
     .has_cell = true,
+    .has_infinite_lattice = true,
     .limit = &PATTERN_LIMIT,
+    .problem = problem,
     .plan = plan_part,
 };

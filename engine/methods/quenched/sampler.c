@@ -1,9 +1,6 @@
 #include "methods/quenched/sampler.h"
 
 #include <math.h>
-#include <stdlib.h>
-
-#include "support/order.h"
 
 /* The copies of one population stay in the cache, and a replicate is short enough to share out. */
 enum { MOST_ROWS = 8192, MOST_GROWTH = 64, LARGE_DOUBLINGS = 6 };
@@ -12,107 +9,151 @@ static const double MOST_CELLS = 1e6;
 /* A lattice with few defects needs enriched ones, and enough to meet each kind of cluster. */
 enum { FEW_DEFECTS = 8, LEAST_ENRICHED = 128 };
 
-/* A rarer outcome's ratio could overflow in a product. */
-static const double LEAST_CHANCE = 1e-80;
+/* On the infinite lattice, the levels above the top carry so small a share of the sites that their
+ * populations can be small. They span three stretches, over each of which the sites grow by 2^12.
+ */
+enum { PLACES_BELOW_TOWER = 27, LEAST_IN_TOWER = 32, BITS_IN_STRETCH = 12, LEAST_STRETCH = 4 };
 
-/* Enriching aims at a number of defects, and each one more or less is 4 times rarer. Outcomes with
- * the same number share their chance. */
-static Known known_new(Plan *plan, int count, const double *chances, const int *vacancies,
-                       int sites, const double *keys) {
+static const Step *step_new(Plan *plan, const FirnCell *cell) {
     Scope *scope = plan->scope;
-    const int *order = rising_order(scope, count, keys);
-    Known known = {chances, distribution_new(scope, count, chances, order),
-                   .ratios = NEW(scope, count, Ratios)};
-    double *enriched = NEW(scope, count, double), *alike = NEW(scope, sites + 1, double);
-    for (int i = 0; i < count; i++)
-        alike[vacancies[i]]++;
-    for (int aim = 1; aim <= MOST_DEFECTS; aim++) {
-        double total = 0;
-        for (int i = 0; i < count; i++) {
-            int defects = *plan->x > 0.5 ? sites - vacancies[i] : vacancies[i];
-            double weight = ldexp(1, -2 * (defects ? abs(defects - aim) : 8)) / alike[vacancies[i]];
-            total += enriched[i] = chances[i] < LEAST_CHANCE ? 0 : weight;
-        }
-        for (int i = 0; i < count; i++) {
-            enriched[i] /= total;
-            known.ratios[i].of[aim - 1] = enriched[i] > 0 ? enriched[i] / chances[i] : 0;
-        }
-        known.enriched[aim - 1] = distribution_new(scope, count, enriched, order);
+    Step *step = NEW(scope, 1, Step);
+    *step = (Step){cell, .terms = &plan->sweep->terms, .copies = cell->copy_count};
+    if (plan_has_random_bonds(plan) && cell->bond_count > 0) {
+        step->pairs = pairs_new(scope, cell);
+        step->terms = NEW(scope, 1, Interner);
+        step->terms->scope = scope;
+        step->signs = plan->bonds.p_flip > 0 || plan->bonds.p_cut > 0 ? cell->bond_count : 0;
+        step->normals = plan->bonds.sigma_J > 0 ? cell->bond_count : 0;
     }
-    return known;
+    int inner_sites = *plan->x > 0 ? cell_inner_sites(cell) : 0;
+    step->parts = step->copies + step->signs + (inner_sites > 0);
+    step->pattern = known_patterns(plan, inner_sites);
+    for (int is_zero = false; is_zero <= true; is_zero++)
+        step->telescopes[is_zero] = telescope_new(plan, step->pairs ? &step->pairs->cell : cell,
+                                                  step->terms, step->pattern.chances, is_zero);
+    return step;
 }
 
-/* Leaves are ordered by their effective coupling, which is most of what a parent sees of them. */
-static Known known_leaves(Plan *plan, const Catalogue *classes, int level) {
-    int count = catalogue_count(classes, level);
-    double *chances = NEW(plan->scope, count, double);
-    for (int block = 0; block < count; block++)
-        chances[block] = class_chance(classes, level, block, *plan->x);
-    double *keys = class_couplings(plan->scope, classes, level);
-    return known_new(plan, count, chances, classes->levels[level].vacancies,
-                     (int)block_inner_sites(plan->cell, level), keys);
+/* A cell whose copies are single bonds, which are then drawn like its own. */
+static const FirnCell *all_bonds(Scope *scope, const FirnCell *cell) {
+    FirnCell *made = NEW(scope, 1, FirnCell);
+    FirnBond *bonds = NEW(scope, cell->copy_count + cell->bond_count, FirnBond);
+    *made =
+        (FirnCell){.sites = cell->sites, .bonds = bonds, .coupling_count = cell->coupling_count};
+    for (int i = 0; i < cell->copy_count; i++)
+        bonds[made->bond_count++] =
+            (FirnBond){cell->copies[i].first, cell->copies[i].second, cell->base_coupling};
+    for (int i = 0; i < cell->bond_count; i++)
+        bonds[made->bond_count++] = cell->bonds[i];
+    return made;
 }
 
-static Known known_patterns(Plan *plan, const double *chances) {
-    int vacancies[MAX_PATTERNS];
-    double keys[MAX_PATTERNS];
-    for (int pattern = 0; pattern < cell_patterns(plan->cell); pattern++)
-        keys[pattern] = vacancies[pattern] = count_bits(pattern);
-    return known_new(plan, cell_patterns(plan->cell), chances, vacancies,
-                     cell_inner_sites(plan->cell), keys);
+static void add_tier(Sampler *sampler, const Step *step, int level) {
+    for (int below = 0; below <= sampler->top; below++)
+        sampler->tiers[below].places *= step->copies;
+    sampler->tiers[++sampler->top] = (Tier){step, level, 1};
+}
+
+static bool needs_level(const Sampler *sampler, int level) {
+    if (!sampler->plan->is_infinite)
+        return level <= sampler->plan->level;
+    int lowest = sampler->leaf_tier + 1;
+    return sampler->top < lowest || sampler->tiers[lowest].places < PLACES_BELOW_TOWER;
+}
+
+static void add_tiers(Sampler *sampler, Plan *plan) {
+    const FirnCell *cell = plan->cell;
+    int branches = cell_branches(cell);
+    sampler->tiers = NEW(plan->scope, 2 * FIRN_MAX_LEVEL + 1, Tier);
+    sampler->branch = step_new(plan, cell);
+    if (branches > 1)
+        sampler->bundle = step_new(plan, bundle_new(plan->scope, cell, branches));
+    if (!needs_level(sampler, 1)) /* one random bond */
+        add_tier(sampler, step_new(plan, all_bonds(plan->scope, bundle_new(plan->scope, cell, 1))),
+                 0);
+    for (int level = 1; needs_level(sampler, level); level++) {
+        bool is_all_bonds = level == 1 && plan_has_random_bonds(plan);
+        add_tier(sampler,
+                 is_all_bonds ? step_new(plan, all_bonds(plan->scope, cell)) : sampler->branch,
+                 level);
+        if (sampler->bundle)
+            add_tier(sampler, sampler->bundle, level);
+    }
+}
+
+static void make_room_for(Sampler *sampler, const Step *step) {
+    sampler->most_blocks =
+        MIN(sampler->most_blocks, 1 << ilogb((double)MOST_ROWS / MAX(step->copies, 2)));
+    sampler->most_registers = MAX(sampler->most_registers, step->telescopes[false].step.registers);
+    sampler->dimensions =
+        MIN(MAX(sampler->dimensions, step->parts + step->normals), MOST_DIMENSIONS);
+}
+
+static void choose_designs(Sampler *sampler, int most_doublings) {
+    Design *smallest = &sampler->smallest, *largest = &sampler->largest;
+    while (sampler->tower_levels &&
+           blocks_at(sampler, *smallest, sampler->top - 1) < LEAST_IN_TOWER)
+        smallest->doublings++;
+    for (*largest = *smallest;
+         largest->doublings < MIN(most_doublings, ilogb(sampler->most_blocks)) &&
+         2 * cells_in(sampler, *largest) <= MOST_CELLS;)
+        largest->doublings++;
 }
 
 Sampler *sampler_new(Plan *plan, const Catalogue *classes, uint64_t seed, int most_doublings) {
     Sampler *sampler = NEW(plan->scope, 1, Sampler);
-    int copies = plan->cell->copy_count, level = classes->top;
-    while (catalogue_count(classes, level) > MOST_BLOCKS_KEPT)
-        level--;
+    int leaves = plan_has_random_bonds(plan) ? 0 : classes->top;
+    while (catalogue_count(classes, leaves) > MOST_BLOCKS_KEPT)
+        leaves--;
     *sampler = (Sampler){plan,
                          classes,
                          seed,
-                         level,
-                         known_leaves(plan, classes, level),
-                         .most_blocks = 1 << ilogb((double)MOST_ROWS / copies)};
-    Design *largest = &sampler->largest;
-    while (largest->doublings < MIN(most_doublings, ilogb(sampler->most_blocks)) &&
-           2 * cells_in(sampler, *largest) <= MOST_CELLS)
-        largest->doublings++;
-    sampler->sobol = sobol_points(plan->scope, copies + 1, sampler->most_blocks);
-    sampler->telescopes[false] = telescope_new(plan, NO_SYMMETRY);
-    sampler->telescopes[true] = telescope_new(plan, ZERO_FIELD);
-    sampler->pattern = known_patterns(plan, sampler->telescopes[false].pattern_chances);
+                         .leaf_tier = leaves,
+                         .leaf = known_leaves(plan, classes, leaves),
+                         .sign = known_signs(plan),
+                         .most_blocks = MOST_ROWS,
+                         .dimensions = 1};
+    add_tiers(sampler, plan);
+    if (plan->is_infinite) {
+        plan->level = sampler->tiers[sampler->top].level;
+        sampler->tower_levels =
+            3 * MAX(LEAST_STRETCH, (int)divide_up(BITS_IN_STRETCH, ilogb(cell_copies(plan->cell))));
+    }
+    make_room_for(sampler, sampler->branch);
+    for (int tier = 1; tier <= sampler->top; tier++)
+        make_room_for(sampler, sampler->tiers[tier].step);
+    sampler->defects = fewest_defects(plan);
+    choose_designs(sampler, most_doublings);
+    sampler->most_blocks = blocks_at(sampler, sampler->largest, sampler->top);
+    sampler->sobol = sobol_points(plan->scope, sampler->dimensions, 2 * sampler->most_blocks);
     return sampler;
 }
 
 /* The scatter of E is mostly made at the lowest levels, and that of chi at the highest. So
  * populations grow with the level, but only as a root of what would make each level the same work.
  * The top one fills the lanes. */
-int blocks_at(const Sampler *sampler, Design design, int level) {
-    const Plan *plan = sampler->plan;
-    double places = pow(plan->cell->copy_count, plan->level - level);
-    double lowest_places = pow(plan->cell->copy_count, plan->level - sampler->leaf_level - 1);
-    int to_equal_work = ilogb(MAX(1, MIN(lowest_places, MOST_GROWTH) / places));
+int blocks_at(const Sampler *sampler, Design design, int tier) {
+    double lowest_places = sampler->tiers[sampler->leaf_tier + 1].places;
+    int to_equal_work =
+        ilogb(MAX(1, MIN(lowest_places, MOST_GROWTH) / sampler->tiers[tier].places));
     int growth = to_equal_work / (design.doublings < LARGE_DOUBLINGS ? 2 : 3);
     int blocks = MIN(sampler->most_blocks, 1 << (design.doublings + growth));
-    return level == plan->level ? MAX(blocks, LANES) : blocks;
+    return tier == sampler->top ? MAX(blocks, LANES) : blocks;
 }
 
 /* The fewer defects a natural lattice has, the less it tells. */
 int enriched_in(const Sampler *sampler, Design design) {
-    const Plan *plan = sampler->plan;
-    double blocks = blocks_at(sampler, design, plan->level);
-    double defects = (double)plan->sizes[plan->level].sites * MIN(*plan->x, 1 - *plan->x);
-    return (int)round_up(
-        (size_t)MAX(sqrt(blocks), MAX(LEAST_ENRICHED, blocks) * MIN(1, FEW_DEFECTS / defects)),
-        LANES);
+    double blocks = blocks_at(sampler, design, sampler->top);
+    double count =
+        MAX(sqrt(blocks), MAX(LEAST_ENRICHED, blocks) * MIN(1, FEW_DEFECTS / sampler->defects));
+    return isfinite(sampler->defects) ? (int)round_up((size_t)count, LANES) : 0;
 }
 
 double cells_in(const Sampler *sampler, Design design) {
-    const Plan *plan = sampler->plan;
-    double cells = 0, places = 1, enriched = enriched_in(sampler, design);
-    for (int level = plan->level; level > sampler->leaf_level; level--) {
-        cells += enriched + places * blocks_at(sampler, design, level);
-        places *= plan->cell->copy_count;
-    }
-    return cells;
+    double cells = 0, enriched = enriched_in(sampler, design);
+    for (int tier = sampler->top; tier > sampler->leaf_tier; tier--)
+        cells += enriched + sampler->tiers[tier].places * blocks_at(sampler, design, tier);
+    int tower_tiers = sampler->tower_levels * (sampler->bundle ? 2 : 1);
+    return cells +
+           (tower_tiers ? 4.0 * tower_tiers * blocks_at(sampler, design, sampler->top - 1) : 0);
 }

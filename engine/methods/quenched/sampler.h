@@ -1,28 +1,31 @@
-/* What sampling needs that depends on the lattice and x alone: the distributions to draw from, and
- * the sizes of a replicate's populations.
- *
- * A defect is a site in the rarer state: a vacancy, or above x = 1/2 a spin. At low T a few defects
- * close together can carry the whole mean, so some lattices are enriched with such a cluster. */
+/* What sampling needs that depends on the lattice and its disorder alone: the steps that build the
+ * lattice, the distributions to draw from, and the sizes of a replicate's populations. */
 #ifndef FIRN_SAMPLER_H
 #define FIRN_SAMPLER_H
 
-#include "methods/quenched/draws.h"
+#include "lattice/pairs.h"
+#include "methods/quenched/known.h"
 #include "methods/quenched/telescope.h"
-#include "renormalisation/classes.h"
 
-enum { MOST_DEFECTS = 3 };
-
-/* Likelihood ratios: a block's chance when enriched with 1, 2, ... defects, over its true one. */
+/* The decimation of one kind of cell. Its parts are its copies, the signs of its bonds, and its
+ * pattern, each only where there is something to draw. */
 typedef struct {
-    double of[MOST_DEFECTS];
-} Ratios;
+    const FirnCell *cell;
+    const Pairs *pairs; /* NULL unless bonds are random */
+    Interner *terms;
+    int copies, signs, parts;
+    int normals; /* one for each bond, or none */
+    Known pattern;
+    Telescope telescopes[2]; /* in a field, and in none */
+} Step;
 
-/* A part of a cell whose distribution is known: a leaf, or the cell's own pattern. */
+/* Tier 0 is the bond. Where a cell has several branches, a level has two tiers: a branch, and a
+ * bundle of them. */
 typedef struct {
-    const double *chances;
-    const Distribution *natural, *enriched[MOST_DEFECTS];
-    Ratios *ratios;
-} Known;
+    const Step *step;
+    int level;
+    double places; /* of its blocks in the lattice */
+} Tier;
 
 /* A replicate's size. Its lowest populations have 2^doublings blocks: that many lattices' worth. */
 typedef struct {
@@ -31,21 +34,27 @@ typedef struct {
 
 typedef struct {
     const Plan *plan;
-    const Catalogue *classes;
+    const Catalogue *classes; /* of one branch */
     uint64_t seed;
-    int leaf_level; /* the highest whose blocks are all computed, and then only picked */
-    Known leaf, pattern;
-    int most_blocks;
-    Design largest;
-    const uint32_t *sobol;   /* [part of a cell][most_blocks] */
-    Telescope telescopes[2]; /* in a field, and in none */
+    const Step *branch, *bundle; /* the latter is NULL for a cell of one branch */
+    Tier *tiers;
+    int top;
+    int leaf_tier; /* the highest whose blocks are all computed, and then only picked */
+    Known leaf, sign;
+    int tower_levels; /* above the top, on the infinite lattice */
+    int most_blocks, most_registers;
+    double defects;
+    Design smallest, largest;
+    int dimensions;
+    const uint32_t *sobol; /* [dimension][most_blocks] */
 } Sampler;
 
-/* No design will have more than `most_doublings`. */
+/* No design will have more than `most_doublings`, unless the smallest does. For the infinite
+ * lattice it sets the plan's level to that of the top. */
 Sampler *sampler_new(Plan *plan, const Catalogue *classes, uint64_t seed, int most_doublings);
 
-/* The size of each population of a level above the leaves. */
-int blocks_at(const Sampler *sampler, Design design, int level);
+/* The size of each population of a tier above the leaves. */
+int blocks_at(const Sampler *sampler, Design design, int tier);
 
 /* The enriched lattices of a replicate: a multiple of LANES. */
 int enriched_in(const Sampler *sampler, Design design);

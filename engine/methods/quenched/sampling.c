@@ -46,6 +46,7 @@ typedef struct Point {
     Tally **by_stage; /* an anchor's */
     int stages, stages_wanted;
     double cells_needed;
+    bool has_tail; /* which is not linear in the replicates, so that anchors cannot serve it */
     Mean means[QUANTITIES];
     Mean own[QUANTITIES]; /* their part that is not the anchors' */
 } Point;
@@ -100,7 +101,7 @@ static void absorb(void *context, const Task *task, const double *result) {
 }
 
 static double cost_of(const Sampling *sampling, double cells) {
-    return cells * sampling->ladder->sampler->telescopes[false].step.registers / 4;
+    return cells * sampling->ladder->sampler->branch->telescopes[false].step.registers / 4;
 }
 
 static double cells_by(const Sampling *sampling, int stage) {
@@ -144,14 +145,31 @@ static bool find_unexplained(const Point *point, Tally *unexplained) {
     return point->stencil->count > 0;
 }
 
-static void update_means(Point *point) {
+static bool is_near_tail(const Point *point) {
+    bool is_near = point->has_tail;
+    for (int i = 0; i < point->stencil->count; i++)
+        is_near |= anchor_of(point, i)->has_tail;
+    return is_near;
+}
+
+static void add_tail(Point *point) {
+    Mean *variance = &point->own[MOMENT_VARIANCE],
+         tail = tail_of(&point->tally, &point->row, variance);
+    point->has_tail = tail.value != 0;
+    mean_add(variance, 1, &tail);
+}
+
+static void update_means(const Sampling *sampling, Point *point) {
     const Stencil *stencil = point->stencil;
     Tally unexplained;
     bool has_anchors = find_unexplained(point, &unexplained);
     for (Quantity q = 0; q < QUANTITIES; q++) {
         Mean *own = &point->own[q];
-        point->means[q] = *own = mean_of(&point->tally, q, &point->row, false);
-        if (!has_anchors)
+        *own = mean_of(&point->tally, q, &point->row, false);
+        if (q == MOMENT_VARIANCE && sampling->plan->is_infinite)
+            add_tail(point);
+        point->means[q] = *own;
+        if (!has_anchors || (q == MOMENT_VARIANCE && is_near_tail(point)))
             continue;
         Mean rest = mean_of(&unexplained, q, &point->row, true), whole = rest;
         for (int i = 0; i < stencil->count; i++)
@@ -207,14 +225,12 @@ static void lower_error(const Sampling *sampling, Point *point, int observable, 
 }
 
 static double cells_to_trust(const Sampling *sampling) {
-    const Sweep *sweep = sampling->plan->sweep;
-    double rows = (double)(sweep->points * sweep->x.count * sweep->level.count);
-    return fmax(cells_by(sampling, 2), CELLS_TO_TRUST / cbrt(rows));
+    return fmax(cells_by(sampling, 2), CELLS_TO_TRUST / cbrt(request_rows(sampling->request)));
 }
 
 static void review(const Sampling *sampling, Point *point) {
     const Request *request = sampling->request;
-    update_means(point);
+    update_means(sampling, point);
     Estimate estimate = estimate_from(point->means, &point->row);
     for (int i = 0; i < FIRN_OBSERVABLES; i++) {
         double error = estimate.errors[i];
@@ -262,7 +278,7 @@ static void meet_tolerance(Sampling *sampling) {
 static void take_given_samples(Sampling *sampling) {
     take_stages(sampling);
     for (size_t i = 0; i < sampling->count; i++)
-        update_means(&sampling->points[i]);
+        update_means(sampling, &sampling->points[i]);
 }
 
 /* A batch holds whole series along T, or a piece of one. */

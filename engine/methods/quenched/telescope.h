@@ -10,12 +10,13 @@
 typedef struct {
     Circuit bond, step, closing;    /* the step decimates a cell under every pattern */
     double slot_chances[MAX_SLOTS]; /* the weights of g */
-    double pattern_chances[MAX_PATTERNS];
-    Form cell_term;   /* the mean of g(parent), less g(copy) for each copy */
-    Form copies_term; /* the latter alone */
-    Form closed;      /* the lattice's mean over its terminals' patterns */
+    Form cell_term;                 /* the mean of g(parent), less g(copy) for each copy */
+    Form copies_term;               /* the latter alone */
+    Form closed;                    /* the lattice's mean over its terminals' patterns */
 } Telescope;
 
-Telescope telescope_new(Plan *plan, unsigned symmetry);
+/* The step's terms go to `terms`, and those of the other circuits to the sweep's. */
+Telescope telescope_new(Plan *plan, const FirnCell *cell, Interner *terms,
+                        const double *pattern_chances, bool is_zero_field);
 
 #endif

@@ -97,14 +97,22 @@ static void plan_part(const Request *request, Part *part) {
     plan_with(plan_begin(request, part), &REPLICA);
 }
 
+/* Its mean is over the patterns of a whole cell. */
+static const char *problem(const Request *request) {
+    return cell_branches(&request->cell) > 1
+               ? "too many inner sites in the cell's branches: the limit for replica is 8"
+               : NULL;
+}
+
 const Method method_replica = {
     .name = "replica",
     .option = "dilution",
     .parameters = {LATTICE_PARAMETERS(AXIS_X), &SETTING_WEIGHTS},
-    .outputs = OBSERVABLES,
+    .outputs = THERMODYNAMICS,
     .has_cell = true,
     .limit = &(const Limit){{FIRN_MAX_REPLICA_SITES, FIRN_MAX_SIZE},
                             "the lattice has more than FIRN_MAX_REPLICA_SITES sites"},
+    .problem = problem,
     .plan = plan_part,
     .cost = sites_of_case,
 };

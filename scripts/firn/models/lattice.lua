@@ -146,12 +146,23 @@ end
 
 -- Sampling
 
+---The magnet's dilution, without its x and with other random numbers.
+---@param magnet firn.Magnet
+---@param seed integer
+---@param samples integer
+---@return firn.Dilution
+local function redrawn(magnet, seed, samples)
+  local own = magnet.dilution
+  return dilutions.quenched { p_flip = own.p_flip, p_cut = own.p_cut, sigma_J = own.sigma_J, seed = seed,
+    samples = samples }
+end
+
 ---@param magnet firn.Magnet
 ---@return boolean
 local function is_sampled(magnet)
   -- At x = 0 and 1 every lattice is exact, so the dilution's own x cannot tell.
   return methods.named[magnet.dilution.method].has_errors and sweep {
-    lattice = magnet.lattice, dilution = dilutions.quenched { x = 0.5, samples = 2 },
+    lattice = magnet.lattice, dilution = redrawn(magnet, 1, 2), x = 0.5,
     T = math.abs(magnet.lattice.couplings.J), observables = { "Cv" },
   }.meta.accuracy ~= "exact"
 end
@@ -175,7 +186,7 @@ local function add_sampled_curves(magnet, term)
   ---@param count integer
   ---@return firn.Family
   local function drawn(seed, count)
-    return swept(magnet, dilutions.quenched { seed = seed, samples = count })
+    return swept(magnet, redrawn(magnet, seed, count))
   end
   local fine, rough = drawn(dilution.seed, samples), drawn(dilution.seed, ROUGH_SAMPLES)
   if dilution.x then

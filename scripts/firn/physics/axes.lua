@@ -30,19 +30,41 @@ axes.positive = axis(check.positive, 5e-324, LARGEST)
 axes.finite = axis(check.finite, -LARGEST, LARGEST)
 axes.fraction = axis(check.fraction, 0, 1)
 
----A kind for an axis of whole numbers.
+---A kind for a whole number in a range, or math.huge.
 ---@param low integer
 ---@param high integer
 ---@return firn.Kind
-function axes.whole(low, high)
-  local item = check.integer(low, high)
-  local numbers = axis(item, low, high)
+function axes.whole_or_infinite(low, high)
+  return function(value, what)
+    local whole = type(value) == "number" and math.tointeger(value)
+    return value == math.huge and value or whole and whole >= low and whole <= high and whole
+      or check.refuse(what, ("a whole number from %d to %d, or math.huge"):format(low, high), value)
+  end
+end
+
+---A column of whole numbers as one of integers, unless one is infinite.
+---@param values firn.Column
+---@return firn.Column
+function axes.integers(values)
+  return core.axis_within(values, -LARGEST, LARGEST) and core.column_integers(values) or values
+end
+
+---A kind for an axis of whole numbers.
+---@param low integer
+---@param high integer
+---@param may_be_infinite? boolean
+---@return firn.Kind
+function axes.whole(low, high, may_be_infinite)
+  local item = (may_be_infinite and axes.whole_or_infinite or check.integer)(low, high)
+  local numbers = axis(item, low, may_be_infinite and math.huge or high)
   return function(value, what)
     local values = numbers(value, what)
     for i = 1, #values do
-      if values[i] % 1 ~= 0 then item(values[i], #values > 1 and ("item %d of %s"):format(i, what) or what) end
+      if values[i] % 1 ~= 0 or values[i] > high then
+        item(values[i], #values > 1 and ("item %d of %s"):format(i, what) or what)
+      end
     end
-    return core.column_integers(values)
+    return axes.integers(values)
   end
 end
 
@@ -51,6 +73,18 @@ end
 function axes.sites(value, what)
   if check.length(value, what) == 0 then return core.column_new({}, 0) end
   return axes.whole(1, core.limits.pattern_sites)(value, what)
+end
+
+---Accepts { low, high }, both finite.
+---@type firn.Kind
+function axes.range(value, what)
+  if not check.is_plain_table(value) then check.refuse(what, "{ low, high }", value) end
+  local ends = check.list(check.finite)(value, what)
+  if #ends ~= 2 or ends[1] >= ends[2] then
+    errors.raise("%s must be { low, high } with low below high, got { %s }", what,
+      table.concat(ends, ", ", 1, math.min(#ends, 8)))
+  end
+  return { ends[1] + 0.0, ends[2] + 0.0 }
 end
 
 ---Refuses too many rows from the lengths alone, before any axis is copied.

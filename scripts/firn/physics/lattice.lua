@@ -1,4 +1,5 @@
 -- Lattices: a cell, a level and the couplings' values.
+local axes = require "firn.physics.axes"
 local check = require "firn.check"
 local core = require "firn.core"
 local counted = require "firn.counted"
@@ -15,7 +16,7 @@ local suggest = require "firn.suggest"
 
 ---@class firn.Lattice
 ---@field name "tetrahedral"|"diamond"|"wheatstone"|"cell"
----@field level integer
+---@field level integer math.huge on the infinite lattice, like the next two
 ---@field sites integer
 ---@field bonds integer
 ---@field couplings table<string, number>
@@ -31,10 +32,12 @@ local suggest = require "firn.suggest"
 ---@field couplings table<string, number>
 ---@field follows_J table<string, true> the couplings that were left unset
 ---@field cell firn.CellShape
+---@field branch? firn.CellShape where the cell is several of these in parallel
+---@field branches? integer
 ---@field handle firn.Lattice
 
 ---@class firn.WheatstoneOptions
----@field level integer
+---@field level number a whole number, or math.huge
 ---@field J? number 1 by default; above 0 is antiferromagnetic
 
 ---@class firn.TetrahedralOptions: firn.WheatstoneOptions
@@ -42,9 +45,10 @@ local suggest = require "firn.suggest"
 
 ---@class firn.DiamondOptions: firn.WheatstoneOptions
 ---@field branches? integer 2 by default
+---@field length? integer the copies in a branch; 2 by default
 
 ---@class firn.CellOptions
----@field level integer
+---@field level number a whole number, or math.huge
 ---@field sites integer 1 and 2 are the terminals
 ---@field copies integer[][] each { p, q }, with the copy's first terminal on p
 ---@field bonds? (integer|string)[][] each { p, q, the coupling's name }
@@ -63,25 +67,26 @@ end
 
 ---The lattice in words.
 ---@param lattice firn.LatticeState
----@param axes? table<string, firn.Column> a sweep's, which take the place of the lattice's own values
+---@param swept? table<string, firn.Column> a sweep's, which take the place of the lattice's own values
 ---@return string
-local function describe(lattice, axes)
-  axes = axes or {}
-  local parts, level = { lattice.title }, axes.level and #axes.level == 1 and math.tointeger(axes.level[1])
-  if level or not axes.level then
-    local size = limits.size(lattice.cell, level or lattice.level)
-    parts[2] = ("level %d (%d sites, %s)"):format(level or lattice.level, size.sites, counted(size.bonds, "bond"))
+local function describe(lattice, swept)
+  swept = swept or {}
+  local parts, levels = { lattice.title }, swept.level or { lattice.level }
+  if #levels == 1 then
+    local size = limits.size(lattice.cell, levels[1])
+    parts[2] = levels[1] == math.huge and "infinite"
+      or ("level %d (%d sites, %s)"):format(levels[1], size.sites, counted(size.bonds, "bond"))
   end
   for _, name in ipairs(check.sorted_keys(lattice.couplings)) do
-    local axis = axes[name] or lattice.follows_J[name] and axes.J or { lattice.couplings[name] }
-    if #axis == 1 or not axes[name] then
+    local axis = swept[name] or lattice.follows_J[name] and swept.J or { lattice.couplings[name] }
+    if #axis == 1 or not swept[name] then
       parts[#parts + 1] = ("%s = %s"):format(name, #axis == 1 and core.number_text(axis[1]) or "J")
     end
   end
   return table.concat(parts, ", ")
 end
 
-local EDGES = { name = ":edges()", most = { bonds = 2000000 } }
+local EDGES = { name = ":edges()", most = { bonds = limits.MOST_EDGES } }
 
 ---The top cell's sites keep their numbers, and each copy's inner sites follow in turn.
 ---@param lattice firn.LatticeState
@@ -128,16 +133,23 @@ local function new(state)
   return state.handle
 end
 
-local LEVEL = check.integer(0, core.limits.level)
+local LEVEL = axes.whole_or_infinite(0, core.limits.level)
+local LONGEST_BRANCH = 4
 
----Two copies in series through each of some inner sites.
+---Branches in parallel, each of some copies in series.
 ---@param branches integer
+---@param length integer
 ---@return firn.CellShape
-local function diamond_cell(branches)
-  local cell = { sites = 2 + branches, copies = {}, bonds = {} }
-  for site = 3, cell.sites do
-    table.insert(cell.copies, { 1, site })
-    table.insert(cell.copies, { site, 2 })
+local function diamond_cell(branches, length)
+  local cell = { sites = 2, copies = {}, bonds = {} }
+  for _ = 1, branches do
+    local last = 1
+    for _ = 2, length do
+      cell.sites = cell.sites + 1
+      table.insert(cell.copies, { last, cell.sites })
+      last = cell.sites
+    end
+    table.insert(cell.copies, { last, 2 })
   end
   return cell
 end
@@ -148,7 +160,7 @@ local lattice = {}
 ---@return firn.Lattice
 function lattice.tetrahedral(given)
   local options = check.options(given, { level = LEVEL, J = check.finite, Jp = check.finite }, { "level" })
-  local cell, J = diamond_cell(2), options.J or 1
+  local cell, J = diamond_cell(2, 2), options.J or 1
   cell.bonds = { { 3, 4, "Jp" }, { 1, 2, "Jp" } }
   return new { name = "tetrahedral", level = options.level, cell = cell, couplings = { J = J, Jp = options.Jp or J },
     follows_J = { Jp = not options.Jp or nil } }
@@ -157,19 +169,23 @@ end
 ---@param given firn.DiamondOptions
 ---@return firn.Lattice
 function lattice.diamond(given)
-  local options = check.options(given,
-    { level = LEVEL, J = check.finite, branches = check.integer(1, core.limits.inner_sites) }, { "level" })
-  local branches = options.branches or 2
-  return new { name = "diamond", level = options.level, cell = diamond_cell(branches),
-    couplings = { J = options.J or 1 },
-    title = branches ~= 2 and ("diamond lattice of %d branch%s"):format(branches, branches == 1 and "" or "es") or nil }
+  local options = check.options(given, {
+    level = LEVEL, J = check.finite, branches = check.integer(1, core.limits.branches),
+    length = check.integer(1, LONGEST_BRANCH),
+  }, { "level" })
+  local branches, length = options.branches or 2, options.length or 2
+  local title = ("diamond lattice of %d branch%s%s"):format(branches, branches == 1 and "" or "es",
+    length == 2 and "" or " of length " .. length)
+  return new { name = "diamond", level = options.level, cell = diamond_cell(branches, length),
+    branch = diamond_cell(1, length), branches = branches, couplings = { J = options.J or 1 },
+    title = (branches ~= 2 or length ~= 2) and title or nil }
 end
 
 ---@param given firn.WheatstoneOptions
 ---@return firn.Lattice
 function lattice.wheatstone(given)
   local options = check.options(given, { level = LEVEL, J = check.finite }, { "level" })
-  local cell = diamond_cell(2)
+  local cell = diamond_cell(2, 2)
   table.insert(cell.copies, { 3, 4 })
   return new { name = "wheatstone", level = options.level, cell = cell, couplings = { J = options.J or 1 } }
 end
@@ -246,4 +262,18 @@ function lattice.cell(given)
     title = ("lattice of a %d-site cell"):format(cell.sites) }
 end
 
-return { lattice = lattice, Lattice = Lattice, describe = describe }
+---The cell's part of a description for the engine; see bindings/physics/packet.c.
+---@param state firn.LatticeState
+---@param by_branch? boolean also where the whole cell is small enough, as some methods need it
+---@return table
+local function for_engine(state, by_branch)
+  local is_split = state.branch and (by_branch or state.cell.sites - 2 > core.limits.inner_sites)
+  local cell = is_split and state.branch or state.cell
+  local couplings, number_of, bonds = check.sorted_keys(state.couplings), {}, {}
+  for i, name in ipairs(couplings) do number_of[name] = i end
+  for i, bond in ipairs(cell.bonds) do bonds[i] = { bond[1], bond[2], number_of[bond[3]] } end
+  return { sites = cell.sites, copies = cell.copies, bonds = bonds, couplings = #couplings,
+    base_coupling = number_of.J, branches = is_split and state.branches or 1 }
+end
+
+return { lattice = lattice, Lattice = Lattice, describe = describe, for_engine = for_engine }

@@ -4,6 +4,9 @@ local errors = require "firn.errors"
 
 local limits = {}
 
+---The most bonds that are listed one by one.
+limits.MOST_EDGES = 2000000
+
 local ANY_LATTICE = { name = "any lattice", most = { sites = core.limits.size, bonds = core.limits.size } }
 
 ---A count for a message: 50000, but 2e7.
@@ -18,6 +21,7 @@ end
 ---@param level integer
 ---@return { sites: integer, bonds: integer } size past the limit of any lattice, a count is math.maxinteger
 function limits.size(cell, level)
+  if level == math.huge then return { sites = math.huge, bonds = math.huge } end
   local sites, bonds = core.lattice_size(cell.sites, #cell.copies, #cell.bonds, level)
   return { sites = sites, bonds = bonds }
 end
@@ -38,6 +42,7 @@ end
 ---@param level integer
 ---@param use? { name: string, most?: table<string, integer> }
 function limits.require_size(cell, level, use)
+  if level == math.huge then return use and errors.raise("%s needs a finite level", use.name) end
   use = use and use.most and excess_of(cell, level, use.most) and use or ANY_LATTICE
   local excess = excess_of(cell, level, use.most)
   if not excess then return end

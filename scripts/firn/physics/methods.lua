@@ -12,23 +12,26 @@ local object = require "firn.object"
 ---@field role "setting"|"list"|"axis"|"couplings"
 ---@field low integer
 ---@field high integer
+---@field may_be_infinite boolean
 ---@field choices string[]
 ---@field to_constructor boolean
 ---@field to_sweep boolean
 ---@field is_required boolean
 ---@field default? number|string
 ---@field unless? string
+---@field zeroes? string
 ---@field label? string
 
 ---@class firn.Method
 ---@field number integer
 ---@field name string
----@field option string
+---@field option string nil for a method that serves no sweep
 ---@field summary? string
 ---@field parameters firn.MethodParameter[]
----@field outputs { name: string, label: string }[]
+---@field outputs { name: string, label: string, is_extra: boolean, is_undivided: boolean }[]
 ---@field has_errors boolean
 ---@field has_cell boolean
+---@field has_infinite_lattice boolean
 ---@field is_one_lattice boolean
 ---@field most? table<string, integer> sites and bonds
 
@@ -36,8 +39,9 @@ local methods = {}
 
 local MOST_SITES_SHOWN = 12
 
+---Those that a sweep can use.
 ---@type firn.Method[]
-methods.all = core.methods()
+methods.all = {}
 
 ---@type table<string, firn.Method>
 methods.named = {}
@@ -53,7 +57,8 @@ function methods.kind(parameter, is_list)
   local domain = parameter.domain
   if domain == "site" then return axes.sites end
   if domain == "choice" then return check.one_of(parameter.choices) end
-  if domain == "whole" then return (is_list and axes.whole or check.integer)(parameter.low, parameter.high) end
+  if domain == "whole" and is_list then return axes.whole(parameter.low, parameter.high, parameter.may_be_infinite) end
+  if domain == "whole" then return check.integer(parameter.low, parameter.high) end
   return (is_list and axes or check)[domain]
 end
 
@@ -68,6 +73,15 @@ function methods.takes(method, name)
   return false
 end
 
+---The outputs that a sweep gives unless it is told otherwise.
+---@param method firn.Method
+---@return { name: string, label: string }[]
+function methods.usual_outputs(method)
+  local outputs = {}
+  for _, output in ipairs(method.outputs) do outputs[#outputs + 1] = not output.is_extra and output or nil end
+  return outputs
+end
+
 ---The names of some methods, for a message: "none or fixed".
 ---@param accepts fun(method: firn.Method): boolean
 ---@return string
@@ -75,6 +89,18 @@ function methods.choices(accepts)
   local names = {}
   for _, method in ipairs(methods.all) do names[#names + 1] = accepts(method) and method.name or nil end
   return table.concat(names, " or ")
+end
+
+---The kind of an option that only kindred methods take, which says so.
+---@param method firn.Method
+---@param name string
+---@return firn.Kind
+function methods.kind_of_others(method, name)
+  return function(_, what)
+    errors.raise("%s needs the %s %s, but the %s is %s", what, method.option,
+      methods.choices(function(one) return one.option == method.option and methods.takes(one, name) end),
+      method.option, method.name)
+  end
 end
 
 ---@param name string such as "vacant"
@@ -100,7 +126,9 @@ function methods.describe(state, swept)
     if axis then value = #axis == 1 and axis[1] or nil end
     if value and parameter.domain == "site" then
       parts[#parts + 1] = describe_sites(name, value)
-    elseif value and parameter.role ~= "list" then
+    elseif value and parameter.role == "list" then
+      parts[#parts + 1] = ("%s given (%d)"):format(name, #value)
+    elseif value then
       parts[#parts + 1] = ("%s = %s"):format(name, math.type(value) == "float" and core.number_text(value) or value)
     end
   end
@@ -120,7 +148,19 @@ function methods.constructor(name)
     end
   end
   return function(given)
-    local state = check.options(given, kinds, required)
+    for _, other in ipairs(check.is_plain_table(given) and methods.all or {}) do
+      for _, parameter in ipairs(other.option == method.option and other.parameters or {}) do
+        local key = parameter.name
+        if parameter.to_sweep and parameter.to_constructor and not kinds[key] and rawget(given, key) ~= nil then
+          methods.kind_of_others(method, key)(nil, ("option '%s'"):format(key))
+        end
+      end
+    end
+    local state = check.options(given, kinds)
+    if state.bonds then state.vacant = state.vacant or axes.sites({}, "") end
+    for _, option in ipairs(required) do
+      if not state[option] then errors.raise("option '%s' is required", option) end
+    end
     for _, setting in ipairs(settings) do
       local own, default = state[setting.name], setting.default
       if not (setting.unless and state[setting.unless]) then
@@ -134,8 +174,12 @@ function methods.constructor(name)
   end
 end
 
-for _, method in ipairs(methods.all) do
+for _, method in ipairs(core.methods()) do
   methods.named[method.name] = method
+  methods.all[#methods.all + 1] = method.option and method or nil
+end
+
+for _, method in ipairs(methods.all) do
   methods.classes[method.option] = methods.classes[method.option] or object.class {
     name = method.option,
     field = function(state, key)

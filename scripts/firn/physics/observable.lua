@@ -14,6 +14,7 @@ local suggest = require "firn.suggest"
 
 ---@class firn.ObservableState: firn.Observable
 ---@field value? fun(p: table<string, number>): number a user's
+---@field is_undivided? boolean
 
 ---@class firn.ObservableOptions
 ---@field name string of its column
@@ -94,7 +95,10 @@ local function values_of(observable, request, columns)
   local values, outputs = {}, request.method.outputs
   for row = 1, request.rows do
     local point = point_at(request, row)
-    for i, output in ipairs(outputs) do point[output.name] = columns[i][row] end
+    for i, output in ipairs(outputs) do
+      local is_free = not (output.is_extra and request.axes[output.name])
+      if columns[i] and is_free then point[output.name] = columns[i][row] end
+    end
     values[row] = value_at(observable, point) + 0.0
     if row % ROWS_PER_UPDATE == 0 then bar:update(row / request.rows) end
   end
@@ -108,7 +112,7 @@ end
 ---@param left_out number[] the built-in observables without each group of samples in turn
 ---@return number
 local function jackknife_error(observable, request, row, left_out)
-  local outputs = request.method.outputs
+  local outputs = methods.usual_outputs(request.method)
   local groups, first, sum, squares = #left_out // #outputs, nil, 0, 0
   for group = 0, groups - 1 do
     local point = point_at(request, row)

@@ -1,8 +1,10 @@
 -- Fills a method's declaration in, from its object, a lattice and a sweep's options.
+local axes = require "firn.physics.axes"
 local check = require "firn.check"
 local core = require "firn.core"
-local describe_lattice = require "firn.physics.lattice".describe
+local counted = require "firn.counted"
 local errors = require "firn.errors"
+local lattices = require "firn.physics.lattice"
 local limits = require "firn.physics.limits"
 local methods = require "firn.physics.methods"
 
@@ -29,9 +31,13 @@ end
 ---@param state table
 ---@param cell firn.CellShape
 local function require_sizes(request, state, cell)
-  local lowest, highest = math.maxinteger, 0
+  local lowest, highest = math.huge, 0
   for _, level in ipairs(request.axes.level.values --[[@as integer[] ]]) do
-    lowest, highest = math.min(lowest, level), math.max(highest, level)
+    if level == math.huge and not request.method.has_infinite_lattice then
+      errors.raise("the infinite lattice needs the %s %s, but the %s is %s", request.method.option,
+        methods.choices(function(one) return one.has_infinite_lattice end), request.method.option, request.method.name)
+    end
+    lowest, highest = math.min(lowest, level), math.max(highest, math.tointeger(level) or 0)
   end
   limits.require_size(cell, highest, request.method)
   local sites = limits.size(cell, lowest).sites
@@ -45,14 +51,23 @@ local function require_sizes(request, state, cell)
   end
 end
 
----@param lattice firn.LatticeState
----@return table description of the cell alone
-local function describe_cell(lattice)
-  local couplings, number_of, bonds = check.sorted_keys(lattice.couplings), {}, {}
-  for i, name in ipairs(couplings) do number_of[name] = i end
-  for i, bond in ipairs(lattice.cell.bonds) do bonds[i] = { bond[1], bond[2], number_of[bond[3]] } end
-  return { sites = lattice.cell.sites, copies = lattice.cell.copies, bonds = bonds, couplings = #couplings,
-    base_coupling = number_of.J }
+---@param bonds firn.Column a dilution's, which take the place of the couplings
+---@param given table<string, any>
+local function require_bonds_to_fit(bonds, given)
+  local lattice = given.lattice
+  for _, name in ipairs(check.sorted_keys(lattice.couplings)) do
+    if given[name] then
+      errors.raise("the coupling %s cannot be set or varied: the dilution gives every bond its value",
+        errors.describe(name))
+    end
+  end
+  for _, level in ipairs(given.level or { lattice.level }) do
+    local count = limits.size(lattice.cell, level).bonds
+    if count ~= #bonds then
+      errors.raise("option 'bonds' of the dilution has %s, but needs one for each of :edges(), and at level %d the "
+        .. "lattice has %s", counted(#bonds, "value"), level, counted(count, "bond"))
+    end
+  end
 end
 
 ---@param state table of the object that chooses the method
@@ -61,7 +76,7 @@ end
 local function new_meta(state, given)
   local method, lattice = methods.named[state.method], given.lattice
   local meta = {
-    lattice = lattice and describe_lattice(lattice, given),
+    lattice = lattice and lattices.describe(lattice, given),
     cell = lattice and lattice.name == "cell" and lattice.handle.cell or nil,
     [method.option] = methods.describe(state, given),
     method = method.name, seed = state.seed, accuracy = "exact", version = core.version, labels = {},
@@ -96,6 +111,12 @@ return function(state, given)
     return values
   end
 
+  local couplings, zeroed = lattice and lattice.couplings or {}, {}
+  for _, parameter in ipairs(method.parameters) do
+    local name = parameter.name
+    if parameter.zeroes and (state[name] or given[name] and not couplings[name]) then zeroed[parameter.zeroes] = 0 end
+  end
+
   for _, parameter in ipairs(method.parameters) do
     local name = parameter.name
     if parameter.role == "couplings" then
@@ -104,19 +125,22 @@ return function(state, given)
         arguments[#arguments + 1] = not follows and add_axis(coupling, lattice.couplings[coupling])
         if follows then request.axes[coupling] = request.axes.J end
       end
+    elseif parameter.zeroes and (couplings[name] or not given[name]) then -- the name is left to the user
+      arguments[#arguments + 1] = state[name] or false
     elseif parameter.role == "axis" then
-      local own = state[name] or lattice and name == "level" and lattice.level or parameter.default
+      local own = state[name] or lattice and name == "level" and lattice.level or parameter.default or zeroed[name]
       local values = add_axis(name, own --[[@as number?]], parameter.label)
-      if parameter.domain == "whole" then request.axes[name].values = core.column_integers(values) end
+      if parameter.domain == "whole" then request.axes[name].values = axes.integers(values) end
       arguments[#arguments + 1] = (parameter.to_sweep or parameter.to_constructor) and values
     else
-      arguments[#arguments + 1] = given[name] or state[name] or false
+      arguments[#arguments + 1] = parameter.to_sweep and given[name] or state[name] or false
     end
   end
   limits.require_count(rows, core.limits.rows, "rows in a sweep")
   if lattice then require_sizes(request, state, lattice.cell) end
+  if state.bonds then require_bonds_to_fit(state.bonds, given) end
 
-  local description = lattice and describe_cell(lattice) or {}
+  local description = lattice and lattices.for_engine(lattice) or {}
   description.method, description.arguments, description.wanted = method.number, arguments, {}
   request.rows, request.description, request.meta = math.tointeger(rows), description, new_meta(state, given)
   return request

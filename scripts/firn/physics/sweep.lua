@@ -20,6 +20,9 @@ local progress = require "firn.progress"
 ---@field T firn.Values
 ---@field h? firn.Values 0 by default
 ---@field x? firn.Values
+---@field p_flip? firn.Values
+---@field p_cut? firn.Values
+---@field sigma_J? firn.Values
 ---@field level? firn.Values
 ---@field J? firn.Values
 ---@field Jp? firn.Values
@@ -58,11 +61,8 @@ local function options_of(method, couplings, narrow)
   for _, other in ipairs(methods.all) do
     for _, parameter in ipairs(other.option == method.option and other.parameters or {}) do
       local name = parameter.name
-      kinds[name] = parameter.to_sweep and parameter.role ~= "couplings" and function(_, what)
-        errors.raise("%s needs the %s %s, but the %s is %s", what, method.option,
-          methods.choices(function(one) return one.option == method.option and methods.takes(one, name) end),
-          method.option, method.name)
-      end or kinds[name]
+      kinds[name] = parameter.to_sweep and parameter.role ~= "couplings" and methods.kind_of_others(method, name)
+        or kinds[name]
     end
   end
   for _, parameter in ipairs(method.parameters) do
@@ -90,7 +90,7 @@ local function read_options(given, narrow)
   axes.require_room(given)
   local options = check.options(given, options_of(method, lattice and lattice.couplings or { J = 1, Jp = 1 }, narrow))
   options.lattice = lattice or options.lattice -- the one whose couplings were allowed
-  options.observables = options.observables or method.outputs
+  options.observables = options.observables or methods.usual_outputs(method)
   return state, options
 end
 
@@ -100,7 +100,7 @@ end
 ---@return table<string, integer> index_of each of the method's outputs
 ---@return firn.ObservableState[] own the user's
 local function choose_observables(request, chosen)
-  local method, index_of, own, taken = request.method, {}, {}, {}
+  local method, index_of, own, taken, named = request.method, {}, {}, {}, {}
   for i, output in ipairs(method.outputs) do index_of[output.name] = i end
   for _, one in ipairs(chosen) do
     for _, column in ipairs { one.name, method.has_errors and one.name .. "_err" or nil } do
@@ -113,9 +113,13 @@ local function choose_observables(request, chosen)
       own[#own + 1] = one
     elseif not index_of[one.name] then
       errors.raise("the %s %s does not give the observable '%s'", method.name, method.option, one.name)
+    else
+      named[one.name] = true
     end
   end
-  for i, output in ipairs(method.outputs) do request.description.wanted[i] = taken[output.name] or #own > 0 end
+  for i, output in ipairs(method.outputs) do
+    request.description.wanted[i] = named[output.name] or #own > 0 and not output.is_extra
+  end
   request.description.with_jackknife = method.has_errors and #own > 0
   return index_of, own
 end
@@ -182,7 +186,7 @@ local function tabulate(state, options)
     headings[#headings + 1] = name
     columns[#columns + 1] = one.value and observable.values_of(one, request, outcome.values) or outcome.values[key]
     if outcome.errors then headings[#headings + 1], columns[#columns + 1] = name .. "_err", outcome.errors[key] end
-    meta.labels[name] = one.label .. (meta.per and not one.value and " per " .. meta.per or "")
+    meta.labels[name] = one.label .. (meta.per and not (one.value or one.is_undivided) and " per " .. meta.per or "")
   end
   return from_columns(headings, columns, meta)
 end

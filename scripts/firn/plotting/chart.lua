@@ -234,6 +234,13 @@ local function draw_frame(script, frame, outer, legend, occupied)
       script:add("set object rectangle from graph 0,0 to graph 1,1 behind fillcolor rgb 'white' "
         .. "fillstyle solid noborder")
     end
+    for _, note in ipairs(part.notes or {}) do
+      local x, y = note[1], note[2]
+      if x >= part.x.low and x <= part.x.high and y >= part.y.low and y <= part.y.high then
+        script:add('set label %s at first %s,%s center font ",%s" front', script:label(note[3]), Script.real(x),
+          Script.real(y), part.size)
+      end
+    end
     emit_plot(script, part)
   end
 end

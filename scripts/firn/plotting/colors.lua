@@ -17,6 +17,9 @@ local VIRIDIS = "0 '#440154', 1 '#472D7B', 2 '#3B528B', 3 '#2C728E', 4 '#21918C'
 colors.CURVE_PALETTE = ("set palette defined (%s)"):format(VIRIDIS)
 colors.GRID_PALETTE = ("set palette defined (%s, 8 '#FDE725')"):format(VIRIDIS)
 
+-- For values of either sign. Its middle is a grey that shows on white.
+colors.SIGNED_PALETTE = "set palette defined (0 '#08488A', 1 '#4DA3DC', 2 '#D2D2D2', 3 '#F0923F', 4 '#A82A00')"
+
 ---How many curves get colours of their own; more are coloured along the palette.
 colors.DISTINCT = #ORDER
 

@@ -14,6 +14,7 @@ local NEAR_ZERO = 0.06 -- curves that start within this share of the x axis from
 ---@field series firn.Series[]
 ---@field legend firn.Series[] those to name, or black samples of them
 ---@field below? firn.Frame with the residuals
+---@field notes? { [1]: number, [2]: number, [3]: string }[]
 ---@field pens firn.Pens
 ---@field y_columns? string a short form of the label of y
 
@@ -172,7 +173,7 @@ local function new(panel, size, plain, pens)
   for _, layer in ipairs(list) do curves.numbers(layer.data, layer.vs) end
   local xrange = panel.xrange or series.fit_range(list, panel.xlog)
   local self = {
-    series = {}, legend = {}, pens = pens or { count = 0 }, size = size, title = panel.title,
+    series = {}, legend = {}, pens = pens or { count = 0 }, size = size, title = panel.title, notes = panel.notes,
     y_columns = y_label(list, false, true),
     x = Axis.new(panel.xlabel or text.column_label(first.data, first.vs), panel.xlog, xrange),
     y = Axis.new(panel.ylabel or y_label(list, false), panel.ylog, panel.yrange),

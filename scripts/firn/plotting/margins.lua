@@ -69,7 +69,7 @@ function margins.lay_out(script, axes, outer)
   for name, axis in pairs { y = axes.y, y2 = axes.y2, cb = axes.cb } do
     ticks[name] = axis:ticks((outer.top - outer.bottom) / size - 4, false, script.as_text)
   end
-  local right = side_room(axes, "y2") + (axes.cb and (BAR_GAP + BAR_WIDTH) * size + side_room(axes, "cb") or 0)
+  local right = side_room(axes, "y2") + margins.bar_room(axes)
   local room = {
     left = side_room(axes, "y") + 0.4 * size, right = right + 0.4 * size,
     bottom = 2.1 * size + label_room(axes.x.label, size), top = margins.title_room(axes.title, size),
@@ -119,6 +119,26 @@ local function add_label(script, axes, name, edge)
   script:caption(words, across, middle, size, 90)
 end
 
+---The room to the right of a frame for its colour bar, whose ticks are chosen.
+---@param axes firn.Axes
+---@return number
+function margins.bar_room(axes)
+  return axes.cb and (BAR_GAP + BAR_WIDTH) * axes.size + side_room(axes, "cb") or 0
+end
+
+---Adds the commands for a frame's colour bar, if it has one.
+---@param script firn.Script
+---@param axes firn.Axes
+function margins.emit_bar(script, axes)
+  if script.as_text or not axes.cb then return end
+  local box, size = axes.box, axes.size
+  local left = box.right + side_room(axes, "y2") + BAR_GAP * size
+  axes.cb:emit(script, "cb", axes.ticks.cb, ('font ",%d" out nomirror scale 0.3,0.15 offset -0.6,0'):format(size))
+  script:add("set colorbox vertical user origin %s size %s noborder",
+    script:at(left, box.bottom), script:at(BAR_WIDTH * size, box.top - box.bottom))
+  add_label(script, axes, "cb", left + BAR_WIDTH * size + side_room(axes, "cb"))
+end
+
 ---Starts a frame, and adds the commands for all that surrounds it.
 ---@param script firn.Script
 ---@param axes firn.Axes
@@ -139,12 +159,7 @@ function margins.emit(script, axes)
   add_label(script, axes, "y", axes.outer.left + 0.4 * size)
   if axes.y2 then add_label(script, axes, "y2", box.right + side_room(axes, "y2")) end
   margins.title(script, axes.title, box, size)
-  if script.as_text or not axes.cb then return end
-  local left = box.right + side_room(axes, "y2") + BAR_GAP * size
-  axes.cb:emit(script, "cb", ticks.cb, ('font ",%d" out nomirror scale 0.3,0.15 offset -0.6,0'):format(size))
-  script:add("set colorbox vertical user origin %s size %s noborder",
-    script:at(left, box.bottom), script:at(BAR_WIDTH * size, box.top - box.bottom))
-  add_label(script, axes, "cb", left + BAR_WIDTH * size + side_room(axes, "cb"))
+  margins.emit_bar(script, axes)
 end
 
 return margins

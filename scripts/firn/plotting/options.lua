@@ -64,6 +64,15 @@ end
 local strings = one_or_more(check.string)
 local range = numbers(2, "{ low, high } with low below high", function(low, high) return low < high end)
 
+---@type firn.Kind
+local function note(value, what)
+  local items = check.list(check.cell)(value, what)
+  if #items ~= 3 or not (check.is_finite(items[1]) and check.is_finite(items[2]) and type(items[3]) == "string") then
+    errors.raise("%s must be { x, y, text }", what)
+  end
+  return items
+end
+
 local LAYER = {
   data = one_or_more(Table.accept),
   vs = check.string,
@@ -81,7 +90,7 @@ local LAYER = {
 }
 
 local FRAME = union(LAYER, {
-  layers = check.list(nested(LAYER)),
+  layers = check.list(nested(LAYER)), notes = check.list(note),
   title = check.string, xlabel = check.string, ylabel = check.string, y2label = check.string,
   xrange = range, yrange = range, y2range = range,
   xlog = check.boolean, ylog = check.boolean, y2log = check.boolean,
@@ -123,6 +132,7 @@ local GRID = {
 local LATTICE = {
   lattice = instance("firn.physics.lattice", "Lattice"),
   dilution = instance("firn.physics.dilution", "Dilution"),
+  moments = Table.accept, correlations = Table.accept, zrange = range, zlabel = check.string,
   numbers = check.boolean, title = check.string, legend = check.boolean,
 }
 
@@ -154,7 +164,8 @@ local function read_panel(given, more)
   if style == "map" or style == "surface" then
     errors.raise("style '%s' needs option 'z', the column to show over 'vs' and 'y'", style)
   end
-  for _, panel in ipairs(PANELS) do
+  for i = #PANELS, 1, -1 do -- an option of both kinds is more likely a map's
+    local panel = PANELS[i]
     for _, name in ipairs(check.sorted_keys(panel.kinds)) do
       if rawget(given, name) ~= nil and not CHART[name] then
         errors.raise("option '%s' needs option '%s'", name, panel.key)

@@ -17,7 +17,8 @@ local function compose(picture)
     or check.refuse("option 'file'", "a name that ends in .png, .svg or .pdf", file)
   local rows, widest, tallest = (#picture.panels + columns - 1) // columns, 0, 0
   for _, panel in ipairs(picture.panels) do -- in cm
-    widest = math.max(widest, panel.lattice and (is_one and 10 or 6) or 12)
+    local bar = (panel.moments or panel.correlations) and 2 or 0
+    widest = math.max(widest, panel.lattice and (is_one and 10 or 6) + bar or 12)
     tallest = math.max(tallest, panel.residuals and 11 or panel.lattice and not is_one and 7 or 9)
   end
   local size = picture.size or { widest * columns, tallest * rows }

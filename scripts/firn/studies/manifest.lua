@@ -41,7 +41,7 @@ local KEYS = {
 ---@return any
 local function exact(value)
   if type(value) == "number" then
-    return setmetatable({}, { __tojson = function() return parameters.show(value) end })
+    return setmetatable({}, { __tojson = function() return value == math.huge and "1e999" or parameters.show(value) end })
   end
   if type(value) ~= "table" then return value end
   local list = {}

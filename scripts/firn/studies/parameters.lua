@@ -12,9 +12,10 @@ local parameters = {}
 local TRUTHS = { ["true"] = true, ["false"] = false }
 local EXPECTED = { number = "a number", string = "text in UTF-8", boolean = "true or false" }
 
----What a manifest can record exactly.
-local scalar = check.kind("a finite number, text in UTF-8, true or false", function(value)
-  return check.is_finite(value) or type(value) == "boolean" or type(value) == "string" and utf8.len(value)
+---What a manifest can record exactly. The infinite lattice's level is math.huge.
+local scalar = check.kind("a finite number, math.huge, text in UTF-8, true or false", function(value)
+  return check.is_finite(value) or value == math.huge or type(value) == "boolean"
+    or type(value) == "string" and utf8.len(value)
 end)
 
 ---@type firn.Kind
@@ -47,6 +48,7 @@ end
 ---@param value firn.Parameter
 ---@return string
 function parameters.show(value)
+  if value == math.huge then return "inf" end
   if math.type(value) == "float" then return (core.number_text(value):gsub("^[^.e]*$", "%0.0")) end
   if type(value) ~= "table" then return tostring(value) end
   local items = {}
@@ -82,6 +84,7 @@ end
 local function read_scalar(text, default)
   if type(default) == "string" then return utf8.len(text) and text end
   if type(default) == "boolean" then return TRUTHS[text] end
+  if text:find "^%s*inf%s*$" or text:find "^%s*math%.huge%s*$" then return math.huge end
   local number = not text:find "[^%d%s.eE+-]" and tonumber(text)
   if not check.is_finite(number) then return nil end
   return math.type(default) == "float" and number + 0.0 or math.tointeger(number) or number

@@ -16,8 +16,22 @@
 ---@field evaluate fun(options: firn.SweepOptions): table<string, number>
 ---Computes the observables over the product of the axes.
 ---@field sweep fun(options: firn.SweepOptions): firn.Table
----Finds every field above 0 at which the ground state jumps.
+---Finds the fields, or a coupling's values, at which the ground state jumps.
 ---@field steps fun(options: firn.StepsOptions): firn.Table
+---Gives each site's mean spin.
+---@field moments fun(options: firn.MomentsOptions): firn.Table
+---Gives the mean product of the spins on each bond, or of one spin with each.
+---@field correlations fun(options: firn.CorrelationsOptions): firn.Table
+---Finds where a function changes sign, between two numbers.
+---@field solve fun(f: (fun(x: number): number), between: number[]): number
+---The effective coupling in zero field, level by level.
+---@field flow fun(options: firn.FlowOptions): firn.Table
+---Where the flow ends.
+---@field phase fun(options: firn.FlowOptions): firn.Phase
+---Finds the lowest phase boundary along a line.
+---@field critical fun(options: firn.CriticalOptions): firn.CriticalPoint
+---Finds every phase boundary along each of several lines.
+---@field phase_diagram fun(options: firn.PhaseDiagramOptions): firn.Table
 ---Pauling's estimate of the residual entropy per spin.
 ---@field pauling fun(x: number): number
 ---Evenly spaced values, both ends included.
@@ -67,6 +81,9 @@
 ---@field M firn.Observable magnetisation
 ---@field chi firn.Observable susceptibility, Var(M) / T
 ---@field DeltaF firn.Observable Var(M)
+---@field q firn.Observable Edwards and Anderson's sum of squared moments
+---@field G firn.Observable the terminals' correlation
+---@field G2 firn.Observable its square
 
 ---@class firn.Models
 ---@field schottky firn.Model two levels

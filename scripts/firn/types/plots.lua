@@ -19,6 +19,7 @@
 
 ---@class firn.FrameOptions: firn.LayerOptions
 ---@field layers? firn.LayerOptions[] more curves
+---@field notes? (number|string)[][] each { x, y, text }
 ---@field title? string
 ---@field xlabel? string
 ---@field ylabel? string
@@ -44,6 +45,8 @@
 ---@field view? number[] a surface's { elevation, turn } in degrees
 ---@field lattice? firn.Lattice draws the lattice itself
 ---@field dilution? firn.Dilution the vacancies to draw
+---@field moments? firn.Table from `firn.moments`: colours the sites
+---@field correlations? firn.Table from `firn.correlations`: colours the bonds, or with `from` the sites
 ---@field numbers? boolean number the lattice's sites
 
 ---@class firn.PlotOptions: firn.PanelOptions

@@ -130,7 +130,8 @@ describe("a quenched average", function()
       for _, name in ipairs { "F", "S", "Cv", "M", "DeltaF" } do
         local err = data[name .. "_err"][row]
         assert.is_true(err <= 2e-3 * math.max(1, math.abs(data[name][row])))
-        expect.close(data[name][row], given[name][row], 0, 4 * math.sqrt(err ^ 2 + given[name .. "_err"][row] ^ 2), name)
+        expect.close(data[name][row], given[name][row], 0, 4 * math.sqrt(err ^ 2 + given[name .. "_err"][row] ^ 2),
+          name)
       end
     end
   end)
@@ -189,7 +190,8 @@ describe("a quenched average", function()
 
   it("keeps chi finite at T = 0 in a field at which only parts of a lattice would step", function()
     for seed = 1, 12 do
-      local data = sample(firn.lattice.wheatstone { level = 5 }, { x = 0.001, samples = 32, seed = seed }, { T = 0, h = 0.3 })
+      local data = sample(firn.lattice.wheatstone { level = 5 }, { x = 0.001, samples = 32, seed = seed },
+        { T = 0, h = 0.3 })
       assert.same({ 0, 0 }, { data.chi[1], data.DeltaF[1] })
     end
   end)

@@ -21,6 +21,13 @@ describe("a plot of curves", function()
     for i, row in ipairs(rows) do assert.same({ data.T[i], data.Cv[i] }, row) end
   end)
 
+  it("writes the notes that lie within its axes, as text", function()
+    local picture = draw { data = sweep(0.3), y = "Cv", notes = { { 1, 0.1, "a_b `here`" }, { 9, 0.1, "beyond" } } }
+    shows(picture, "a_b `here`")
+    assert.not_matches("beyond", picture.script)
+    expect.refusal(function() firn.plot { data = sweep(0.3), y = "Cv", notes = { { 1, "a" } } } end, "{ x, y, text }")
+  end)
+
   it("has a curve and a legend entry for each group, asked or not", function()
     for _, by in ipairs { { "x" }, {} } do
       local picture = draw { data = sweep { 0, 0.25, 0.5 }, y = "Cv", vs = "T", by = by[1] }
@@ -258,8 +265,31 @@ describe("a drawing of a lattice", function()
     assert.same({ 3, 7 }, { blocks[#blocks][1][4], blocks[#blocks][2][4] })
   end)
 
+  it("colours each site by its moment and each bond by its correlation, on a bar", function()
+    local lattice, bonds = firn.lattice.tetrahedral { level = 2 }, {}
+    for i = 1, lattice.bonds do bonds[i] = math.sin(i) end
+    local point = { lattice = lattice, dilution = firn.dilution.fixed { bonds = bonds }, T = 0.5, h = 0.3 }
+    local moments, correlations = firn.moments(point), firn.correlations(point)
+    local picture = draw { lattice = lattice, moments = moments, correlations = correlations }
+    shows(picture, "moment m, correlation ss", "−1.0", "1.0")
+    local lines, _, sites = table.unpack(pictures.blocks(picture))
+    for site, row in ipairs(sites) do assert.equal(moments.m[site], row[4]) end
+    local line_of = {}
+    for _, line in ipairs(lines) do line_of[line[5]] = line end
+    for row in correlations:rows() do
+      local line, from, to = line_of[row.ss], sites[row.i], sites[row.j]
+      assert.same({ from[1], from[2], to[1] - from[1], to[2] - from[2] }, { table.unpack(line, 1, 4) })
+    end
+    shows(draw { lattice = lattice, dilution = point.dilution }, "J > 0", "J < 0")
+    point.from = 3
+    shows(draw { lattice = lattice, correlations = firn.correlations(point) }, "correlation ss with site 3")
+  end)
+
   it("refuses what it cannot show", function()
     local small = firn.lattice.tetrahedral { level = 1 }
+    local other = { lattice = firn.lattice.diamond { level = 1, branches = 3 }, T = 1 }
+    expect.refusal(function() firn.plot { lattice = small, moments = firn.moments(other) } end, "4 sites, got 5")
+    expect.refusal(function() firn.plot { lattice = small, correlations = firn.correlations(other) } end, "row 5")
     expect.refusal(function() firn.plot { lattice = firn.lattice.tetrahedral { level = 30 } } end, "30000")
     local beyond = firn.dilution.fixed { vacant = { 5 } }
     expect.refusal(function() firn.plot { lattice = small, dilution = beyond } end, "vacant site", "5")

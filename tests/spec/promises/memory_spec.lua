@@ -34,6 +34,7 @@ describe("under a cap of 2 GB, firn names the limit on", function()
     { "fixed", "at(13, firn.dilution.fixed { vacant = { 3 } })", "2e7" },
     { "replica", "at(9, firn.dilution.replica { x = 0.3 })", "50000" },
     { "edges", "tetrahedral(11):edges()", "2e6" },
+    { "moments", "firn.moments { lattice = tetrahedral(11), T = 1 }", "2e6" },
     { "inner sites", "cell(11, 1)", "8" },
     { "copies", "cell(3, 33)", "32" },
     { "rows", "firn.sweep { lattice = tetrahedral(1), T = ones(1e5), h = ones(1e5) }", "1e7" },

@@ -43,7 +43,10 @@ describe("Ctrl-C ends a script with status 130", function()
       local options = { lattice = lattice(10), T = firn.linspace(0.1, 2, 1e6), observables = { "S" },
         dilution = firn.dilution.fixed { vacant = vacant } }
       soon() pcall(firn.sweep, options) print 'caught']],
+    ["in the search for a critical point"] = [[soon() pcall(firn.critical, { lattice = lattice(1), J = -1, vary = "T",
+      between = { 1, 20 }, dilution = firn.dilution.quenched { x = 0.1 }, tolerance = 1e-6 }) print 'caught']],
     ["in the search for steps"] = "soon() while true do pcall(firn.steps, { lattice = lattice(30) }) end",
+    ["inside a lattice"] = "soon() while true do pcall(firn.moments, { lattice = lattice(10), T = 1 }) end",
     ["in an observable that the engine calls"] = [[soon() pcall(firn.sweep, { lattice = lattice(3), T = 1,
       dilution = firn.dilution.quenched { x = 0.5, samples = 64 },
       observables = { firn.observable { name = "own", value = spin } } }) print 'caught']],

@@ -36,6 +36,25 @@ describe("a killed run", function()
     assert.is_true(journal == desk:read "d/.firn/journal") -- work that is done is appended
   end)
 
+  it("repeats no flow of a search for phases, and keeps an infinite level", function()
+    local desk <close> = studies.desk()
+    desk:recipe([[
+      local lattice = firn.lattice.diamond { level = p.level, J = -1 }
+      firn.phase_diagram { lattice = lattice, dilution = firn.dilution.quenched { seed = 5 }, T = 0, vary = "p_cut",
+        between = { 0, 1 } }:write(study:output "phases.csv")
+      if os.remove "die" then os.execute "kill -KILL $PPID" end
+      firn.sweep { lattice = lattice, T = 3, level = { 2, p.level } }:write(study:output "limit.json")]], "level = 3")
+    local run = RUN .. "d --set level=inf"
+    desk:expect(137, "touch die && " .. run)
+    local journal = desk:read "d/.firn/journal"
+    assert.is_true(#journal > 0)
+    desk:expect(137, "touch die && " .. run)
+    assert.is_true(journal == desk:read "d/.firn/journal")
+    desk:expect(0, run, "resuming")
+    assert.equal(math.huge, desk:manifest "d".params.level)
+    desk:expect(0, '"$firn" --threads 1 reproduce d', "bit for bit")
+  end)
+
   it("lends nothing to a run with other parameters", function()
     local desk <close> = studies.desk()
     desk:recipe(RECIPE, PARAMS)

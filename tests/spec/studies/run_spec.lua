@@ -16,7 +16,7 @@ describe("firn.recipe", function()
   it("refuses what a manifest could not record", function()
     expect.refusal(function() firn.recipe {} end, "'run' is required")
     expect.refusal(function() firn.recipe { run = print, param = {} } end, "did you mean 'params'")
-    for _, value in ipairs { print, 0 / 0, math.huge, "\255", { 1, "a" }, { { 1 } }, { a = 1 }, io.stdout } do
+    for _, value in ipairs { print, 0 / 0, -math.huge, "\255", { 1, "a" }, { { 1 } }, { a = 1 }, io.stdout } do
       expect.refusal(function() firn.recipe { run = print, params = { x = value } } end, "'x'")
     end
     expect.refusal(function() firn.recipe { run = print, params = { ["a=b"] = 1 } } end, "'a=b'")
