@@ -1,11 +1,16 @@
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(GSL REQUIRED)
 
+# The reference LAPACK and BLAS, linked in where they can be: an ion's matrices are too small to gain
+# from a tuned BLAS, whose loading would slow every start, and whose threads would come on top of ours.
+find_library(FIRN_LAPACK NAMES lapack/liblapack.a liblapack.a lapack REQUIRED)
+find_library(FIRN_BLAS NAMES blas/libblas.a libblas.a blas REQUIRED)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "kernel/variant\\.c$")
 add_library(firn_engine STATIC ${sources})
 target_include_directories(firn_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(firn_engine PUBLIC OpenMP::OpenMP_C GSL::gsl m)
+target_link_libraries(firn_engine PUBLIC OpenMP::OpenMP_C GSL::gsl ${FIRN_LAPACK} ${FIRN_BLAS} m)
 
 # A hash of the sweeps' source, so that no build resumes from another's intermediate results.
 file(GLOB_RECURSE hashed *.c *.h)

@@ -27,3 +27,11 @@ firn.plot {
   data = data, y = "ss", vs = "distance", by = "x", ylog = true, style = "linespoints",
   xlabel = "distance in bonds", ylabel = "mean correlation", file = "correlation.png",
 }
+
+-- Between the terminals, which are 2^level bonds apart, a sweep takes the average itself, and gives its error.
+local ends = firn.sweep {
+  lattice = lattice, dilution = firn.dilution.quenched { tolerance = 0.005 },
+  T = 1.4, x = { 0, 0.1, 0.2, 0.3 }, level = { 1, 2, 3, 4, 5 }, observables = { "G" },
+}
+ends:write "end_to_end.csv"
+firn.plot { data = ends, y = "G", vs = "level", by = "x", style = "linespoints", file = "end_to_end.png" }

@@ -57,8 +57,8 @@ static void push_limits(lua_State *L) {
 
 /* As firn.MethodParameter. */
 static void push_parameter(lua_State *L, const Parameter *parameter) {
-    static const char *const DOMAINS[] = {"finite", "nonnegative", "positive", "fraction",
-                                          "whole",  "choice",      "site"};
+    static const char *const DOMAINS[] = {"finite",    "nonnegative", "positive", "fraction",
+                                          "direction", "whole",       "choice",   "site"};
     static const char *const ROLES[] = {"setting", "list", "axis", "axis"};
     lua_newtable(L);
     set_string(L, "name", parameter->name);
@@ -137,6 +137,7 @@ void open_physics(lua_State *L) {
         {"kernel", kernel}, {"lattice_size", lattice_size}, {"methods", methods}, {NULL, NULL}};
     luaL_setfuncs(L, FUNCTIONS, 0);
     luaL_setfuncs(L, SWEEP_FUNCTIONS, 0);
+    luaL_setfuncs(L, INSIDE_FUNCTIONS, 0);
     luaL_setfuncs(L, AXIS_FUNCTIONS, 0);
     push_limits(L);
     lua_setfield(L, -2, "limits");

@@ -7,7 +7,7 @@
 
 #include "run/ranks.h"
 
-extern const luaL_Reg SWEEP_FUNCTIONS[];
+extern const luaL_Reg SWEEP_FUNCTIONS[], INSIDE_FUNCTIONS[];
 
 /* From now on sweeps share their rounds. The ranks' `job` will be the sweep's Packet. */
 void sweeps_use_ranks(const Ranks *ranks);

@@ -12,15 +12,26 @@ static double uniform(const Sample *sample, int64_t place, Draw draw) {
     return ((double)(bits.v[place % 4] >> 12) + 0.5) * 0x1p-52;
 }
 
+double sample_site(const Sample *sample, int64_t site) {
+    return uniform(sample, site, VACANCY);
+}
+
 bool sample_lacks(const Sample *sample, int64_t site) {
-    return uniform(sample, site, VACANCY) < sample->x;
+    return sample_site(sample, site) < sample->x;
+}
+
+Change sample_change(const Sample *sample, int64_t bond) {
+    if (sample->p_cut > 0 && uniform(sample, bond, CUT) < sample->p_cut)
+        return (Change){0, 0};
+    Change change = {1, 0};
+    if (sample->sigma_J > 0)
+        change.noise = sample->sigma_J * gsl_cdf_ugaussian_Pinv(uniform(sample, bond, NOISE));
+    if (sample->p_flip > 0 && uniform(sample, bond, FLIP) < sample->p_flip)
+        change.sign = -1;
+    return change;
 }
 
 double sample_bond(const Sample *sample, int64_t bond, double coupling) {
-    if (sample->p_cut > 0 && uniform(sample, bond, CUT) < sample->p_cut)
-        return 0;
-    if (sample->sigma_J > 0)
-        coupling += sample->sigma_J * gsl_cdf_ugaussian_Pinv(uniform(sample, bond, NOISE));
-    bool is_flipped = sample->p_flip > 0 && uniform(sample, bond, FLIP) < sample->p_flip;
-    return is_flipped ? 0 - coupling : coupling;
+    Change change = sample_change(sample, bond);
+    return change.sign * (coupling + change.noise) + 0.0; /* and never a negative zero */
 }

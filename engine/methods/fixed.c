@@ -1,5 +1,6 @@
 /* One realisation of the disorder: given vacancies, and perhaps given bonds, summed exactly. */
 #include "renormalisation/observables.h"
+#include "renormalisation/overlap.h"
 #include "renormalisation/solver.h"
 #include "renormalisation/walk.h"
 
@@ -106,4 +107,5 @@ const Method method_fixed = {
     .limit = &PATTERN_LIMIT,
     .plan = plan_part,
     .cost = sites_of_case,
+    .plan_extras = plan_overlap,
 };

@@ -1,5 +1,6 @@
 /* No vacancies. */
 #include "renormalisation/observables.h"
+#include "renormalisation/overlap.h"
 #include "renormalisation/pure.h"
 
 static void plan_part(const Request *request, Part *part) {
@@ -22,4 +23,5 @@ const Method method_none = {
     .problem = infinite_problem,
     .plan = plan_part,
     .cost = cost,
+    .plan_extras = plan_overlap,
 };

@@ -9,6 +9,9 @@
     entry(method_quenched) \
     entry(method_flow) \
     entry(method_phase) \
+    entry(method_pyrochlore) \
+    entry(method_kagome) \
+    entry(method_ion) \
     /* a new one goes last */
 // clang-format on
 

@@ -98,20 +98,36 @@ void record_jackknife(const Plan *plan, const Row *row, int groups, double *valu
         abandon(plan->scope->escape, FIRN_STOPPED);
 }
 
-void record_overlaps(const Plan *plan, const Row *row, const double overlaps[OVERLAPS]) {
-    const Results *results = plan->sweep->request->results;
+/* In zero field, and without spins, q is known whatever was computed. */
+static double scaled_overlap(const Row *row, int overlap, double value, bool is_error) {
+    if (overlap != OVERLAP_Q)
+        return value;
+    if (row->h != 0 && row->spins > 0)
+        return scaled(row, MAX(value, 0) / row->spins);
     double of_free_spin[QUANTITIES];
     free_spin(fabs(row->T), fabs(row->h), of_free_spin);
-    double q = row->h == 0      ? 0
-               : row->spins > 0 ? MAX(overlaps[OVERLAP_Q], 0) / row->spins
-                                : of_free_spin[MOMENT] * of_free_spin[MOMENT];
+    return is_error ? 0 : scaled(row, of_free_spin[MOMENT] * of_free_spin[MOMENT]);
+}
+
+void record_overlaps(const Plan *plan, const Row *row, const double *overlaps,
+                     const double *errors) {
+    const Results *results = plan->sweep->request->results;
     for (int i = 0; i < OVERLAPS; i++) {
         if (results->values[FIRN_OBSERVABLES + i])
             results->values[FIRN_OBSERVABLES + i][row->index] =
-                i == OVERLAP_Q ? scaled(row, q) : overlaps[i];
+                scaled_overlap(row, i, overlaps[i], false);
         if (results->errors[FIRN_OBSERVABLES + i])
-            results->errors[FIRN_OBSERVABLES + i][row->index] = 0;
+            results->errors[FIRN_OBSERVABLES + i][row->index] =
+                errors ? scaled_overlap(row, i, errors[i], true) : 0;
     }
+}
+
+void record_overlaps_jackknife(const Plan *plan, const Row *row, int groups, double *overlaps) {
+    const Results *results = plan->sweep->request->results;
+    for (int i = 0; i < groups * OVERLAPS; i++)
+        overlaps[i] = scaled_overlap(row, i % OVERLAPS, overlaps[i], false);
+    if (!results->jackknife_extras(results->context, row->index, groups, overlaps))
+        abandon(plan->scope->escape, FIRN_STOPPED);
 }
 
 /* Enough to outweigh handing a task out. */

@@ -27,8 +27,10 @@ void observe(const Row *row, const double quantities[QUANTITIES], double values[
 void record(const Plan *plan, const Row *row, const double *values, const double *errors);
 void record_jackknife(const Plan *plan, const Row *row, int groups, double *values);
 
-/* Takes q for the whole lattice. */
-void record_overlaps(const Plan *plan, const Row *row, const double overlaps[OVERLAPS]);
+/* These take q for the whole lattice. */
+void record_overlaps(const Plan *plan, const Row *row, const double *overlaps,
+                     const double *errors);
+void record_overlaps_jackknife(const Plan *plan, const Row *row, int groups, double *overlaps);
 
 /* For an algorithm without samples, whose result is [point][x][quantity], per spin. This sizes the
  * tasks, given the cost of the points that are computed together. */

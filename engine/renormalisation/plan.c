@@ -132,6 +132,13 @@ void conditions_set(const Plan *plan, Conditions *conditions, size_t first_point
     }
 }
 
+bool is_gauge_symmetric(const Plan *plan, const Conditions *conditions, int lane) {
+    bool has_coupling = false;
+    for (int c = 0; c < plan->cell->coupling_count; c++)
+        has_coupling |= conditions->couplings[c].lane[lane] != 0;
+    return conditions->field.lane[lane] == 0 && (plan->bonds.p_flip == 0.5 || !has_coupling);
+}
+
 void per_spin(const Conditions *conditions, const Entry *total, int lane, double spins,
               double quantities[QUANTITIES]) {
     for (int q = 0; q < QUANTITIES; q++)

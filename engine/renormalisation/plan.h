@@ -128,6 +128,10 @@ void conditions_set_terms(Conditions *conditions, const Interner *terms, const L
 /* Gives the lanes `count` points in a row, and the last of them to any lanes left over. */
 void conditions_set(const Plan *plan, Conditions *conditions, size_t first_point, size_t count);
 
+/* Whether each bond is as likely as its reverse, in no field. Reversing a spin with its bonds then
+ * leaves every chance as it is. */
+bool is_gauge_symmetric(const Plan *plan, const Conditions *conditions, int lane);
+
 /* Writes the quantities in one lane of a lattice's total, per spin. */
 void per_spin(const Conditions *conditions, const Entry *total, int lane, double spins,
               double quantities[QUANTITIES]);

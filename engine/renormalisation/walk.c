@@ -121,7 +121,7 @@ static int pattern_of(const Tier *tier, const Node *node) {
     return tier->is_bundle ? 0 : node->words[BLOCK_PATTERN];
 }
 
-Node node_copy(const Walk *walk, const Node *node, int copy) {
+Node node_place(const Walk *walk, const Node *node, int copy) {
     const Tier *tier = &walk->tiers[node->tier], *below = tier - 1;
     FirnCopy sites = tier->cell->copies[copy];
     int vacant = pattern_of(tier, node) << TERMINALS | node->ends;
@@ -130,17 +130,26 @@ Node node_copy(const Walk *walk, const Node *node, int copy) {
                  .place = node->place * tier->cell->copy_count + copy,
                  .first_bond = node->first_bond + copy * below->bonds};
     if (tier->is_bundle) {
+        made.first_site = node->first_site + copy * below->own_sites;
+        made.first_lower_site = node->first_lower_site + copy * below->lower_sites;
+    } else {
+        made.first_site = node->first_lower_site + copy * (below->own_sites + below->lower_sites);
+        made.first_lower_site = made.first_site + below->own_sites;
+    }
+    return made;
+}
+
+Node node_copy(const Walk *walk, const Node *node, int copy) {
+    const Tier *tier = &walk->tiers[node->tier], *below = tier - 1;
+    Node made = node_place(walk, node, copy);
+    if (tier->is_bundle) {
         size_t length = branch_words(below->cell);
         made.words = node->words + copy * length;
         bool is_as_first = !memcmp(made.words, node->words, length * sizeof *made.words);
         made.block = node->block * tier->cell->copy_count + (is_as_first ? 0 : copy);
-        made.first_site = node->first_site + copy * below->own_sites;
-        made.first_lower_site = node->first_lower_site + copy * below->lower_sites;
     } else {
         made.block = node->words[BLOCK_COPIES + copy];
         made.words = catalogue_block(walk->catalogue, below->level, made.block);
-        made.first_site = node->first_lower_site + copy * (below->own_sites + below->lower_sites);
-        made.first_lower_site = made.first_site + below->own_sites;
     }
     return made;
 }
@@ -153,17 +162,26 @@ bool node_holds(const Walk *walk, const Node *node, int64_t site) {
 }
 
 /* Adds a bond's value in each lane's unit. */
-static void add_bond(const Frame *frame, int64_t bond, int coupling, Lanes *total) {
-    if (frame->walk->bonds)
-        lanes_add(total, frame->walk->bonds[bond], &frame->conditions.per_unit);
-    else
-        lanes_add(total, 1, &frame->conditions.couplings[coupling]);
+static void add_bond(const Frame *frame, const Node *node, int64_t bond, int coupling,
+                     Lanes *total) {
+    const Conditions *conditions = &frame->conditions;
+    if (frame->walk->bonds) {
+        lanes_add(total, frame->walk->bonds[bond], &conditions->per_unit);
+    } else if (frame->sample) {
+        Sample variant = *frame->sample;
+        variant.number += node->variant;
+        Change change = sample_change(&variant, bond);
+        lanes_add(total, change.sign, &conditions->couplings[coupling]);
+        lanes_add(total, change.sign * change.noise, &conditions->per_unit);
+    } else {
+        lanes_add(total, 1, &conditions->couplings[coupling]);
+    }
 }
 
 void bond_weights(const Frame *frame, const Node *node, Weights *weights) {
     Lanes coupling = {0};
     if (!node->ends)
-        add_bond(frame, node->first_bond, frame->walk->plan->cell->base_coupling, &coupling);
+        add_bond(frame, node, node->first_bond, frame->walk->plan->cell->base_coupling, &coupling);
     for (int slot = 0; slot < SPIN_SLOTS; slot++) {
         Lanes product = lanes_of(SPIN_PRODUCTS[BOTH_SPINS][slot]);
         weights->energy[slot] = lanes_times(&product, &coupling);
@@ -178,7 +196,7 @@ static void set_terms(Frame *frame, const Node *node) {
     Lanes couplings[MOST_PAIRS];
     memset(couplings, 0, pairs * sizeof *couplings);
     for (int i = 0; i < tier->cell->bond_count; i++)
-        add_bond(frame, node_bond(tier, node, i), tier->cell->bonds[i].coupling,
+        add_bond(frame, node, node_bond(tier, node, i), tier->cell->bonds[i].coupling,
                  &couplings[tier->pairs->of_bond[i]]);
     conditions_set_terms(&frame->conditions, terms, couplings, pairs);
 }

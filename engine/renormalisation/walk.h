@@ -10,6 +10,7 @@
 #define FIRN_WALK_H
 
 #include "lattice/pairs.h"
+#include "lattice/sample.h"
 #include "renormalisation/catalogue.h"
 #include "renormalisation/plan.h"
 
@@ -51,6 +52,7 @@ typedef struct {
 /* A block at its place in the lattice. */
 typedef struct {
     int tier, block, ends;
+    int variant;          /* in a random lattice, which of several draws for this place */
     const int32_t *words; /* as in the catalogue */
     int64_t place;        /* among its tier's nodes */
     int64_t first_site, first_lower_site, first_bond;
@@ -66,6 +68,7 @@ typedef struct {
     Conditions conditions;
     Lanes means[TERM_COUPLINGS + FIRN_MAX_COUPLINGS]; /* of the words of the terms */
     const Walk *walk;
+    const Sample *sample; /* that the bonds are drawn from, or NULL */
     const Resolved *resolved;
     Entry *registers; /* the first are the slots of each copy in turn */
     Chances *chances; /* of each mix */
@@ -85,6 +88,9 @@ void frames_begin(Frame *frames, const Conditions *conditions);
 /* The whole lattice. Its words are the terminals' pattern, and the block between them. */
 Node walk_root(const Walk *walk, const int32_t words[BLOCK_COPIES + 1]);
 Node node_copy(const Walk *walk, const Node *node, int copy);
+
+/* The same, but for its block and words. Of the node's words it reads only the pattern. */
+Node node_place(const Walk *walk, const Node *node, int copy);
 
 /* Whether a site of the lattice lies between the node's terminals. */
 bool node_holds(const Walk *walk, const Node *node, int64_t site);

@@ -142,9 +142,3 @@ const char *request_problem(const Request *request) {
         problem = argument_problem(&request->arguments[i], sites);
     return problem || !request->method->problem ? problem : request->method->problem(request);
 }
-
-_Noreturn void refuse(const Request *request, Part *part, const char *problem) {
-    if (request->results)
-        request->results->problem = problem;
-    abandon(&part->run->escape, FIRN_INVALID);
-}

@@ -12,6 +12,7 @@ typedef enum {
     IS_NONNEGATIVE,
     IS_POSITIVE,
     IS_FRACTION,
+    IS_DIRECTION,
     IS_WHOLE,
     IS_CHOICE,
     IS_SITE
@@ -94,6 +95,9 @@ typedef struct {
     /* As in a Job. */
     void (*plan)(const Request *request, Part *part);
     double (*cost)(const Request *request, size_t which);
+
+    /* For the extra outputs, which take a turn through the cases of their own. May be NULL. */
+    void (*plan_extras)(const Request *request, Part *part);
 } Method;
 
 /* The values of one parameter: doubles, but for those of `holds_integers`. Empty if not given. */
@@ -107,10 +111,11 @@ typedef struct {
 typedef struct {
     double *values[MOST_OUTPUTS], *errors[MOST_OUTPUTS];
     bool (*jackknife)(void *context, size_t row, int groups, const double *values);
+    /* Likewise for the extra outputs, whose samples are independent of the others'. */
+    bool (*jackknife_extras)(void *context, size_t row, int groups, const double *values);
     void *context;
     FirnAccuracy accuracy;
     uint64_t samples;
-    const char *problem; /* where a plan refuses */
 } Results;
 
 struct Request {
@@ -118,8 +123,8 @@ struct Request {
     FirnCell cell;
     int count;
     Argument arguments[MOST_PARAMETERS + FIRN_MAX_COUPLINGS]; /* in the declared order */
-    bool wanted[MOST_OUTPUTS], with_jackknife; /* `wanted` is read only beside an extra output */
-    Results *results;                          /* NULL on a rank that only computes rounds */
+    bool wanted[MOST_OUTPUTS], with_jackknife;
+    Results *results; /* NULL on a rank that only computes rounds */
 };
 
 static inline bool holds_integers(const Parameter *parameter) {
@@ -131,9 +136,6 @@ Request request_new(const Method *method, FirnCell cell);
 
 /* What is wrong with a request, or NULL. */
 const char *request_problem(const Request *request);
-
-/* Ends the work, for a problem that only planning shows. */
-_Noreturn void refuse(const Request *request, Part *part, const char *problem);
 
 /* The first argument for a parameter; an empty one if the method has no such parameter. */
 const Argument *argument_for(const Request *request, const Parameter *parameter);

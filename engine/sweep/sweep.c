@@ -1,7 +1,6 @@
 #include "sweep/sweep.h"
 
 #include "kernel/kernel.h"
-#include "renormalisation/overlap.h"
 #include "run/threads.h"
 #include "support/arithmetic.h"
 
@@ -13,12 +12,20 @@ static size_t cases_of(const Request *request) {
     return (size_t)request_span(request, OUTER_AXIS);
 }
 
-/* The overlaps take a turn through the cases of their own. It is first, since it may refuse. */
+static bool wants_any(const Request *request, bool is_extra) {
+    const Output *outputs = request->method->outputs;
+    for (int i = 0; outputs[i].name; i++)
+        if (request->wanted[i] && outputs[i].is_extra == is_extra)
+            return true;
+    return false;
+}
+
+static bool wants_extras(const Request *request) {
+    return request->method->plan_extras && wants_any(request, true);
+}
+
 static size_t turns_of(const Request *request) {
-    bool wants_more = false;
-    for (int i = 0; request->method->outputs[i].name; i++)
-        wants_more |= request->wanted[i] && !request->method->outputs[i].is_extra;
-    return wants_overlap(request) && wants_more ? 2 : 1;
+    return wants_extras(request) && wants_any(request, false) ? 2 : 1;
 }
 
 static void plan(void *context, Part *part) {
@@ -26,7 +33,8 @@ static void plan(void *context, Part *part) {
     size_t first = part->cases.first, cases = cases_of(request);
     part->cases.first %= cases;
     part->cases.count = MIN(part->cases.count, cases - part->cases.first);
-    (first < cases && wants_overlap(request) ? plan_overlap : request->method->plan)(request, part);
+    const Method *method = request->method;
+    (first < cases && wants_extras(request) ? method->plan_extras : method->plan)(request, part);
     part->cases.first = first;
 }
 

@@ -5,6 +5,7 @@ local core = require "firn.core"
 local HOMES = {
   lattice = "firn.physics.lattice",
   dilution = "firn.physics.dilution",
+  ion = "firn.physics.ion",
   observable = "firn.physics.observable",
   observables = "firn.physics.observable",
   evaluate = "firn.physics.sweep",

@@ -21,6 +21,7 @@ object.method_names = {}
 ---@field kind firn.Kind accepts an instance and gives its state
 ---@field accept firn.Kind accepts an instance and gives it back
 ---@field add_method fun(name: string, method: function)
+---@field before_sweep? fun(state: table, given: table, meta: table) of a method: its own checks, and notes in `meta`
 
 local GETS_STATE = { __tostring = true, __len = true, __call = true, __pairs = true }
 

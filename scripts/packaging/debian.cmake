@@ -18,4 +18,7 @@ endif()
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS fonts-liberation)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "lua5.4, libgsl-dev")
 
+# LAPACK is linked in, so the package needs none to run, but carries its licence, as any installed tree does.
+install(FILES /usr/share/doc/liblapack-dev/copyright DESTINATION share/doc/firn RENAME copyright.lapack OPTIONAL)
+
 include(CPack)

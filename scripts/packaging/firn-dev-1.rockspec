@@ -12,6 +12,8 @@ supported_platforms = { "linux" }
 dependencies = { "lua >= 5.4, < 5.5", "luafilesystem", "dkjson", "luaexpat" }
 external_dependencies = {
   GSL = { header = "gsl/gsl_multifit_nlinear.h" },
+  LAPACK = { library = "lapack" },
+  BLAS = { library = "blas" },
   MD = { header = "sha2.h" },
   RANDOM123 = { header = "Random123/philox.h" },
   ZIP = { header = "zip.h" },

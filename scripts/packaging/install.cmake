@@ -28,8 +28,16 @@ install(DIRECTORY docs DESTINATION share/doc/firn PATTERN firn.1 EXCLUDE)
 install(FILES README.md DESTINATION share/doc/firn)
 
 # The C library is the engine as one object, in which only the public names can clash with a program's.
+# It holds its part of LAPACK, unless that came as a shared library.
+foreach(library IN ITEMS ${FIRN_LAPACK} ${FIRN_BLAS})
+  if(library MATCHES "\\.a$")
+    list(APPEND archives ${library})
+  else()
+    string(APPEND shared_libraries " ${library}")
+  endif()
+endforeach()
 add_custom_command(OUTPUT libfirn.a BYPRODUCTS libfirn.o DEPENDS firn_engine VERBATIM
-  COMMAND ${CMAKE_LINKER} -r --whole-archive $<TARGET_FILE:firn_engine> -o libfirn.o
+  COMMAND ${CMAKE_LINKER} -r --whole-archive $<TARGET_FILE:firn_engine> --no-whole-archive ${archives} -o libfirn.o
   COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=firn_* libfirn.o
   COMMAND ${CMAKE_AR} rcs libfirn.a libfirn.o)
 add_custom_target(firn_library ALL DEPENDS libfirn.a)

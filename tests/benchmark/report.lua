@@ -24,9 +24,9 @@ end
 
 local function against_baseline()
   heading("Job", "Kernel", "firn", "NumPy", "Ratio")
-  for _, job in ipairs { "surface", "quenched", "critical" } do
+  for _, job in ipairs { "surface", "quenched", "critical", "powder" } do
     local baseline = measure.baseline(job)
-    for _, kernel in ipairs { "avx512", "avx2", "generic" } do
+    for _, kernel in ipairs(job == "powder" and { "generic" } or { "avx512", "avx2", "generic" }) do -- it uses none
       if measure.has_kernel(kernel) then
         local seconds = measure.seconds(job .. ".lua", kernel)
         row(job, kernel, duration(seconds), baseline and ("%.1f s"):format(baseline) or "not at hand",
@@ -82,9 +82,13 @@ local function extremes()
   row('`firn -e ""`', cost "-e ''")
   row("a replica curve (level 6, 40 T) and its fit", cost "curve.lua")
   row("the analysis of a curve of 100 points", cost "analysis.lua")
+  row("a pyrochlore curve, 100 T", cost "pyrochlore.lua 1")
+  row("a pyrochlore surface, 100 T × 50 x", cost "pyrochlore.lua 50")
   row("replica at level 8, 2 T × 50 x", cost "largest.lua replica 8")
   row("quenched at level 12, 2 T", cost "largest.lua quenched 12")
   row("the moments of one sample at level 10", cost "moments.lua")
+  row("the sampled q at level 6, 20 T", cost "overlaps.lua q")
+  row("the sampled G2 at level 6, 20 T", cost "overlaps.lua G2")
 end
 
 local function share_of_peak()

@@ -5,6 +5,7 @@ local calls = {}
 
 local function lattice(level) return firn.lattice.tetrahedral { level = level or 1 } end
 local function diamond() return firn.lattice.diamond { level = 0 } end
+local function ion() return firn.ion { J = 1, D = 2 } end
 local function line(T, p) return p.a * T end
 
 local function measured()
@@ -36,10 +37,13 @@ calls.functions = {
     return { { level = 1, sites = 3, couplings = { J = 1, K = 2 }, copies = { { 1, 3 }, { 3, 2 } },
       bonds = { { 1, 2, "K" } } } }
   end,
+  ["firn.lattice.pyrochlore"] = function() return { { J = 1 } } end,
+  ["firn.lattice.kagome"] = function() return { { J = 1 } } end,
   ["firn.dilution.none"] = function() return { {} } end,
   ["firn.dilution.replica"] = function() return { { x = 0.5 } } end,
   ["firn.dilution.quenched"] = function() return { { x = 0.5 } } end,
   ["firn.dilution.fixed"] = function() return { { vacant = { 3 } } }, { { bonds = { 1, -1 } } } end,
+  ["firn.ion"] = function() return { { J = 1, D = 2 } }, { { element = "Ce3+" } } end,
   ["firn.observable"] = function() return { { name = "one", value = function() return 1 end } } end,
   ["firn.evaluate"] = function()
     return { { lattice = lattice(), T = 1 } },
@@ -47,8 +51,10 @@ calls.functions = {
   end,
   ["firn.sweep"] = function()
     return { { lattice = lattice(), T = { 1, 2 }, h = { 0 }, level = { 1 }, Jp = { 1 } } },
+      { { ion = ion(), T = { 1 }, B = { 1 }, direction = { 1, 0, 1 } } },
       { { lattice = lattice(), T = 1, observables = { "S" } } },
       { { lattice = lattice(2), dilution = firn.dilution.replica {}, T = { 1 }, x = { 0.5 } } },
+      { { lattice = firn.lattice.kagome {}, dilution = firn.dilution.quenched {}, T = { 1 }, x = { 0.5 } } },
       { { lattice = lattice(2), dilution = firn.dilution.quenched {}, T = { 1 }, x = { 0.5 } } },
       { { lattice = lattice(3), dilution = firn.dilution.quenched { samples = 64 }, T = { 1 }, x = { 0.5 },
         observables = { firn.observable { name = "twice", value = function(p) return 2 * p.S end } } } }
@@ -91,6 +97,7 @@ calls.functions = {
   end,
   ["firn.models.levels"] = function() return { { degeneracies = { 1, 2 } } } end,
   ["firn.models.lattice"] = function() return { { lattice = lattice(), couplings = { "Jp" }, field = true } } end,
+  ["firn.models.ion"] = function() return { { ion = ion(), free = { "D" }, direction = { 1, 0, 1 } } } end,
   ["firn.fit"] = function()
     return { fit_options { start = { beta = 1 }, bounds = { beta = { 0, 9 } }, range = { 1, 6 } } },
       { fit_options { model = firn.models.cubic + firn.models.linear, fixed = { gamma = 0 } } },
@@ -123,6 +130,7 @@ calls.functions = {
 calls.objects = {
   lattice = function() return lattice(), { edges = {} } end,
   dilution = function() return firn.dilution.quenched { x = 0.5 }, { sample = { lattice(), 1 } } end,
+  ion = function() return ion(), { levels = { { B = 1, direction = { 1, 0, 1 } } } } end,
   observable = function() return firn.observables.Cv, {} end,
   column = function() return measured().T, {} end,
   recipe = function() return firn.recipe { run = function() end }, {} end,

@@ -19,9 +19,15 @@ for _, options in ipairs {
   { T = 0.5, h = 0.3, dilution = firn.dilution.quenched { x = 0.3, tolerance = 2e-5 }, observables = "Cv" },
   { T = { 0, 1 }, h = 0.3, level = { 3, math.huge }, dilution = firn.dilution.quenched { p_flip = 0.1, sigma_J = 0.3 },
     observables = { "E", "Cv" } },
+  { h = 0.3, level = 3, dilution = firn.dilution.quenched { x = 0.3, tolerance = 0.005 }, observables = { "q", "G" } },
+  { T = { 0, 1 }, h = 0.3, dilution = firn.dilution.quenched { x = 0.1, sigma_J = 1, samples = 99 },
+    observables = { "q", "G2" } },
   { T = 0.5, dilution = firn.dilution.quenched { x = 0.001, samples = 4099, seed = -7 } },
+  { lattice = firn.lattice.pyrochlore {}, x = { 0, 0.3 }, J = { 1, 2, 3 }, dilution = firn.dilution.quenched {} },
+  { ion = firn.ion { J = 1.5, D = 2, E = 0.3 }, B = { 1, 2, 4 }, lambda = { 0, -0.1 }, direction = "powder",
+    tolerance = 0.01, T = firn.linspace(1, 9, 37) },
 } do
-  options.lattice, options.T = lattice, options.T or T
+  options.lattice, options.T = options.lattice or not options.ion and lattice or nil, options.T or T
   local data = firn.sweep(options)
   print(data.meta.kernel, data.meta.accuracy, data.meta.samples)
   for _, name in ipairs(data:columns()) do print(name, (("%a "):rep(#data)):format(table.unpack(data[name]))) end

@@ -44,7 +44,7 @@ static const double MOST_BYTES = 140e6;
 typedef struct {
     const Request *request;
     Model model;
-    double unit; /* of the results */
+    double unit; /* of the results; it may be infinite */
     const Ensemble *ensemble;
     size_t size, fewest; /* members at first, and after thinning */
     FirnAxis replicates;
@@ -70,7 +70,7 @@ static void read_model(Flows *flows) {
     }
     model->is_cold = T <= strongest / COLDEST;
     double unit = model->is_cold ? strongest : T;
-    flows->unit = T > 0 ? MIN(unit / T, DBL_MAX) : unit;
+    flows->unit = T > 0 ? unit / T : unit;
     model->sigma = sigma / unit;
     for (int c = 0; c < cell->coupling_count; c++)
         model->couplings[c] /= unit;
@@ -89,17 +89,23 @@ static void *make_workspace(Part *part) {
     return population_new(&part->scope, flows->ensemble);
 }
 
-/* Noise escapes over a barrier that grows as the margin to the power 3/2. */
+/* The noise in the mean of B branches is sqrt(B / members) of their sum's spread. From
+ * B^(-1 / (2 length - 2)) on, it would order a spin glass. This keeps it six times smaller. */
+static double members_for_branches(const FirnCell *cell) {
+    return 36 * pow(cell_branches(cell), 1 + 1.0 / MAX(cell->copy_count - 1, 1));
+}
+
+/* Near percolation, noise escapes over a barrier that grows as the margin to the power 3/2. */
 static void count_members(Flows *flows) {
     const Model *model = &flows->model;
     double margin = model->x > 0 ? percolation_margin(model->cell, model->x) : 1;
     bool is_guarded = integer_for(flows->request, &SETTING_GUARD) && margin > ROUNDING;
-    size_t safe = is_guarded ? (size_t)fmin(pow(margin, -1.5), MOST_MEMBERS) : 0;
+    double safe = fmax(members_for_branches(model->cell), is_guarded ? pow(margin, -1.5) : 0);
+    size_t fewest = (size_t)fmin(fmax(safe, FEWEST_MEMBERS), MOST_MEMBERS);
     size_t asked = integer_for(flows->request, &SETTING_MEMBERS);
     flows->is_severed = margin < -ROUNDING;
-    flows->size = model_is_random(model) ? round_up(MAX(asked, safe), STRIP) : STRIP;
-    flows->fewest = MAX(flows->size / MOST_THINNING, MAX(safe, FEWEST_MEMBERS));
-    flows->fewest = MIN(flows->fewest, flows->size);
+    flows->size = model_is_random(model) ? round_up(MAX(asked, fewest), STRIP) : STRIP;
+    flows->fewest = MIN(MAX(flows->size / MOST_THINNING, fewest), flows->size);
 }
 
 static Flows *plan_flows(const Request *request, Part *part, double levels) {
@@ -109,7 +115,7 @@ static Flows *plan_flows(const Request *request, Part *part, double levels) {
     count_members(flows);
     flows->ensemble =
         ensemble_new(&part->scope, &flows->model, flows->size, stream_for(flows, 0, FOR_DISORDER));
-    size_t affordable = (size_t)MOST_BYTES / (2 * sizeof(double) * flows->size);
+    size_t affordable = (size_t)MOST_BYTES / (2 * sizeof(double) * (flows->size + STRIP));
     part->threads = (int)MIN((size_t)part->threads, MIN(flows->replicates.count, affordable));
     part->task_points = 1;
     part->task_cost = levels * (double)flows->size * ensemble_cost(flows->ensemble);
@@ -134,8 +140,8 @@ static void follow(const Part *part, void *population, const Task *task, double 
     for (int level = 0; level <= flows->top && !part_is_interrupted(part); level++) {
         Summary summary = population_summary(population, flows->size);
         double *row = result + (size_t)level * FLOW_OUTPUTS;
-        row[MEAN] = summary.mean * flows->unit + 0.0;
-        row[SPREAD] = sqrt(summary.variance) * flows->unit;
+        row[MEAN] = summary.mean != 0 ? summary.mean * flows->unit : 0;
+        row[SPREAD] = summary.variance > 0 ? sqrt(summary.variance) * flows->unit : 0;
         row[STRENGTH] = summary.strength;
         row[ALIGNMENT] = summary.alignment;
         if (level < flows->top && summary.size < LARGEST)
@@ -172,10 +178,10 @@ static void plan_flow(const Request *request, Part *part) {
 const Method method_flow = {
     .name = "flow",
     .parameters = {&AXIS_HEIGHT, FLOW_PARAMETERS},
-    .outputs = (const Output[]){{"K", "coupling K"},
-                                {"K_spread", "spread of K"},
-                                {"strength", "strength"},
-                                {"alignment", "alignment"},
+    .outputs = (const Output[]){{"K", .label = "coupling K"},
+                                {"K_spread", .label = "spread of K"},
+                                {"strength", .label = "strength"},
+                                {"alignment", .label = "alignment"},
                                 {0}},
     .has_cell = true,
     .plan = plan_flow,
@@ -302,7 +308,7 @@ static void plan_phase(const Request *request, Part *part) {
 const Method method_phase = {
     .name = "phase",
     .parameters = {FLOW_PARAMETERS, &SETTING_HORIZON, &SETTING_THINNING, &SETTING_GUARD},
-    .outputs = (const Output[]){{"phase", "phase"}, {0}},
+    .outputs = (const Output[]){{"phase", .label = "phase"}, {0}},
     .has_cell = true,
     .plan = plan_phase,
 };

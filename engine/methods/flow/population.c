@@ -3,14 +3,24 @@
  *
  * Picks are balanced. Each place in the cell goes once through the whole population, a strip at a
  * time, in an order and at an offset of its own, and the bare disorder is a shuffled table with
- * exact shares. That takes no random number for a member, and leaves only the noise of who meets
- * whom. Branches have a population too, so a block of many costs one decimation and a sum. */
+ * shares exact to one entry. That takes no random number for a member, and leaves only the noise of
+ * who meets whom. Branches have a population too, so a block of many costs one decimation and a
+ * sum. */
 #include "methods/flow/population.h"
 
 #include <float.h>
 #include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <string.h>
+
+/* A chance ends within one entry of a table, which is left to each tour to decide. It lies below
+ * the chance if the tour's random fraction is less than `share`, so rounding has no bias. */
+typedef struct {
+    size_t place;
+    double share;
+} Cusp;
+
+enum { CUT, FLIPPED, BOND_CUSPS };
 
 /* Each table, like a population, is followed by a copy of its first strip. */
 struct Ensemble {
@@ -21,11 +31,13 @@ struct Ensemble {
     double *signs;    /* of bonds: 1, -1 if flipped, 0 if cut */
     double *normals;  /* times those signs; NULL if sigma is 0 */
     double *presence; /* of sites, 1 or 0; NULL if x is 0 */
+    Cusp bond_cusps[BOND_CUSPS], site_cusp;
 };
 
 /* A tour through the strips of a table. */
 typedef struct {
     size_t strip, step, strips, offset;
+    double fraction, normal; /* for the cusps; the second is 1 or -1 */
 } Tour;
 
 typedef double Strip[STRIP];
@@ -59,11 +71,12 @@ double model_bond_size(const Model *model) {
 /* ---- The bare disorder ---- */
 
 static void wrap(double *table, size_t size) {
-    memcpy(table + size, table, sizeof(Strip));
+    memmove(table + size, table, sizeof(Strip));
 }
 
-/* Fisher and Yates's shuffle. A second table, if any, moves with the first. */
-static void shuffle(double *table, double *second, size_t size, Stream *stream) {
+/* Fisher and Yates's shuffle. A second table, if any, and the cusps move with the first. */
+static void shuffle(double *table, double *second, size_t size, int cusp_count, Cusp *cusps,
+                    Stream *stream) {
     double *tables[] = {table, second};
     for (size_t i = size - 1; i > 0; i--) {
         size_t other = (size_t)below((int)i + 1, next_word(stream));
@@ -72,23 +85,39 @@ static void shuffle(double *table, double *second, size_t size, Stream *stream) 
             tables[t][i] = tables[t][other];
             tables[t][other] = kept;
         }
+        for (Cusp *cusp = cusps; cusp < cusps + cusp_count; cusp++)
+            cusp->place = cusp->place == i ? other : cusp->place == other ? i : cusp->place;
     }
     for (int t = 0; t < 2 && tables[t]; t++)
         wrap(tables[t], size);
 }
 
-static size_t share_of(size_t count, double share) {
-    return (size_t)llround((double)count * share);
+static Cusp cusp_of(size_t size, double chance) {
+    double count = (double)size * fmin(chance, 1);
+    return (Cusp){(size_t)count, count - floor(count)};
 }
 
-/* Bonds of one sign, with the normal distribution's quantiles. */
-static void lay_bonds(Ensemble *ensemble, size_t first, size_t count, double sign) {
-    for (size_t i = 0; i < count; i++)
-        ensemble->signs[first + i] = sign;
-    for (size_t i = 0; ensemble->normals && i < count / 2; i++) {
-        double quantile = gsl_cdf_ugaussian_Pinv(((double)i + 0.5) / (double)count);
-        ensemble->normals[first + i] = quantile;
-        ensemble->normals[first + count - 1 - i] = -quantile;
+/* The first entry that lies wholly above it, before the shuffle. */
+static size_t after(Cusp cusp) {
+    return cusp.place + (cusp.share > 0);
+}
+
+/* Bonds of one sign, with the normal distribution's quantiles, stretched to its variance. */
+static void lay_bonds(Ensemble *ensemble, size_t first, size_t end, double sign) {
+    size_t count = end > first ? end - first : 0;
+    for (size_t i = first; i < end; i++)
+        ensemble->signs[i] = sign;
+    if (!ensemble->normals || count < 2)
+        return;
+    double *normals = ensemble->normals + first, squares = 0;
+    for (size_t i = 0; i < count / 2; i++) {
+        normals[i] = gsl_cdf_ugaussian_Pinv(((double)i + 0.5) / (double)count);
+        squares += 2 * normals[i] * normals[i];
+    }
+    double stretch = sqrt((double)count / squares);
+    for (size_t i = 0; i < count / 2; i++) {
+        normals[i] *= stretch;
+        normals[count - 1 - i] = -normals[i];
     }
 }
 
@@ -100,15 +129,18 @@ const Ensemble *ensemble_new(Scope *scope, const Model *model, size_t size, Stre
                        size,
                        NEW(scope, size + STRIP, double),
                        model->sigma > 0 ? NEW(scope, size + STRIP, double) : NULL,
-                       model->x > 0 ? NEW(scope, size + STRIP, double) : NULL};
-    size_t bonds = size - share_of(size, model->p_cut), flipped = share_of(bonds, model->p_flip);
-    lay_bonds(made, 0, flipped, -1);
-    lay_bonds(made, flipped, bonds - flipped, 1);
-    shuffle(made->signs, made->normals, size, &stream);
+                       model->x > 0 ? NEW(scope, size + STRIP, double) : NULL,
+                       {cusp_of(size, model->p_cut),
+                        cusp_of(size, model->p_cut + (1 - model->p_cut) * model->p_flip)},
+                       cusp_of(size, model->x)};
+    Cusp *cusps = made->bond_cusps;
+    lay_bonds(made, after(cusps[CUT]), cusps[FLIPPED].place, -1);
+    lay_bonds(made, after(cusps[FLIPPED]), size, 1);
+    shuffle(made->signs, made->normals, size, BOND_CUSPS, cusps, &stream);
     if (made->presence) {
-        for (size_t i = share_of(size, model->x); i < size; i++)
+        for (size_t i = after(made->site_cusp); i < size; i++)
             made->presence[i] = 1;
-        shuffle(made->presence, NULL, size, &stream);
+        shuffle(made->presence, NULL, size, 1, &made->site_cusp, &stream);
     }
     return made;
 }
@@ -134,7 +166,15 @@ static void begin_tours(Stream *stream, size_t size, int count, Tour *tours) {
         do
             step = below((int)strips, next_word(stream));
         while (common_divisor(strips, step) != 1);
-        tours[i] = (Tour){first, step, strips, (offset + i * apart) % STRIP};
+        tours[i] = (Tour){first, step, strips, (offset + i * apart) % STRIP, 0, 0};
+    }
+}
+
+static void draw_cusps(Stream *stream, int count, Tour *tours) {
+    for (int i = 0; i < count; i++) {
+        uint32_t word = next_word(stream);
+        tours[i].fraction = ((word >> 1) + 0.5) * 0x1p-31;
+        tours[i].normal = word & 1 ? 1 : -1;
     }
 }
 
@@ -144,13 +184,30 @@ static size_t next_place(Tour *tour) {
     return tour->strip * STRIP + tour->offset;
 }
 
+/* Where a cusp is in the strip that starts at `place`: STRIP or more if it is not there. */
+static size_t lane_of(const Ensemble *ensemble, Cusp cusp, size_t place) {
+    size_t lane = cusp.place - place + (cusp.place < place ? ensemble->size : 0);
+    return cusp.share > 0 ? lane : STRIP;
+}
+
 /* ---- Decimation ---- */
 
-static void add_bonds(const Ensemble *ensemble, int coupling, size_t place, double *target) {
+static void add_bonds(const Ensemble *ensemble, int coupling, Tour *tour, double *target) {
     const Model *model = &ensemble->model;
+    size_t place = next_place(tour);
     Multiple terms[] = {{model->couplings[coupling], ensemble->signs + place},
                         {model->sigma, ensemble->normals ? ensemble->normals + place : NULL}};
     ensemble->kernel->strip_add(ensemble->normals ? 2 : 1, terms, target);
+
+    /* The tables hold 0 at a cusp. Both chances may end in the same one. */
+    Cusp cut = ensemble->bond_cusps[CUT], flipped = ensemble->bond_cusps[FLIPPED];
+    size_t cut_lane = lane_of(ensemble, cut, place), flip_lane = lane_of(ensemble, flipped, place);
+    double bond = model->couplings[coupling] + model->sigma * tour->normal;
+    bool is_cut = tour->fraction < cut.share;
+    if (cut_lane < STRIP && cut_lane != flip_lane && !is_cut)
+        target[cut_lane] -= bond;
+    if (flip_lane < STRIP && !(cut_lane == flip_lane && is_cut))
+        target[flip_lane] += tour->fraction < flipped.share ? -bond : bond;
 }
 
 /* A site without links is as good as vacant. */
@@ -165,7 +222,7 @@ static void draw_links(Population *population) {
             1, &(Multiple){1, population->members + next_place(&population->copy_tours[i])},
             links[reduction->link_of[cell->copies[i].first][cell->copies[i].second]]);
     for (int i = 0; i < cell->bond_count; i++)
-        add_bonds(ensemble, cell->bonds[i].coupling, next_place(&population->bond_tours[i]),
+        add_bonds(ensemble, cell->bonds[i].coupling, &population->bond_tours[i],
                   links[reduction->link_of[cell->bonds[i].first][cell->bonds[i].second]]);
 }
 
@@ -174,8 +231,14 @@ static void draw_vacancies(Population *population) {
     const Ensemble *ensemble = population->ensemble;
     const Reduction *reduction = ensemble->reduction;
     for (int site = TERMINALS; site < ensemble->model.cell->sites; site++) {
-        const double *presence =
-            ensemble->presence + next_place(&population->site_tours[site - TERMINALS]);
+        Tour *tour = &population->site_tours[site - TERMINALS];
+        size_t place = next_place(tour), lane = lane_of(ensemble, ensemble->site_cusp, place);
+        const double *presence = ensemble->presence + place;
+        Strip decided;
+        if (lane < STRIP && tour->fraction >= ensemble->site_cusp.share) {
+            presence = memcpy(decided, presence, sizeof decided);
+            decided[lane] = 1;
+        }
         for (int link = 0; link < reduction->link_count; link++)
             if (reduction->ends[link].first == site || reduction->ends[link].second == site)
                 ensemble->kernel->strip_multiply(presence, population->links[link]);
@@ -256,6 +319,8 @@ void population_renormalise(Population *population, size_t size) {
     begin_tours(stream, population->size, cell->copy_count, population->copy_tours);
     begin_tours(stream, ensemble->size, cell->bond_count, population->bond_tours);
     begin_tours(stream, ensemble->size, cell_inner_sites(cell), population->site_tours);
+    draw_cusps(stream, cell->bond_count, population->bond_tours);
+    draw_cusps(stream, cell_inner_sites(cell), population->site_tours);
     for (size_t at = 0; at < size; at += STRIP)
         decimate_strip(population, population->spare + at);
     take_spare(population, size);
@@ -280,9 +345,11 @@ Population *population_new(Scope *scope, const Ensemble *ensemble) {
 void population_begin(Population *population, Stream stream) {
     const Ensemble *ensemble = population->ensemble;
     population->stream = stream;
+    Tour in_order = {.step = 1, .strips = ensemble->size / STRIP};
+    draw_cusps(&population->stream, 1, &in_order);
     for (size_t at = 0; at < ensemble->size; at += STRIP) {
         memset(population->spare + at, 0, sizeof(Strip));
-        add_bonds(ensemble, ensemble->model.cell->base_coupling, at, population->spare + at);
+        add_bonds(ensemble, ensemble->model.cell->base_coupling, &in_order, population->spare + at);
     }
     take_spare(population, ensemble->size);
 }

@@ -8,7 +8,7 @@ enum { FEWEST_TO_FIT = 8 };
 
 /* A variance is infinite once it runs away in this share of the replicates, or its rises surely
  * shrink by less than this share. */
-static const double LEAST_RUNAWAYS = 0.125, LEAST_SHRINK = 0.01;
+static const double LEAST_RUNAWAYS = 0.25, LEAST_SHRINK = 0.01;
 
 void tally_add(Tally *tally, double factor, const Tally *more) {
     tally->unit = MAX(tally->unit, more->unit);

@@ -3,7 +3,7 @@
 #ifndef FIRN_ESTIMATE_H
 #define FIRN_ESTIMATE_H
 
-#include "methods/quenched/populations.h"
+#include "methods/quenched/readings.h"
 #include "renormalisation/observables.h"
 
 enum { MOST_GROUPS = 32 };

@@ -1,5 +1,6 @@
 #include "methods/quenched/known.h"
 
+#include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -84,6 +85,26 @@ Known known_signs(Plan *plan) {
     return known_new(plan->scope, SIGNS, chances, defects, (double[SIGNS]){FLIPPED, CUT, KEPT});
 }
 
+/* The bands end at -2.5, 1.5, 2.5, 3.5 and 4.5. These are the chances above each; the upper tail is
+ * the one that weakens a bond. */
+enum { BANDS = 6 };
+static const double ABOVE[BANDS + 1] = {1, 0.99379, 0.0668, 6.21e-3, 2.33e-4, 3.4e-6, 0};
+
+Known known_bands(Plan *plan) {
+    double *chances = NEW(plan->scope, BANDS, double), keys[BANDS];
+    for (int band = 0; band < BANDS; band++) {
+        chances[band] = ABOVE[band] - ABOVE[band + 1];
+        keys[band] = band;
+    }
+    return known_new(plan->scope, BANDS, chances, (int[BANDS]){2, 0, 2, 1, 1, 2}, keys);
+}
+
+double normal_in(int band, uint32_t word) {
+    return gsl_cdf_ugaussian_Qinv(ABOVE[band] -
+                                  (ABOVE[band] - ABOVE[band + 1]) * (word + 0.5) * 0x1p-32);
+}
+
+/* A normal number has a tail that is rare in any lattice. */
 double fewest_defects(const Plan *plan) {
     FirnSize size = plan->sizes[plan->level];
     double chances[SIGNS],
@@ -92,5 +113,5 @@ double fewest_defects(const Plan *plan) {
     for (int sign = 0; sign < SIGNS; sign++)
         if (sign != likeliest && chances[sign] > 0)
             fewest = MIN(fewest, (double)size.bonds * chances[sign]);
-    return fewest;
+    return plan->bonds.sigma_J > 0 ? MIN(fewest, 1) : fewest;
 }

@@ -4,6 +4,7 @@
 #define FIRN_LADDER_H
 
 #include "methods/quenched/estimate.h"
+#include "methods/quenched/sampler.h"
 
 /* Under a tolerance the first stage fills only some groups, and the second fills the rest. */
 enum { MOST_STAGES = 256, FIRST_GROUPS = 8 };

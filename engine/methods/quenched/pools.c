@@ -1,6 +1,6 @@
 #include "methods/quenched/pools.h"
 
-#include <gsl/gsl_cdf.h>
+#include <math.h>
 #include <string.h>
 
 static size_t row_width(int slots) {
@@ -27,14 +27,15 @@ void decimator_begin(Decimator *decimator, const Conditions *conditions) {
 
 Pool pool_new(Plan *plan, const Step *step, int level, size_t rows, size_t cells) {
     Scope *scope = plan->scope;
+    int drawn = step->copies + step->signs + step->normals;
     cells += LANES;
     Pool pool = {step,
                  level,
                  .rows = NEW(scope, rows * row_width(MAX_SLOTS), double),
-                 .parts = NEW(scope, step->copies + step->signs + 1, uint16_t *),
+                 .parts = NEW(scope, drawn + 1, uint16_t *),
                  .targets = NEW(scope, cells, uint16_t),
                  .normals = NEW(scope, step->normals, uint32_t *)};
-    for (int part = 0; part <= step->copies + step->signs; part++)
+    for (int part = 0; part <= drawn; part++)
         pool.patterns = pool.parts[part] = NEW(scope, cells, uint16_t);
     for (int bond = 0; bond < step->normals; bond++)
         pool.normals[bond] = NEW(scope, cells, uint32_t);
@@ -47,9 +48,11 @@ Pool pool_new(Plan *plan, const Step *step, int level, size_t rows, size_t cells
 }
 
 const Known *known_part(const Sampler *sampler, const Step *step, Source source, int part) {
-    return part < step->copies                 ? source.leaves
-           : part < step->copies + step->signs ? &sampler->sign
-                                               : &step->pattern;
+    int bond = part - step->copies;
+    return bond < 0                             ? source.leaves
+           : bond < step->signs                 ? &sampler->sign
+           : bond < step->signs + step->normals ? &sampler->band
+                                                : &step->pattern;
 }
 
 /* A dimension may serve again under another scrambling: each point is still uniform in the cube. */
@@ -83,9 +86,11 @@ static const Conditions *with_drawn_bonds(const Decimator *decimator, Pool *pool
     memset(couplings, 0, step->pairs->cell.bond_count * sizeof *couplings);
     for (int bond = 0; bond < step->cell->bond_count; bond++) {
         Lanes values = own.couplings[step->cell->bonds[bond].coupling];
+        double weakening = -copysign(sigma, values.lane[0]);
         for (int i = 0; step->normals && i < LANES; i++)
             values.lane[i] +=
-                sigma * gsl_cdf_ugaussian_Pinv((pool->normals[bond][first + i] + 0.5) * 0x1p-32);
+                weakening * normal_in(pool->parts[step->copies + step->signs + bond][first + i],
+                                      pool->normals[bond][first + i]);
         for (int i = 0; step->signs && i < LANES; i++)
             values.lane[i] *= pool->parts[step->copies + bond][first + i] - 1;
         for (int i = 0; i < LANES; i++)

@@ -1,10 +1,21 @@
 #include "methods/quenched/populations.h"
 
+#include "methods/quenched/tower.h"
+
 /* Small populations are made several at a time. */
 enum { CELLS_AT_ONCE = 64 };
 
-/* The defects of each LANES enriched lattices. */
-static const int DEFECTS[LANES] = {1, 1, 1, 2, 2, 2, 3, 3};
+/* How clusters of defects are made: the defects of each LANES enriched lattices, and the chance
+ * that one of a cluster's goes to another part of a cell: in some cell of copies, and in one of
+ * bonds. */
+typedef struct {
+    int defects[LANES];
+    double split_above, split_among_bonds;
+} Clusters;
+
+/* Normal bonds have tails everywhere. What is rare is two of them on one spin. */
+static const Clusters SPREAD = {{1, 1, 1, 2, 2, 2, 3, 3}, 1, 0.75},
+                      CLOSE_PAIRS = {{1, 2, 2, 2, 2, 2, 2, 3}, 0.25, 0.9};
 
 /* An enriched block that the tier above has asked for. */
 typedef struct {
@@ -23,10 +34,9 @@ typedef struct {
 struct Populations {
     Decimator decimator;
     const Sampler *sampler;
-    double split_chance; /* that one defect of a cluster goes to another part of the cell */
-    Layer *layers;       /* one a tier */
-    Tower *tower;        /* NULL on a finite lattice */
-    Entry leaves_term;   /* the mean of g(leaf), for each copy of a cell */
+    Layer *layers;     /* one a tier */
+    Tower *tower;      /* NULL on a finite lattice */
+    Entry leaves_term; /* the mean of g(leaf), for each copy of a cell */
     Stream natural, enriching;
 };
 
@@ -50,7 +60,6 @@ static Layer layer_new(Plan *plan, const Sampler *sampler, int t) {
 Populations *populations_new(Plan *plan, const Sampler *sampler) {
     Populations *made = NEW(plan->scope, 1, Populations);
     *made = (Populations){decimator_new(plan, sampler), sampler,
-                          .split_chance = 1.0 / (sampler->top - sampler->leaf_tier + 1),
                           .layers = NEW(plan->scope, sampler->top + 1, Layer),
                           .tower = sampler->tower_levels ? tower_new(plan, sampler) : NULL};
     for (int t = 0; t <= sampler->top; t++)
@@ -110,7 +119,7 @@ static Entry first_terms(const Populations *all, int t) {
 /* The top cell's pattern is not drawn, but averaged over. */
 static int parts_at(const Populations *all, int t) {
     const Step *step = all->layers[t].pool.step;
-    return t < all->sampler->top ? step->parts : step->copies + step->signs;
+    return t < all->sampler->top ? step->parts : step->copies + step->signs + step->normals;
 }
 
 static Source source_for(const Populations *all, int t, int place) {
@@ -119,11 +128,21 @@ static Source source_for(const Populations *all, int t, int place) {
                     blocks};
 }
 
+static const Clusters *clusters_of(const Populations *all) {
+    return all->sampler->plan->bonds.sigma_J > 0 ? &CLOSE_PAIRS : &SPREAD;
+}
+
+static double split_chance(const Populations *all, int t) {
+    int tiers = all->sampler->top - all->sampler->leaf_tier;
+    return all->layers[t].pool.step->copies ? clusters_of(all)->split_above / (tiers + 1)
+                                            : clusters_of(all)->split_among_bonds;
+}
+
 /* The defects go to one part, or all but one of them do. `set_ratios` has the chances of this. */
 static void draw_enriched(Populations *all, int t, Enriched wanted, int places, int cell) {
     Stream *stream = &all->enriching;
     int parts = parts_at(all, t), first = below(parts, next_word(stream)), second = -1;
-    if (wanted.defects > 1 && parts > 1 && next_word(stream) < all->split_chance * 0x1p32)
+    if (wanted.defects > 1 && parts > 1 && next_word(stream) < split_chance(all, t) * 0x1p32)
         second = (first + 1 + below(parts - 1, next_word(stream))) % parts;
     Pool *pool = &all->layers[t].pool;
     Layer *lower = &all->layers[t - 1];
@@ -152,7 +171,7 @@ static void set_ratios(Populations *all, int t, int cells) {
     Layer *layer = &all->layers[t];
     const Pool *pool = &layer->pool;
     int parts = parts_at(all, t);
-    double split = parts > 1 ? all->split_chance : 0;
+    double split = parts > 1 ? split_chance(all, t) : 0;
     double in_one = (1 - split) / MAX(parts, 1), in_two = split / MAX(parts * (parts - 1), 1);
     for (int cell = 0; cell < cells; cell++) {
         double sums[MOST_DEFECTS] = {0}, pairs[MOST_DEFECTS] = {0};
@@ -234,14 +253,6 @@ static Entry close_lattices(Populations *all, int first, Entry *controls) {
     return lattices;
 }
 
-/* Then reversing a spin with its bonds leaves every chance as it is. */
-static bool has_gauge_symmetry(const Decimator *decimator) {
-    bool has_no_mean = true;
-    for (int c = 0; c < decimator->plan->cell->coupling_count; c++)
-        has_no_mean &= decimator->conditions->couplings[c].lane[0] == 0;
-    return decimator->is_zero_field && (has_no_mean || decimator->plan->bonds.p_flip == 0.5);
-}
-
 /* Under gauge symmetry two spins are on average uncorrelated, so the variance of M is their number.
  * A finite population breaks the symmetry, and the sites of highest degree would magnify that. */
 static void add_tower(Populations *all, double scale, Sums *sums) {
@@ -250,7 +261,7 @@ static void add_tower(Populations *all, double scale, Sums *sums) {
     tower_climb(all->tower, &all->decimator, &base->pool, base->blocks, &all->natural,
                 above.readings);
     sums_add(sums, scale, &above);
-    if (!has_gauge_symmetry(&all->decimator))
+    if (!is_gauge_symmetric(all->sampler->plan, all->decimator.conditions, 0))
         return;
     sums->readings[MOMENT_VARIANCE] = sums->weight * plan_spins(all->sampler->plan, 0);
     sums->controls[MOMENT_VARIANCE] = 0;
@@ -268,8 +279,8 @@ Sums replicate_sums(Populations *all, Design design, uint64_t replicate) {
     double counts[MOST_DEFECTS] = {0}, scale = cells_in(sampler, design);
     top->enriched_count = enriched_in(sampler, design);
     for (int i = 0; i < top->enriched_count; i++) {
-        top->enriched[i] = (Enriched){0, DEFECTS[i % LANES]};
-        counts[DEFECTS[i % LANES] - 1]++;
+        top->enriched[i] = (Enriched){0, clusters_of(all)->defects[i % LANES]};
+        counts[top->enriched[i].defects - 1]++;
     }
     int cells = draw_cells(all, sampler->top, 0, 1, 1);
     Sums sums = {0};

@@ -10,22 +10,8 @@
 #ifndef FIRN_POPULATIONS_H
 #define FIRN_POPULATIONS_H
 
-#include "methods/quenched/tower.h"
-
-/* Weighted sums over lattices, in the point's unit of energy. All doubles, as a result must be. */
-typedef struct {
-    double weight;
-    double readings[READINGS];
-    double controls[QUANTITIES]; /* control variates, whose mean is exactly 0 */
-} Sums;
-
-static inline void sums_add(Sums *sums, double factor, const Sums *more) {
-    sums->weight += factor * more->weight;
-    for (int r = 0; r < READINGS; r++)
-        sums->readings[r] += factor * more->readings[r];
-    for (int q = 0; q < QUANTITIES; q++)
-        sums->controls[q] += factor * more->controls[q];
-}
+#include "methods/quenched/readings.h"
+#include "methods/quenched/sampler.h"
 
 /* One thread's room. */
 typedef struct Populations Populations;

@@ -3,6 +3,7 @@
  * little. Higher levels are sampled. */
 #include <string.h>
 
+#include "methods/quenched/overlaps.h"
 #include "methods/quenched/sampling.h"
 #include "renormalisation/classes.h"
 #include "renormalisation/observables.h"
@@ -109,4 +110,5 @@ const Method method_quenched = {
     .limit = &PATTERN_LIMIT,
     .problem = problem,
     .plan = plan_part,
+    .plan_extras = plan_mean_overlaps,
 };

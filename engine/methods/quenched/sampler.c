@@ -6,13 +6,14 @@
 enum { MOST_ROWS = 8192, MOST_GROWTH = 64, LARGE_DOUBLINGS = 6 };
 static const double MOST_CELLS = 1e6;
 
-/* A lattice with few defects needs enriched ones, and enough to meet each kind of cluster. */
-enum { FEW_DEFECTS = 8, LEAST_ENRICHED = 128 };
+/* A lattice with few defects needs enriched ones, and enough to meet each kind of cluster: this
+ * many a replicate, by its most doublings. Whoever asks for very few samples wants a quick look. */
+enum { FEW_DEFECTS = 8 };
+static const int LEAST_ENRICHED[] = {16, 64, 128};
 
 /* On the infinite lattice, the levels above the top carry so small a share of the sites that their
- * populations can be small. They span three stretches, over each of which the sites grow by 2^12.
- */
-enum { PLACES_BELOW_TOWER = 27, LEAST_IN_TOWER = 32, BITS_IN_STRETCH = 12, LEAST_STRETCH = 4 };
+ * populations can be small. A cell of many copies needs fewer of them. */
+enum { PLACES_BELOW_TOWER = 27, LEAST_IN_TOWER = 32, MANY_COPIES = 8 };
 
 static const Step *step_new(Plan *plan, const FirnCell *cell) {
     Scope *scope = plan->scope;
@@ -26,7 +27,7 @@ static const Step *step_new(Plan *plan, const FirnCell *cell) {
         step->normals = plan->bonds.sigma_J > 0 ? cell->bond_count : 0;
     }
     int inner_sites = *plan->x > 0 ? cell_inner_sites(cell) : 0;
-    step->parts = step->copies + step->signs + (inner_sites > 0);
+    step->parts = step->copies + step->signs + step->normals + (inner_sites > 0);
     step->pattern = known_patterns(plan, inner_sites);
     for (int is_zero = false; is_zero <= true; is_zero++)
         step->telescopes[is_zero] = telescope_new(plan, step->pairs ? &step->pairs->cell : cell,
@@ -111,17 +112,18 @@ Sampler *sampler_new(Plan *plan, const Catalogue *classes, uint64_t seed, int mo
                          .leaf_tier = leaves,
                          .leaf = known_leaves(plan, classes, leaves),
                          .sign = known_signs(plan),
+                         .band = known_bands(plan),
                          .most_blocks = MOST_ROWS,
                          .dimensions = 1};
     add_tiers(sampler, plan);
     if (plan->is_infinite) {
         plan->level = sampler->tiers[sampler->top].level;
-        sampler->tower_levels =
-            3 * MAX(LEAST_STRETCH, (int)divide_up(BITS_IN_STRETCH, ilogb(cell_copies(plan->cell))));
+        sampler->tower_levels = cell_copies(plan->cell) < MANY_COPIES ? 18 : 12;
     }
     make_room_for(sampler, sampler->branch);
     for (int tier = 1; tier <= sampler->top; tier++)
         make_room_for(sampler, sampler->tiers[tier].step);
+    sampler->least_enriched = LEAST_ENRICHED[MIN(most_doublings, 2)];
     sampler->defects = fewest_defects(plan);
     choose_designs(sampler, most_doublings);
     sampler->most_blocks = blocks_at(sampler, sampler->largest, sampler->top);
@@ -144,8 +146,8 @@ int blocks_at(const Sampler *sampler, Design design, int tier) {
 /* The fewer defects a natural lattice has, the less it tells. */
 int enriched_in(const Sampler *sampler, Design design) {
     double blocks = blocks_at(sampler, design, sampler->top);
-    double count =
-        MAX(sqrt(blocks), MAX(LEAST_ENRICHED, blocks) * MIN(1, FEW_DEFECTS / sampler->defects));
+    double count = MAX(sqrt(blocks), MAX(sampler->least_enriched, blocks) *
+                                         MIN(1, FEW_DEFECTS / sampler->defects));
     return isfinite(sampler->defects) ? (int)round_up((size_t)count, LANES) : 0;
 }
 

@@ -7,14 +7,14 @@
 #include "methods/quenched/known.h"
 #include "methods/quenched/telescope.h"
 
-/* The decimation of one kind of cell. Its parts are its copies, the signs of its bonds, and its
- * pattern, each only where there is something to draw. */
+/* The decimation of one kind of cell. Its parts are its copies, the signs and the bands of its
+ * bonds, and its pattern, each only where there is something to draw. */
 typedef struct {
     const FirnCell *cell;
     const Pairs *pairs; /* NULL unless bonds are random */
     Interner *terms;
-    int copies, signs, parts;
-    int normals; /* one for each bond, or none */
+    int copies, parts;
+    int signs, normals; /* one for each bond, or none */
     Known pattern;
     Telescope telescopes[2]; /* in a field, and in none */
 } Step;
@@ -40,9 +40,9 @@ typedef struct {
     Tier *tiers;
     int top;
     int leaf_tier; /* the highest whose blocks are all computed, and then only picked */
-    Known leaf, sign;
+    Known leaf, sign, band;
     int tower_levels; /* above the top, on the infinite lattice */
-    int most_blocks, most_registers;
+    int most_blocks, most_registers, least_enriched;
     double defects;
     Design smallest, largest;
     int dimensions;

@@ -4,9 +4,8 @@
 
 enum { STRETCHES = 3 };
 
-/* Over the last stretch. Growth in proportion to the level, the slowest there is, stays below it.
- */
-static const double RUNAWAY_GROWTH = 2;
+/* Over the last stretch. Order passes it, and the noise of a small population does not. */
+static const double RUNAWAY_GROWTH = 16;
 
 struct Tower {
     Pool pools[2]; /* in turn; the first has the top's step */

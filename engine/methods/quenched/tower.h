@@ -7,10 +7,7 @@
 #define FIRN_TOWER_H
 
 #include "methods/quenched/pools.h"
-
-/* After the quantities: how far the variance of M rises over each of the last two stretches of
- * levels, and 1 if it runs away, as it does where the lattice orders. */
-enum { EARLIER_RISE = QUANTITIES, LAST_RISE, RUNAWAY, READINGS };
+#include "methods/quenched/readings.h"
 
 typedef struct Tower Tower;
 Tower *tower_new(Plan *plan, const Sampler *sampler);

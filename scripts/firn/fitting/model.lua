@@ -9,7 +9,8 @@ local suggest = require "firn.suggest"
 
 ---@alias firn.Params table<string, number>
 ---@alias firn.Guesses table<string, number[]>|firn.Params[] values for each parameter, or whole sets
----@alias firn.ParameterUnit "C"|"C/K"|"C/K³"|"C/K⁵"|"C·K²"|"K"|"gap"|"μ_B" C is the unit of the data
+---@alias firn.ParameterUnit "C"|"C/K"|"C/K³"|"C/K⁵"|"C·K²"|"K"|"gap"|"μ_B"|firn.IonUnit C is the data's unit
+---@alias firn.IonUnit "meV"|"cm-1"|"T"|"T/μ_B"
 ---@alias firn.CurveFunction fun(Ts: number[], p: firn.Params, rows: firn.Row[]): number[]
 
 ---@class firn.ModelOptions
@@ -191,7 +192,8 @@ local OPTIONS = {
   held = check.map(check.name),
   columns = names_kind,
   interchangeable = check.list(names_kind),
-  units = check.map(check.one_of { "C", "C/K", "C/K³", "C/K⁵", "C·K²", "K", "gap", "μ_B" }),
+  units = check.map(check.one_of { "C", "C/K", "C/K³", "C/K⁵", "C·K²", "K", "gap", "μ_B",
+    "meV", "cm-1", "T", "T/μ_B" }),
   peak = check.callback,
 }
 

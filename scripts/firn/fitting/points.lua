@@ -137,7 +137,8 @@ function points.select(model, data, selection, among)
   local sigmas = type(selection.sigma) == "string" and points.numbers(data, selection.sigma)
   for i, name in ipairs(needs.columns) do
     if not data.by_name[name] then
-      errors.raise("the data have no column '%s', which the model needs", name)
+      errors.raise("the data have no column '%s', which the model needs%s", name,
+        name == "B" and "; if they are in zero field, add a column of zeros, as `firn fit --field 0` does" or "")
     end
     others[i] = points.numbers(data, name)
   end
@@ -283,6 +284,24 @@ function points.energies(Ts, least, most, ratio)
   low, high = least * low, most * high
   for step = 0, math.ceil(math.log(high / low, ratio)) do values[step + 1] = low * ratio ^ step end
   return values
+end
+
+---The temperatures at each field.
+---@param Ts number[]
+---@param rows? firn.Row[] none for zero field
+---@return { B: number, T: number[], positions: integer[] }[]
+function points.by_field(Ts, rows)
+  local groups, group_of = {}, {}
+  for i, T in ipairs(Ts) do
+    local B = rows and rows[i].B or 0
+    if not group_of[B] then
+      group_of[B] = { B = B, T = {}, positions = {} }
+      groups[#groups + 1] = group_of[B]
+    end
+    table.insert(group_of[B].T, T)
+    table.insert(group_of[B].positions, i)
+  end
+  return groups
 end
 
 return points

@@ -19,7 +19,7 @@ local POWERS = { ["C/K"] = "K²", ["C/K³"] = "K⁴", ["C/K⁵"] = "K⁶" }
 ---@return string? converted
 local function unit_of(kind, heat_unit, value, spread)
   if kind == "gap" then return "K", digits.brief(value * constants.meV, spread * constants.meV) .. " meV" end
-  if kind == "K" or kind == "μ_B" then return kind end
+  if not kind:find "^C" then return kind end
   if type(heat_unit) ~= "string" then return nil end
   if kind == "C" then
     local unit = require "firn.units".heat(heat_unit)

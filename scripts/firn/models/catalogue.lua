@@ -179,6 +179,13 @@ function models.lattice(options)
   return require "firn.models.lattice"(options)
 end
 
+---The heat capacity of an ion in a crystal field.
+---@param options firn.IonModelOptions
+---@return firn.Model
+function models.ion(options)
+  return require "firn.models.ion"(options)
+end
+
 -- Nuclei, electrons, phonons and magnons
 
 ---@param name string

@@ -3,13 +3,14 @@
 --
 -- With fixed random numbers a sampled average is smooth in all but x, so it is interpolated between fixed values
 -- of x. The search for starts, which needs many curves and few digits, interpolates in every direction.
+local any_lattice = require "firn.physics.lattice".any_lattice
+local by_field = require "firn.fitting.points".by_field
 local check = require "firn.check"
 local Dilution = require "firn.physics.dilution".Dilution
 local dilutions = require "firn.physics.dilution".dilution
 local energies = require "firn.fitting.points".energies
 local errors = require "firn.errors"
 local interpolation = require "firn.models.interpolation"
-local Lattice = require "firn.physics.lattice".Lattice
 local methods = require "firn.physics.methods"
 local model = require "firn.fitting.model".model
 local muB = require "firn.constants".muB
@@ -40,7 +41,7 @@ local ROUGH_SAMPLES, ROUGH_INTERVALS = 4, 12
 local ROUGH_STEP, ROUGH_STEPS = 0.1, 50 -- wider steps blur the level crossings, and mislead the search
 
 local OPTIONS = {
-  lattice = Lattice.accept,
+  lattice = function(value, what) return any_lattice(value, what) and value end,
   dilution = Dilution.accept,
   couplings = check.list(check.name),
   field = check.boolean,
@@ -99,23 +100,6 @@ local function tabulated(magnet, family)
   return interpolation.along(family, math.huge)
 end
 
----@param Ts number[]
----@param rows? firn.Row[] none for zero field
----@return { B: number, T: number[], positions: integer[] }[]
-local function by_field(Ts, rows)
-  local groups, group_of = {}, {}
-  for i, T in ipairs(Ts) do
-    local B = rows and math.abs(rows[i].B) or 0
-    if not group_of[B] then
-      group_of[B] = { B = B, T = {}, positions = {} }
-      groups[#groups + 1] = group_of[B]
-    end
-    table.insert(group_of[B].T, T)
-    table.insert(group_of[B].positions, i)
-  end
-  return groups
-end
-
 ---@param magnet firn.Magnet
 ---@param family firn.Family
 ---@return firn.CurveFunction
@@ -129,7 +113,8 @@ local function heat_capacity(magnet, family)
     local scale, values = p.J / own, {}
     if scale < 0 then check.refuse("J", "of the same sign as the lattice's", p.J) end
     for _, group in ipairs(by_field(Ts, rows)) do
-      local at, usable = { p.x or 0, rows and p.moment * muB * group.B or 0 }, scale > 1e-100 and scale < 1e100
+      local at, usable = { p.x or 0, rows and p.moment * muB * math.abs(group.B) or 0 },
+        scale > 1e-100 and scale < 1e100
       for i, name in ipairs(magnet.couplings) do at[H + i] = p[name] end
       for axis = H, #at do
         at[axis] = at[axis] / scale
@@ -146,6 +131,12 @@ end
 
 -- Sampling
 
+---@param dilution firn.Dilution
+---@return number? x its own, which is 0 beside random bonds
+local function own_x(dilution)
+  return dilution.x or (dilution.p_flip or dilution.p_cut or dilution.sigma_J) and 0
+end
+
 ---The magnet's dilution, without its x and with other random numbers.
 ---@param magnet firn.Magnet
 ---@param seed integer
@@ -160,6 +151,7 @@ end
 ---@param magnet firn.Magnet
 ---@return boolean
 local function is_sampled(magnet)
+  if not magnet.lattice.cell then return false end
   -- At x = 0 and 1 every lattice is exact, so the dilution's own x cannot tell.
   return methods.named[magnet.dilution.method].has_errors and sweep {
     lattice = magnet.lattice, dilution = redrawn(magnet, 1, 2), x = 0.5,
@@ -173,7 +165,7 @@ end
 local function samples_needed(magnet)
   local dilution, J = magnet.dilution, math.abs(magnet.lattice.couplings.J)
   return dilution.samples or sweep {
-    lattice = magnet.lattice, dilution = dilution, x = dilution.x or DILUTION_GUESSES,
+    lattice = magnet.lattice, dilution = dilution, x = own_x(dilution) or DILUTION_GUESSES,
     h = { 0, magnet.field and J or nil }, T = energies({ J }, 0.2, 5, 1.5), observables = { "Cv" },
   }.meta.samples or ROUGH_SAMPLES -- x = 0 and 1 need none
 end
@@ -189,8 +181,8 @@ local function add_sampled_curves(magnet, term)
     return swept(magnet, redrawn(magnet, seed, count))
   end
   local fine, rough = drawn(dilution.seed, samples), drawn(dilution.seed, ROUGH_SAMPLES)
-  if dilution.x then
-    term.start = { x = dilution.x }
+  if own_x(dilution) then
+    term.start = { x = own_x(dilution) }
     term.held = { x = "a sampled average is a step function of x, and is smoothed only if the dilution has no x" }
   else
     fine, rough = smoothed(fine, samples), across_x(rough, ROUGH_INTERVALS)
@@ -259,6 +251,15 @@ local function further_couplings(options)
   return couplings
 end
 
+---Refuses now what a lattice without a cell would refuse in the middle of a fit.
+---@param magnet firn.Magnet
+local function require_solvable(magnet)
+  if magnet.field then
+    errors.raise("option 'field' cannot be true: the %s lattice is solved in zero field only", magnet.lattice.name)
+  end
+  swept(magnet, magnet.dilution)({ 0 }, { 0, 0 })
+end
+
 ---@param given firn.LatticeModelOptions
 ---@return firn.Model
 return function(given)
@@ -269,8 +270,9 @@ return function(given)
   if J == 0 then
     check.refuse("the lattice's J", "other than 0, since it sets the scale of temperature", J)
   end
+  if not options.lattice.cell then require_solvable(magnet) end
   local term = {
-    name = "lattice",
+    name = options.lattice.cell and "lattice" or options.lattice.name,
     params = { "C0", "J", table.unpack(magnet.couplings) },
     amplitudes = { "C0" },
     guesses = guesser(magnet),

@@ -87,12 +87,27 @@ function axes.range(value, what)
   return { ends[1] + 0.0, ends[2] + 0.0 }
 end
 
+---A vector, or "powder", which becomes the vector 0.
+---@type firn.Kind
+function axes.direction(value, what)
+  if value == "powder" then return core.column_new({ 0.0, 0.0, 0.0 }, 3) end
+  if not (check.is_plain_table(value) or core.column_kind(value)) or check.length(value, what) ~= 3 then
+    check.refuse(what, "a vector of three numbers, or 'powder'", value)
+  end
+  local vector = axes.finite(value, what)
+  if vector[1] == 0 and vector[2] == 0 and vector[3] == 0 then
+    errors.raise("%s has length 0, so it points nowhere", what)
+  end
+  return vector
+end
+
 ---Refuses too many rows from the lengths alone, before any axis is copied.
 ---@param given table a sweep's options, not yet checked
 function axes.require_room(given)
   local rows = 1.0
   for name, value in next, given do
-    local is_axis = name ~= "observables" and (core.column_kind(value) or check.is_plain_table(value))
+    local is_axis = name ~= "observables" and name ~= "direction"
+      and (core.column_kind(value) or check.is_plain_table(value))
     local length = not is_axis and 1 or core.column_kind(value) and #value or rawlen(value)
     limits.require_count(length, core.limits.rows, "values in option " .. errors.describe(name))
     rows = rows * math.max(length, 1)

@@ -15,10 +15,11 @@ local boundaries = {}
 ---@field guard? integer 1 for as many more members as nearby percolation asks for
 
 ---Each call draws new populations. Distances are by level, between pairs of flows with the same random numbers: in
----their mean strength, with the couplings' signs or without.
+---their mean strength, with the couplings' signs or without. Their second list is the room: how far that strength is
+---from 0 and from 1.
 ---@class firn.Line
 ---@field phases fun(at: number, flows: integer, effort: firn.Effort): firn.Phase[], boolean and whether they are exact
----@field distances fun(from: number, to: number, members: integer, levels: integer, is_signed: boolean): number[]
+---@field distances fun(from: number, to: number, members: integer, top: integer, signed: boolean): number[], number[]
 ---@field expect fun(members: number) is told how many members of all flows are still to come
 
 ---@class firn.Boundary
@@ -35,6 +36,7 @@ local boundaries = {}
 ---@field low number
 ---@field high number
 ---@field tolerance number
+---@field wants_rate boolean for its own sake; steering the search takes only a rough one
 
 local INTERVALS = 32
 local GLANCE = { members = 1024, horizon = 128 }
@@ -51,6 +53,11 @@ local FINAL_FLOWS = 256
 
 ---Flows that part more slowly than this are taken for marginal: no faster than a power of the level.
 local MARGINAL = 1.1
+
+---Flows part at a steady rate until their distance is this share of their room.
+local LINEAR = 0.4
+---For a good rate, the width of the odds is at most this share of the reach.
+local NARROW, FEWEST_RATE_MEMBERS, MOST_RATE_MEMBERS = 1 / 120, 1 << 15, 1 << 19
 
 ---Marginal flows pass a bottleneck, in a time that grows as the boundary nears.
 ---@param members integer
@@ -247,22 +254,55 @@ end
 
 ---The rate at which flows part, over the second half of their way apart.
 ---@param search firn.BoundarySearch
----@param odds firn.Odds
+---@param centre number
+---@param offset number
 ---@param members integer
 ---@param is_signed boolean
----@return number
-local function sampled_rate(search, odds, members, is_signed)
-  local offset, levels = math.max(2 * odds.width, odds.error), 16
-  local from, to = within(search, odds.centre - offset), within(search, odds.centre + offset)
+---@param is_apart fun(distance: number, room: number): boolean
+---@return number? rate nil if they stay together
+---@return number? reach the way along the line over which the bare bonds' strength would cross its room
+local function sampled_rate(search, centre, offset, members, is_signed, is_apart)
+  local from, to, levels = within(search, centre - offset), within(search, centre + offset), 16
   while levels <= 256 do
-    local distances = search.line.distances(from, to, members, levels, is_signed)
-    for level = 4, levels do
+    local distances, rooms = search.line.distances(from, to, members, levels, is_signed)
+    for level = 2, levels do
       local half = level // 2
-      if distances[level] > 0.1 then return (distances[level] / distances[half]) ^ (1 / (level - half)) end
+      if distances[half] > 0 and is_apart(distances[level], rooms[level]) then
+        local rate = (distances[level] / distances[half]) ^ (1 / (level - half))
+        return rate, (to - from) * rate ^ half * rooms[half] / distances[half]
+      end
     end
     levels = 2 * levels
   end
-  return 1
+end
+
+---Good enough to tell marginal flows, which takes following them far.
+---@param search firn.BoundarySearch
+---@param odds firn.Odds
+---@param members integer
+---@param is_signed boolean
+---@return number rate
+---@return number reach
+local function rough_rate(search, odds, members, is_signed)
+  local rate, reach = sampled_rate(search, odds.centre, math.max(2 * odds.width, odds.error), members, is_signed,
+    function(distance) return distance > 0.1 end)
+  return rate or 1, math.max(reach or math.huge, odds.width)
+end
+
+---The rate for nu. Flows start close enough to a well known boundary to part steadily for some levels.
+---@param search firn.BoundarySearch
+---@param odds firn.Odds
+---@param members integer that gave the odds
+---@param is_signed boolean
+---@param rough number the rate, to foresee the next level
+---@param reach number
+---@return number
+local function fine_rate(search, odds, members, is_signed, rough, reach)
+  local wanted = members * (odds.width / (NARROW * reach)) ^ 2
+  local chosen = math.ceil(math.max(FEWEST_RATE_MEMBERS, math.min(wanted, MOST_RATE_MEMBERS)))
+  local offset = 2 * math.max(odds.width * math.sqrt(members / chosen), odds.error)
+  return sampled_rate(search, odds.centre, offset, chosen, is_signed,
+    function(distance, room) return rough * distance > LINEAR * room end) or rough
 end
 
 ---Adds flows until the error meets a goal.
@@ -281,14 +321,15 @@ local function complete(search, stage, odds, goal)
   return odds
 end
 
----The members with which FINAL_FLOWS flows meet the tolerance. A population's bias is of order 1 / members.
+---The members with which FINAL_FLOWS flows meet the tolerance, and the bias is a quarter of it.
 ---@param search firn.BoundarySearch
 ---@param stage firn.Stage
 ---@param odds firn.Odds
+---@param bias number which falls as 1 / members
 ---@return number
-local function members_needed(search, stage, odds)
+local function members_needed(search, stage, odds, bias)
   local for_noise = stage.effort.members * (WIDTHS_PER_FLOW * odds.width / search.tolerance) ^ 2 / FINAL_FLOWS
-  return math.max(for_noise, 4 * math.abs(odds.centre) / search.tolerance, FEWEST_FINAL_MEMBERS)
+  return math.max(for_noise, 4 * stage.effort.members * bias / search.tolerance, FEWEST_FINAL_MEMBERS)
 end
 
 ---@param members integer
@@ -317,16 +358,20 @@ local function locate(search, below, stage)
     local is_last, needed, rate = members == MOST_MEMBERS, 4 * members, 1
     if odds then
       local above, bias = vote(stage.phases), math.abs(odds.centre) / members
-      rate = sampled_rate(search, odds, members, below == "ordered" or above == "ordered")
+      local is_signed = below == "ordered" or above == "ordered"
+      local reach
+      rate, reach = rough_rate(search, odds, members, is_signed)
       if rate < MARGINAL then
         local change = stage.effort.thinning and math.huge or math.abs(odds.centre - last_centre)
         rate, bias = 1, math.max(change < math.huge and change / 1.5 or 4 * odds.width, odds.width, bias)
         is_last = is_last or change < math.huge and odds.error ^ 2 + bias ^ 2 <= tolerance ^ 2
       else
-        needed = members_needed(search, stage, odds)
+        bias = math.max(bias, odds.width ^ 2 / reach) -- noise at second order, which counts where few members matter
+        needed = members_needed(search, stage, odds, bias)
         is_last = is_last or members >= FEWEST_FINAL_MEMBERS and needed <= 2 * members
         local goal = math.sqrt(math.max(tolerance ^ 2 - bias ^ 2, bias ^ 2 / 4))
         odds = is_last and complete(search, stage, odds, goal) or odds
+        rate = is_last and search.wants_rate and fine_rate(search, odds, members, is_signed, rate, reach) or rate
       end
       if is_last then
         return { value = within(search, odds.centre), error = math.sqrt(odds.error ^ 2 + bias ^ 2), rate = rate,
@@ -342,7 +387,8 @@ local function locate(search, below, stage)
     end
     search.line.expect(FINAL_FLOWS * needed)
     local more = math.ceil(math.min(needed, 16 * members, MOST_MEMBERS))
-    stage = new_stage(more, rate, stage.is_above, stage.centre, stage.offset * (odds and math.sqrt(members / more) or 1))
+    local offset = odds and stage.offset * math.sqrt(members / more) or stage.offset
+    stage = new_stage(more, rate, stage.is_above, stage.centre, offset)
   end
 end
 

@@ -15,7 +15,7 @@ local suggest = require "firn.suggest"
 ---@field bonds (integer|string)[][] each { p, q, the coupling's name }
 
 ---@class firn.Lattice
----@field name "tetrahedral"|"diamond"|"wheatstone"|"cell"
+---@field name "tetrahedral"|"diamond"|"wheatstone"|"cell"|"pyrochlore"|"kagome"
 ---@field level integer math.huge on the infinite lattice, like the next two
 ---@field sites integer
 ---@field bonds integer
@@ -26,6 +26,7 @@ local suggest = require "firn.suggest"
 ---@class firn.LatticeState
 ---@field name string
 ---@field title string
+---@field method? string of the engine, for a lattice that has neither cell nor level
 ---@field level integer
 ---@field sites integer
 ---@field bonds integer
@@ -46,6 +47,9 @@ local suggest = require "firn.suggest"
 ---@class firn.DiamondOptions: firn.WheatstoneOptions
 ---@field branches? integer 2 by default
 ---@field length? integer the copies in a branch; 2 by default
+
+---@class firn.CornerSharingOptions
+---@field J? number above 0; 1 by default
 
 ---@class firn.CellOptions
 ---@field level number a whole number, or math.huge
@@ -72,7 +76,7 @@ end
 local function describe(lattice, swept)
   swept = swept or {}
   local parts, levels = { lattice.title }, swept.level or { lattice.level }
-  if #levels == 1 then
+  if lattice.cell and #levels == 1 then
     local size = limits.size(lattice.cell, levels[1])
     parts[2] = levels[1] == math.huge and "infinite"
       or ("level %d (%d sites, %s)"):format(levels[1], size.sites, counted(size.bonds, "bond"))
@@ -92,6 +96,7 @@ local EDGES = { name = ":edges()", most = { bonds = limits.MOST_EDGES } }
 ---@param lattice firn.LatticeState
 ---@return number[][] edges each { site, site, coupling }
 local function edges_of(lattice)
+  if lattice.method then errors.raise("the %s is infinite, so its edges cannot be listed", lattice.title) end
   local cell, couplings = lattice.cell, lattice.couplings
   limits.require_size(cell, lattice.level, EDGES)
   local edges, numbered = {}, 2
@@ -121,6 +126,16 @@ local Lattice = object.class {
   field = function(state, key) return FIELDS[key] and deep_copy(state[key]) end,
   metamethods = { __tostring = function(state) return describe(state) end },
 }
+
+---Accepts the lattices without a cell too. `Lattice.kind` and `Lattice.accept` do not, since most uses need one.
+local any_lattice = Lattice.kind
+
+---@type firn.Kind
+function Lattice.kind(value, what)
+  local state = any_lattice(value, what)
+  if state.method then errors.raise("%s must be a hierarchical lattice, got the %s", what, state.title) end
+  return state
+end
 
 ---@param state table a firn.LatticeState but for the counts
 ---@return firn.Lattice
@@ -189,6 +204,19 @@ function lattice.wheatstone(given)
   table.insert(cell.copies, { 3, 4 })
   return new { name = "wheatstone", level = options.level, cell = cell, couplings = { J = options.J or 1 } }
 end
+
+---@param name string of the lattice, and of its method
+---@return fun(given?: firn.CornerSharingOptions): firn.Lattice
+local function corner_sharing(name)
+  return function(given)
+    local J = check.options(given, { J = check.finite }).J or 1
+    if J <= 0 then check.refuse("option 'J'", "above 0, for an antiferromagnet", J) end
+    return Lattice.new { name = name, title = name .. " lattice", method = name, sites = math.huge, bonds = math.huge,
+      couplings = { J = J }, follows_J = {} }
+  end
+end
+
+lattice.pyrochlore, lattice.kagome = corner_sharing "pyrochlore", corner_sharing "kagome"
 
 ---@param value any
 ---@param what string
@@ -276,4 +304,4 @@ local function for_engine(state, by_branch)
     base_coupling = number_of.J, branches = is_split and state.branches or 1 }
 end
 
-return { lattice = lattice, Lattice = Lattice, describe = describe, for_engine = for_engine }
+return { lattice = lattice, Lattice = Lattice, any_lattice = any_lattice, describe = describe, for_engine = for_engine }

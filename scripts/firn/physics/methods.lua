@@ -8,7 +8,7 @@ local object = require "firn.object"
 ---See engine/request/request.h.
 ---@class firn.MethodParameter
 ---@field name string
----@field domain "finite"|"nonnegative"|"positive"|"fraction"|"whole"|"choice"|"site"
+---@field domain "finite"|"nonnegative"|"positive"|"fraction"|"direction"|"whole"|"choice"|"site"
 ---@field role "setting"|"list"|"axis"|"couplings"
 ---@field low integer
 ---@field high integer
@@ -56,6 +56,7 @@ methods.classes = {}
 function methods.kind(parameter, is_list)
   local domain = parameter.domain
   if domain == "site" then return axes.sites end
+  if domain == "direction" then return axes.direction end
   if domain == "choice" then return check.one_of(parameter.choices) end
   if domain == "whole" and is_list then return axes.whole(parameter.low, parameter.high, parameter.may_be_infinite) end
   if domain == "whole" then return check.integer(parameter.low, parameter.high) end

@@ -68,10 +68,15 @@ end
 
 ---@param request firn.Request
 ---@param row integer
+---@param columns firn.Column[] the built-in observables, as far as they are known
 ---@return table<string, number>
-local function point_at(request, row)
+local function point_at(request, row, columns)
   local point = {}
   for name, axis in pairs(request.axes) do point[name] = axis.values[(row - 1) // axis.each % #axis.values + 1] end
+  for i, output in ipairs(request.method.outputs) do
+    local is_free = not (output.is_extra and request.axes[output.name])
+    if columns[i] and is_free then point[output.name] = columns[i][row] end
+  end
   return point
 end
 
@@ -92,14 +97,9 @@ end
 ---@return firn.Column
 local function values_of(observable, request, columns)
   local bar <close> = progress.start(observable.name)
-  local values, outputs = {}, request.method.outputs
+  local values = {}
   for row = 1, request.rows do
-    local point = point_at(request, row)
-    for i, output in ipairs(outputs) do
-      local is_free = not (output.is_extra and request.axes[output.name])
-      if columns[i] and is_free then point[output.name] = columns[i][row] end
-    end
-    values[row] = value_at(observable, point) + 0.0
+    values[row] = value_at(observable, point_at(request, row, columns)) + 0.0
     if row % ROWS_PER_UPDATE == 0 then bar:update(row / request.rows) end
   end
   return core.column_new(values, request.rows)
@@ -109,14 +109,19 @@ end
 ---@param observable firn.ObservableState
 ---@param request firn.Request
 ---@param row integer
----@param left_out number[] the built-in observables without each group of samples in turn
+---@param left_out number[]|firn.Column the usual or the extra outputs, without each group of samples in turn
+---@param is_extra boolean which of the two
+---@param columns firn.Column[] the built-in observables, of which the other kind is held as it is
 ---@return number
-local function jackknife_error(observable, request, row, left_out)
-  local outputs = methods.usual_outputs(request.method)
-  local groups, first, sum, squares = #left_out // #outputs, nil, 0, 0
+local function jackknife_error(observable, request, row, left_out, is_extra, columns)
+  local outputs, usual = request.method.outputs, #methods.usual_outputs(request.method)
+  local before, count = is_extra and usual or 0, is_extra and #outputs - usual or usual
+  local groups, first, sum, squares = #left_out // count, nil, 0, 0
   for group = 0, groups - 1 do
-    local point = point_at(request, row)
-    for i, output in ipairs(outputs) do point[output.name] = left_out[group * #outputs + i] end
+    local point = point_at(request, row, columns)
+    for i = 1, count do
+      if request.description.wanted[before + i] then point[outputs[before + i].name] = left_out[group * count + i] end
+    end
     local value = value_at(observable, point)
     first = first or value
     local shift = value == first and 0.0 or value - first + 0.0 -- an infinite value has no error either

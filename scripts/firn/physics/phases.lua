@@ -66,6 +66,7 @@ local suggest = require "firn.suggest"
 
 local PHASES = { [0] = "paramagnet", "ordered", "spin glass" }
 local MEAN, SPREAD, STRENGTH, ALIGNMENT = 1, 2, 3, 4 -- the outputs of the engine's flow
+local CHANCES = { "x", "p_flip", "p_cut" }
 local PAIRS = 3
 local FLOW_MEMBERS, FEWEST_FLOWS, MOST_FLOWS = 1 << 16, 16, 1 << 12
 local LONG_SECONDS = 3600
@@ -250,16 +251,18 @@ local function line_of(model, point_at, report)
   end
 
   function line.distances(from, to, members, levels, is_signed)
-    local settings, distances = { members = members, level = counting(1, levels) }, {}
+    local settings, distances, rooms = { members = members, level = counting(1, levels) }, {}, {}
     local output = is_signed and ALIGNMENT or STRENGTH
     local one, other = run("flow", from, settings, PAIRS)[output], run("flow", to, settings, PAIRS)[output]
     for level = 1, levels do
-      local squares = 0
-      for row = level, PAIRS * levels, levels do squares = squares + (one[row] - other[row]) ^ 2 end
-      distances[level] = math.sqrt(squares / PAIRS)
+      local squares, middle = 0, 0
+      for row = level, PAIRS * levels, levels do
+        squares, middle = squares + (one[row] - other[row]) ^ 2, middle + math.abs(one[row] + other[row]) / (2 * PAIRS)
+      end
+      distances[level], rooms[level] = math.sqrt(squares / PAIRS), math.min(middle, 1 - middle)
     end
     replicates = replicates + PAIRS
-    return distances
+    return distances, rooms
   end
 
   return line
@@ -279,21 +282,58 @@ end
 
 -- Flows
 
----Each level's mean over the populations, and its standard error.
----@param values firn.Column each population's levels in turn
----@param rows integer
----@return firn.Column, firn.Column
-local function average(values, rows)
-  local flows, means, standard_errors = #values // rows, {}, {}
-  for level = 1, rows do
-    local first, shift, squares = values[level], 0.0, 0.0
-    for row = level, #values, rows do
-      local apart = values[row] == first and 0 or values[row] - first -- an infinite value has no error either
-      shift, squares = shift + apart / flows, squares + apart * apart / flows
-    end
-    means[level], standard_errors[level] = first + shift, math.sqrt(math.max(0, squares - shift ^ 2) / (flows - 1))
+---The mean of the populations' values, and its standard error.
+---@param values number[]
+---@return number, number
+local function average(values)
+  local flows, first, shift, squares = #values, values[1], 0.0, 0.0
+  for _, value in ipairs(values) do
+    local apart = value == first and 0 or value - first -- an infinite value has no error either
+    shift, squares = shift + apart / flows, squares + apart * apart / flows
   end
-  return core.column_new(means, rows), core.column_new(standard_errors, rows)
+  return first + shift, math.sqrt(math.max(0, squares - shift ^ 2) / (flows - 1))
+end
+
+---The mean and the spread of all populations' members together, at one level. Variances are averaged, since a mean of
+---spreads would be too low where few members differ from the rest.
+---@param outputs firn.Column[] each population's levels in turn
+---@param level integer from 1
+---@param rows integer
+---@return number[] values
+---@return number[] standard_errors
+local function pool(outputs, level, rows)
+  local means, spreads, variances = {}, {}, {}
+  for row = level, #outputs[MEAN], rows do
+    means[#means + 1], spreads[#spreads + 1] = outputs[MEAN][row], outputs[SPREAD][row]
+  end
+  local mean, mean_error = average(means)
+  local spread, spread_error = average(spreads)
+  if spread > 0 and check.is_finite(spread) and check.is_finite(mean) then
+    for i in ipairs(means) do variances[i] = (spreads[i] / spread) ^ 2 + ((means[i] - mean) / spread) ^ 2 end
+    local variance, variance_error = average(variances)
+    spread, spread_error = spread * math.sqrt(variance), spread * variance_error / (2 * math.sqrt(variance))
+  end
+  return { [MEAN] = mean, [SPREAD] = spread }, { [MEAN] = mean_error, [SPREAD] = spread_error }
+end
+
+---Each population rounds a chance at random to whole members. All may round alike, so their scatter can hide that
+---noise, which is at most half the effect of one member. This follows the first population with one member changed.
+---@param model firn.FlowModel
+---@param point table<string, number>
+---@param levels firn.Column
+---@return firn.Column[][] outputs for each chance that is rounded
+local function nudged_flows(model, point, levels)
+  local nudged = {}
+  for _, name in ipairs(CHANCES) do
+    local is_coupling = model.lattice.couplings[name]
+    local chance = not is_coupling and point[name] or model.dilution[name] or 0
+    if chance > 0 and chance < 1 then
+      local settings = { level = levels, replicate = counting(0, 1), members = FLOW_MEMBERS }
+      settings[name] = chance + (chance < 0.5 and 1 or -1) / FLOW_MEMBERS
+      nudged[#nudged + 1] = compute(model, "flow", point, settings, function() end)
+    end
+  end
+  return nudged
 end
 
 ---@param given firn.FlowOptions
@@ -310,10 +350,22 @@ local function flow(given)
   local bar <close> = progress.start "flow"
   local outputs = compute(model, "flow", point, settings, function(fraction) bar:update(fraction) end)
   local headings, columns = { "level" }, { core.column_integers(settings.level) }
+  local nudged, values, standard_errors = nudged_flows(model, point, settings.level), { {}, {} }, { {}, {} }
+  for level = 1, rows do
+    local pooled, scatter = pool(outputs, level, rows)
+    for output, least in ipairs(scatter) do
+      for _, other in ipairs(nudged) do
+        local rounding = math.abs(other[output][level] - outputs[output][level]) / (2 * math.sqrt(flows))
+        if rounding > least then least = rounding end
+      end
+      values[output][level], standard_errors[output][level] = pooled[output], least
+    end
+  end
   for output, name in ipairs { [MEAN] = "K", [SPREAD] = "K_spread" } do
-    local means, standard_errors = average(outputs[output], rows)
-    headings[#headings + 1], columns[#columns + 1] = name, means
-    if model.is_sampled then headings[#headings + 1], columns[#columns + 1] = name .. "_err", standard_errors end
+    headings[#headings + 1], columns[#columns + 1] = name, core.column_new(values[output], rows)
+    if model.is_sampled then
+      headings[#headings + 1], columns[#columns + 1] = name .. "_err", core.column_new(standard_errors[output], rows)
+    end
   end
   local changed = {}
   for name, value in pairs(point) do changed[name] = { value + 0.0 } end
@@ -375,7 +427,7 @@ end
 local function search(model, options, numbers, most, report)
   local found, lowest = boundaries.find({
     line = line_of(model, path_of(model, options, numbers), report),
-    low = options.between[1], high = options.between[2], tolerance = options.tolerance,
+    low = options.between[1], high = options.between[2], tolerance = options.tolerance, wants_rate = most == 1,
   }, most)
   for _, boundary in ipairs(found) do
     if boundary.error > options.tolerance then
@@ -393,7 +445,7 @@ local function critical(given)
   options.tolerance = options.tolerance or 1e-3
   local bar <close> = progress.start "critical point"
   local found, lowest = search(model, options, numbers, 1, reporter(bar, options))
-  local boundary = found[1] or errors.raise("no phase boundary lies in option 'between': from %s to %s the phase is '%s'",
+  local boundary = found[1] or errors.raise("option 'between' holds no phase boundary: from %s to %s it is '%s'",
     core.number_text(options.between[1]), core.number_text(options.between[2]), lowest)
   return record {
     value = boundary.value, error = boundary.error, below = boundary.below, above = boundary.above,

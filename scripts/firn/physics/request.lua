@@ -87,6 +87,9 @@ local function new_meta(state, given)
       meta[parameter.name] = given[parameter.name] or state[parameter.name] or parameter.default
     end
   end
+  for key, value in pairs(state.meta or {}) do meta[key] = value end
+  local class = methods.classes[method.option]
+  if class.before_sweep then class.before_sweep(state, given, meta) end
   return meta
 end
 

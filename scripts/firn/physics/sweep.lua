@@ -1,4 +1,5 @@
 -- firn.sweep and firn.evaluate.
+local any_lattice = require "firn.physics.lattice".any_lattice
 local axes = require "firn.physics.axes"
 local check = require "firn.check"
 local core = require "firn.core"
@@ -14,8 +15,8 @@ local progress = require "firn.progress"
 ---@alias firn.Values number|number[]|firn.Column
 
 ---Each of the lattice's couplings is an axis too.
----@class firn.SweepOptions
----@field lattice firn.Lattice
+---@class firn.SweepOptions: firn.IonSweepOptions
+---@field lattice? firn.Lattice required, or `ion`
 ---@field dilution? firn.Dilution none by default
 ---@field T firn.Values
 ---@field h? firn.Values 0 by default
@@ -40,12 +41,16 @@ local WINDOW_SECONDS = 0.5
 ---@param has_lattice boolean
 ---@return table state
 local function chosen_in(given, has_lattice)
+  local chosen, chosen_by
   for _, option in ipairs(check.sorted_keys(methods.classes)) do
     local class, what = methods.classes[option], ("option '%s'"):format(option)
     local value = check.item(given, option, what)
-    if class.state(value) or value ~= nil and not has_lattice then return class.kind(value, what) end
+    if class.state(value) or value ~= nil and not has_lattice then
+      if chosen then errors.raise("give %s or %s, not both", chosen_by, what) end
+      chosen, chosen_by = class.kind(value, what), what
+    end
   end
-  return { method = methods.all[1].name }
+  return chosen or { method = methods.all[1].name }
 end
 
 ---The kinds of the options. One that only a kindred method takes is known too, for a better message.
@@ -84,8 +89,9 @@ end
 local function read_options(given, narrow)
   given = check.table(given == nil and {} or given, "the options")
   local lattice = check.item(given, "lattice", "option 'lattice'")
-  lattice = lattice ~= nil and Lattice.kind(lattice, "option 'lattice'") or nil
+  lattice = lattice ~= nil and any_lattice(lattice, "option 'lattice'") or nil
   local state = chosen_in(given, lattice ~= nil)
+  if lattice and lattice.method then return require "firn.physics.corner_sharing"(given, lattice, state, narrow) end
   local method = methods.named[state.method]
   axes.require_room(given)
   local options = check.options(given, options_of(method, lattice and lattice.couplings or { J = 1, Jp = 1 }, narrow))
@@ -112,7 +118,7 @@ local function choose_observables(request, chosen)
     if one.value then
       own[#own + 1] = one
     elseif not index_of[one.name] then
-      errors.raise("the %s %s does not give the observable '%s'", method.name, method.option, one.name)
+      errors.raise("the method %s does not give the observable '%s'", method.name, one.name)
     else
       named[one.name] = true
     end
@@ -155,12 +161,31 @@ local function compute(request, state, own)
     bar:update(fraction)
   end
   for _, one in ipairs(own) do own_errors[one] = {} end
-  ---@param row integer
-  ---@param left_out number[]
-  function hooks.jackknife(row, left_out)
-    for _, one in ipairs(own) do own_errors[one][row] = observable.jackknife_error(one, request, row, left_out) end
+  -- The usual and the extra outputs have independent samples, so the variances that they bring add up. Each part needs
+  -- the other kind's values, and so waits for the end where both are wanted.
+  local must_wait, waiting = false, {}
+  for i, output in ipairs(request.method.outputs) do
+    must_wait = must_wait or output.is_extra and request.description.wanted[i]
+  end
+  ---@param part { row: integer, left_out: number[]|firn.Column, is_extra: boolean }
+  ---@param columns firn.Column[]
+  local function add_error(part, columns)
+    for _, one in ipairs(own) do
+      local more = observable.jackknife_error(one, request, part.row, part.left_out, part.is_extra, columns)
+      local so_far = own_errors[one][part.row]
+      own_errors[one][part.row] = so_far and math.sqrt(so_far ^ 2 + more ^ 2) or more
+    end
+  end
+  for hook, is_extra in pairs { jackknife = false, jackknife_extras = true } do
+    ---@param row integer
+    ---@param left_out number[]
+    hooks[hook] = function(row, left_out)
+      if not must_wait then return add_error({ row = row, left_out = left_out, is_extra = is_extra }, {}) end
+      waiting[#waiting + 1] = { row = row, left_out = core.column_new(left_out, #left_out), is_extra = is_extra }
+    end
   end
   local outcome = core.sweep(request.description, hooks)
+  for _, part in ipairs(waiting) do add_error(part, outcome.values) end
   for one, by_row in pairs(outcome.errors and own_errors or {}) do
     for row = 1, request.rows do by_row[row] = by_row[row] or 0.0 end -- the rest were exact
     outcome.errors[one] = core.column_new(by_row, request.rows)

@@ -97,7 +97,7 @@ local function name_layers(list)
     choices[i] = {
       label, fit ~= nil and fit.group ~= nil and text.group(fit.data, { fit.by }, { fit.group }), meta.method or false,
       type(meta.source) == "string" and meta.source:match "[^/]*$", meta.dilution or false, meta.lattice or false,
-      ("%s (%d)"):format(label, i),
+      meta.ion or false, ("%s (%d)"):format(label, i),
     }
   end
   for i, name in ipairs(text.distinct(choices)) do unnamed[i].label = name end

@@ -41,7 +41,8 @@ local KEYS = {
 ---@return any
 local function exact(value)
   if type(value) == "number" then
-    return setmetatable({}, { __tojson = function() return value == math.huge and "1e999" or parameters.show(value) end })
+    local text = value == math.huge and "1e999" or parameters.show(value)
+    return setmetatable({}, { __tojson = function() return text end })
   end
   if type(value) ~= "table" then return value end
   local list = {}

@@ -72,6 +72,7 @@ function curves.natural_groups(data, vs, ys)
   local at, taken, names = curves.positions(data), { [vs] = true }, {}
   for _, y in ipairs(ys) do taken[y] = true end
   local last_axis = at.x and at.h and at.T and repeats(data:column(vs)) and math.max(at.x, at.h, at.T) or 0
+  if rawget(data.meta, "ion") and at.B and at.T and repeats(data:column(vs)) then last_axis = math.max(at.B, at.T) end
   local measured = at.T and at.C and vs == "T"
   for position, name in ipairs(data:columns()) do
     local separates = position <= last_axis or measured and (name == "B" or name == "series")

@@ -267,7 +267,7 @@ local function origin(meta)
     if type(value) == "string" then parts[#parts + 1] = format:format(value) end
   end
   add("%s", meta.lattice)
-  add(meta.dilution and "%s" or "method %s", meta.dilution or meta.method)
+  add(meta.dilution and "%s" or meta.ion and "ion %s" or "method %s", meta.dilution or meta.ion or meta.method)
   add("%s", ACCURACY[meta.accuracy])
   add("per %s", meta.per)
   add("from %s", meta.source)

@@ -10,6 +10,8 @@
 ---@field models firn.Models
 ---@field formats firn.Formats
 ---@field calorimetry firn.Calorimetry
+---Makes a magnetic ion in a crystal field.
+---@field ion fun(options: firn.IonOptions): firn.Ion
 ---Makes an observable from the built-in ones.
 ---@field observable fun(options: firn.ObservableOptions): firn.Observable
 ---Computes one point, as a row.
@@ -62,6 +64,10 @@
 ---@field diamond fun(options: firn.DiamondOptions): firn.Lattice
 ---@field wheatstone fun(options: firn.WheatstoneOptions): firn.Lattice
 ---@field cell fun(options: firn.CellOptions): firn.Lattice
+---Corner-sharing tetrahedra: infinite, and in zero field.
+---@field pyrochlore fun(options?: firn.CornerSharingOptions): firn.Lattice
+---Corner-sharing triangles: infinite, and in zero field.
+---@field kagome fun(options?: firn.CornerSharingOptions): firn.Lattice
 
 ---@class firn.Dilutions
 ---No vacancies.
@@ -102,6 +108,8 @@
 ---@field levels fun(options: firn.LevelsOptions): firn.Model
 ---A lattice's own heat capacity, with its coupling and dilution as parameters.
 ---@field lattice fun(options: firn.LatticeModelOptions): firn.Model
+---An ion's heat capacity in the field B, with some of its terms as parameters.
+---@field ion fun(options: firn.IonModelOptions): firn.Model
 
 ---@class firn.Formats
 ---Adds an output format, or replaces one.

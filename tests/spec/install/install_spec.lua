@@ -89,6 +89,7 @@ describe("the Debian package", function()
     for name in ("libc6 libgomp1 libgsl libzip lua-filesystem lua-dkjson lua-expat gnuplot"):gmatch "%S+" do
       assert.matches(name, depends, 1, true)
     end
+    assert.equal("2\n", succeed(dir.path, "contents/usr/bin/firn -e 'print(#firn.ion { J = 1, D = 5 }:levels())'"))
     assert.equal(lfs.attributes(shell.build .. "/firn-mpi") ~= nil, depends:find "openmpi%-bin" ~= nil)
     assert.matches(MAIN_RESULT,
       succeed(dir.path, "contents/usr/bin/firn contents/usr/share/firn/examples/schottky.lua"))

@@ -128,7 +128,7 @@ describe("the interpreter", function()
   end)
 
   it("prints the names in the module and in a namespace", function()
-    assert.matches("^firn %d.* { calorimetry, dilution, .* }\t{ analyse, entropy, molar, read, subtract }\n$",
+    assert.matches("^firn %d.* { calorimetry, .*, dilution, .* }\t{ analyse, entropy, molar, read, subtract }\n$",
       output "-e 'print(firn, firn.calorimetry)'")
   end)
 

@@ -121,7 +121,7 @@ describe("the paper", function()
   end)
 
   it("is drawn from the true average too, which reproduces on another kernel", function()
-    desk:expect(0, RUN .. " --out small --set method=quenched --set level=3 --set realizations=10")
+    desk:expect(0, RUN .. " --out small --set method=quenched --set level=3 --set samples=2 --set realizations=10")
     expect_figures(desk, "small")
     desk:expect(0, 'FIRN_KERNEL=generic "$firn" reproduce small')
   end)
@@ -137,7 +137,7 @@ describe("the paper", function()
   end)
 
   it("keeps the true average's peaks at h = 1/3 and 1/2, where the scheme's drift away", function()
-    desk:expect(0, RUN .. " --out fields --set method=quenched --set figures=10")
+    desk:expect(0, RUN .. " --out fields --set method=quenched --set figures=10 --set samples=16")
     local function peaks(folder)
       local data = firn.read(desk.path .. "/" .. folder .. "/fig10.csv"):where { x = 0.3 }
       return firn.peaks { data = data, y = "chi", vs = "h", prominence = 0.3 }.h

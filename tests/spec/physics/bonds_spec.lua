@@ -133,6 +133,13 @@ describe("with random bonds", function()
     end
   end)
 
+  it("a ferromagnet loses the spins whose two normal bonds add up to the wrong sign, one in a million", function()
+    local chance, N = 1.21423e-6, diamond.sites -- of a standard normal number above 2 / (0.3 sqrt 2)
+    local data = firn.sweep { lattice = diamond, dilution = quenched { sigma_J = 0.3, samples = 4096 }, T = 0 }
+    expect_within_errors(data, 1, "DeltaF", N - diamond.bonds / 2 * chance * (4 - 4 / N), 0, "the tail")
+    assert.is_true(data.DeltaF_err[1] < 1e-3)
+  end)
+
   it("their three options are axes, and a row is what it would be alone", function()
     local data = firn.sweep { lattice = diamond, dilution = quenched { samples = 8 }, T = { 1, 2 }, level = { 1, 3 },
       x = { 0, 0.2 }, p_flip = { 0, 0.1 }, p_cut = { 0, 0.3 }, sigma_J = { 0, 0.5 }, observables = "Cv" }

@@ -2,6 +2,9 @@
 local expect = require "support.expect"
 local firn = require "firn"
 
+-- Hundreds of seeds would take the sanitizers minutes, through code that other specs cover.
+local it = os.getenv "FIRN_SANITIZED" and pending or it
+
 local function tetrahedral(level) return firn.lattice.tetrahedral { level = level } end
 
 local function over_seeds(count, settings, options)

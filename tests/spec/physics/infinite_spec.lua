@@ -27,7 +27,8 @@ describe("the infinite lattice", function()
   it("is the Ising chain, from a cell that doubles it or one that adds a site", function()
     for _, lattice in ipairs {
       lattices.diamond { level = INFINITE, branches = 1, J = -1 },
-      lattices.cell { level = INFINITE, sites = 3, copies = { { 1, 3 } }, bonds = { { 3, 2, "J" } }, couplings = { J = -1 } },
+      lattices.cell { level = INFINITE, sites = 3, copies = { { 1, 3 } }, bonds = { { 3, 2, "J" } },
+        couplings = { J = -1 } },
     } do
       local point = firn.evaluate { lattice = lattice, T = 1, per = "site" }
       expect.close(point.F, -math.log(math.exp(1) + math.exp(-1)), 1e-12)
@@ -37,7 +38,8 @@ describe("the infinite lattice", function()
 
   it("sums a series that converges too slowly for any finite level", function()
     -- Far above Tc the terms of the bridge's chi fall by 4/5, since a site has 2^r bonds and there are 5^r of those.
-    local chi = firn.sweep { lattice = lattices.wheatstone { level = 1, J = -1 }, T = 30, level = { 24, 25, INFINITE } }.chi
+    local bridge = lattices.wheatstone { level = 1, J = -1 }
+    local chi = firn.sweep { lattice = bridge, T = 30, level = { 24, 25, INFINITE } }.chi
     assert.is_true(chi[3] - chi[2] > 1e-6)
     expect.close(chi[3], chi[2] + 4 * (chi[2] - chi[1]), 1e-11)
   end)

@@ -1,6 +1,5 @@
 local brute_force = require "support.brute_force"
 local cells = require "support.cells"
-local Dilution = require "firn.physics.dilution".Dilution
 local expect = require "support.expect"
 local firn = require "firn"
 
@@ -33,12 +32,6 @@ local function specimen(seed)
     bonds[i] = edge[3]
   end
   return lattice, seed % 3 > 0 and fixed { vacant = list, bonds = bonds } or nil, edges, set
-end
-
--- Until the dilution's constructor takes the bonds' options, only its state can hold them.
-local function with_random_bonds(state)
-  state.method, state.seed = "quenched", 1
-  return Dilution.new(state)
 end
 
 describe("the sum over every state of a small lattice agrees with", function()
@@ -162,7 +155,7 @@ local function large_lattice_tests(lattice)
   local edges = lattice:edges()
   for name, dilution in pairs {
     pure = firn.dilution.none(), diluted = quenched { x = 0.3 }:sample(lattice, 1),
-    random = with_random_bonds { x = 0.1, sigma_J = 1 }:sample(lattice, 1),
+    random = quenched { x = 0.1, sigma_J = 1 }:sample(lattice, 1),
   } do
     it("the parts add up to M, E and q, where it is " .. name, function()
       local bonds = dilution.bonds
@@ -308,7 +301,7 @@ describe("q, G and G2", function()
     expect.close(100 * weak[2], weak[3], 1e-6)
   end)
 
-  it("are exact at x = 0 and 1 on any level, and refused where they would be sampled", function()
+  it("are exact at x = 0 and 1 on any level, and refused by replica", function()
     local options = { lattice = tetrahedral { level = 5 }, T = 0.8, h = 0.3, observables = OVERLAPS }
     local pure = firn.evaluate(options)
     options.dilution, options.x = quenched {}, { 0, 1 }
@@ -316,8 +309,7 @@ describe("q, G and G2", function()
     assert.same({ pure.q, pure.G }, { ends.q[1], ends.G[1] })
     expect.close(ends.q[2], tanh(0.3 / 0.8) ^ 2, 1e-14)
     expect.close(ends.G[2], select(2, brute_force.marginals({ { 1, 2, 1 } }, 2, {}, 0.8, 0.3))[1][2], 1e-14)
-    options.x = 0.3
-    expect.refusal(function() firn.sweep(options) end, "q, G and G2", "sampled")
+    assert.equal("exact", ends.meta.accuracy)
     options.dilution = firn.dilution.replica {}
     expect.refusal(function() firn.sweep(options) end, "replica", "'q'")
   end)
@@ -387,7 +379,7 @@ describe(":sample", function()
   end)
 
   it("draws each bond around its own coupling", function()
-    local bonds = with_random_bonds { p_flip = 0.25, p_cut = 0.2, sigma_J = 0.1 }:sample(lattice, 1).bonds
+    local bonds = quenched { p_flip = 0.25, p_cut = 0.2, sigma_J = 0.1 }:sample(lattice, 1).bonds
     local cut, flipped, squares = 0, 0, 0
     for i, edge in ipairs(lattice:edges()) do
       cut, flipped = cut + (bonds[i] == 0 and 1 or 0), flipped + (bonds[i] < 0 and 1 or 0)

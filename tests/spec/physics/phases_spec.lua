@@ -40,7 +40,8 @@ describe("firn.flow", function()
     it("keeps the digits of the weakest and strongest couplings, on the kernel " .. kernel, function()
       local result = shell.run(("FIRN_KERNEL=%s %s -e %s"):format(kernel, shell.firn, shell.quote [[
         for _, T in ipairs { 1e40, 1e5, 2, 0.03, 1e-9 } do
-          print(("%a"):format(firn.flow { lattice = firn.lattice.diamond { level = 1, branches = 9, length = 3 }, T = T }.K[2]))
+          local lattice = firn.lattice.diamond { level = 1, branches = 9, length = 3 }
+          print(("%a"):format(firn.flow { lattice = lattice, T = T }.K[2]))
         end]]))
       if result.stderr:find "that this processor can run" then return pending "cannot run on this processor" end
       local t, lines = ((math.exp(1) - 1) / (math.exp(1) + 1)) ^ 3, result.stdout:gmatch "%S+"
@@ -81,6 +82,31 @@ describe("firn.flow", function()
     end
   end)
 
+  it("has errors that cover the rounding of chances to whole members", function()
+    for _, disorder in ipairs {
+      { p_flip = 1e-5 }, { p_cut = 0.3 }, { p_cut = 1e-9 }, { p_cut = 5e-6, p_flip = 4e-6 }, { p_flip = 1 - 1e-5 },
+      { p_cut = 0.3, p_flip = 0.1, sigma_J = 2 },
+    } do
+      local flow = firn.flow { lattice = diamond { level = 0, J = -1 }, dilution = quenched(disorder), T = 1 }
+      local kept = 1 - (disorder.p_cut or 0)
+      local mean = kept * (2 * (disorder.p_flip or 0) - 1)
+      assert.is_true(flow.K_err[1] < 2e-5)
+      expect.close(flow.K[1], mean, 0, 4 * flow.K_err[1])
+      expect.close(flow.K_spread[1], math.sqrt(kept * (1 + (disorder.sigma_J or 0) ^ 2) - mean ^ 2), 0,
+        4 * flow.K_spread_err[1])
+    end
+  end)
+
+  for name, case in pairs { p_cut = { 4096, 1 }, p_flip = { 4096, 2 }, x = { 4095, 1 } } do
+    it(("feels a %s of less than one member"):format(name), function()
+      local places, loss = table.unpack(case)
+      local flow = firn.flow { lattice = diamond { level = 12, branches = 1, J = -1 }, T = 0,
+        dilution = quenched { [name] = 5e-6, samples = 1 << 23 } }
+      expect.close(flow.K[13], -(1 - loss * 5e-6) ^ places, 0, 4 * flow.K_err[13])
+      assert.is_true(flow.K_err[13] < 3e-3 * loss)
+    end)
+  end
+
   it("leaves a user's coupling its name, as a sweep does", function()
     local lattice = firn.lattice.cell { level = 1, sites = 2, copies = { { 1, 2 } }, bonds = { { 1, 2, "p_cut" } },
       couplings = { p_cut = 2 } }
@@ -91,15 +117,17 @@ describe("firn.flow", function()
 end)
 
 describe("firn.phase", function()
-  local cube = diamond { level = 0, branches = 9, length = 3 }
+  local cube, ice = diamond { level = 0, branches = 9, length = 3 }, firn.lattice.tetrahedral { level = 0 }
   for name, case in pairs {
     ["an antiferromagnet"] = { "ordered", lattice = cube, T = 2.8 },
     ["a hot one"] = { "paramagnet", lattice = cube, T = 2.9 },
     ["mixed bonds in three dimensions"] = { "spin glass", lattice = cube, p_flip = 0.5, T = 0 },
+    ["mixed bonds on many branches"] = { "spin glass", lattice = diamond { level = 0, branches = 32 }, p_flip = 0.5,
+      T = 1 },
     ["mixed bonds in two"] = { "paramagnet", lattice = ferromagnet, sigma_J = 9, T = 1e-6 },
     ["a chain at T = 0"] = { "paramagnet", lattice = diamond { level = 1, branches = 1 }, T = 0 },
-    ["spin ice at T = 0, whose flow alternates"] = { "paramagnet", lattice = firn.lattice.tetrahedral { level = 1 }, T = 0 },
-    ["diluted spin ice"] = { "paramagnet", lattice = firn.lattice.tetrahedral { level = 1 }, x = 0.3, T = 0.1 },
+    ["spin ice at T = 0, whose flow alternates"] = { "paramagnet", lattice = ice, T = 0 },
+    ["diluted spin ice"] = { "paramagnet", lattice = ice, x = 0.3, T = 0.1 },
     ["just too many vacancies"] = { "paramagnet", lattice = ferromagnet, x = 5 / 32 + 1e-7, T = 0 },
     ["nearly too many"] = { "ordered", lattice = ferromagnet, x = 0.155, T = 0 },
   } do
@@ -157,6 +185,22 @@ describe("firn.critical", function()
     expect.close(math.sqrt(square), 1, 0, 3 / math.sqrt(2 * seeds))
     expect.close(nu, math.log(2) / math.log(6 - 2 * math.sqrt(5)), 0.05)
   end)
+
+  for _, shape in ipairs { { 32, 2 }, { 2, 4 }, { 32, 4 } } do
+    local branches, length = table.unpack(shape)
+    it(("has the threshold and nu of percolation on %d branches of length %d"):format(branches, length), function()
+      local kept, high = 1e-3, 0.999
+      for _ = 1, 50 do
+        local middle = (kept + high) / 2
+        if 1 - (1 - middle ^ length) ^ branches > middle then high = middle else kept = middle end
+      end
+      local rate = branches * (1 - kept ^ length) ^ (branches - 1) * length * kept ^ (length - 1)
+      local found = firn.critical { lattice = diamond { level = 1, J = -1, branches = branches, length = length },
+        dilution = quenched {}, T = 0, vary = "p_cut", between = { 0, 1 } }
+      expect.close(found.value, 1 - kept, 0, 3 * found.error)
+      expect.close(found.nu, math.log(length) / math.log(rate), 0.1)
+    end)
+  end
 
   it("finds to rounding where two fixed points merge", function()
     -- With ferromagnetic bonds K' = ln cosh(2K) + Kp, which touches K' = K where tanh(2K) = 1/2.

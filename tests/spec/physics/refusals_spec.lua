@@ -92,7 +92,8 @@ end)
 
 describe("a search for phases", function()
   local function search(options)
-    return firn.critical, with({ lattice = firn.lattice.diamond { level = 1 }, vary = "T", between = { 1, 2 } }, options)
+    local diamond = firn.lattice.diamond { level = 1 }
+    return firn.critical, with({ lattice = diamond, vary = "T", between = { 1, 2 } }, options)
   end
   local quenched = dilution.quenched {}
   refuses("a range without a boundary", { "no phase boundary", "from 2 to 3", "paramagnet" },
@@ -114,7 +115,8 @@ describe("a search for phases", function()
 end)
 
 describe("firn.steps", function()
-  refuses("the infinite lattice", { "finite level" }, firn.steps, { lattice = firn.lattice.diamond { level = math.huge } })
+  refuses("the infinite lattice", { "finite level" }, firn.steps,
+    { lattice = firn.lattice.diamond { level = math.huge } })
   refuses("an average", { "none or fixed" }, firn.steps, { lattice = lattice, dilution = dilution.replica { x = 0.1 } })
 end)
 

@@ -49,6 +49,14 @@ describe("the infinite random lattice", function()
     expect_within_errors(point, "DeltaF", (1 + link) / (1 - link))
   end)
 
+  it("has a finite DeltaF on a chain at T = 0, where only flipped bonds keep it from order", function()
+    for seed = 1, 4 do
+      local point = firn.evaluate { lattice = infinite("diamond", { branches = 1, J = -1 }), T = 0,
+        dilution = quenched { p_flip = 0.1, samples = 256, seed = seed } }
+      expect_within_errors(point, "DeltaF", 9)
+    end
+  end)
+
   it("has an energy of -tanh(J/T) a bond on Nishimori's line", function()
     local point = firn.evaluate { lattice = infinite("diamond", { J = -1, branches = 9, length = 3 }),
       dilution = quenched { p_flip = 0.1 }, T = 2 / math.log(9) }

@@ -26,6 +26,21 @@ describe("a killed run", function()
     assert.equal(desk:contents "whole", desk:contents "d")
   end)
 
+  it("resumes q and G from the middle of their samples", function()
+    local desk <close> = studies.desk()
+    desk:recipe([[
+      firn.sweep {
+        lattice = firn.lattice.diamond { level = 3 }, T = firn.linspace(0, 2, 9), h = 0.3, observables = { "q", "G" },
+        dilution = firn.dilution.quenched { x = p.x, p_flip = 0.2, tolerance = 4e-3 },
+      }:write(study:output "overlaps.csv")
+      if os.remove "die" then os.execute "kill -KILL $PPID" end]], "x = 0.2")
+    desk:expect(0, RUN .. "whole")
+    desk:expect(137, "touch die && " .. RUN .. "d")
+    desk:expect(0, "truncate --size $(($(wc -c < d/.firn/journal) * 2 / 3)) d/.firn/journal")
+    desk:expect(0, RUN .. "d --threads 1", "resuming")
+    assert.equal(desk:contents "whole", desk:contents "d")
+  end)
+
   it("computes no finished sweep again", function()
     local desk <close> = studies.desk()
     desk:recipe(RECIPE, PARAMS)

@@ -20,6 +20,7 @@ local suggest = require "firn.suggest"
 ---@field carried string[] the words that decide what the data are, for a command that goes on from this one
 ---@field analyses boolean
 ---@field fitting table options of firn.fit_groups, but those that depend on the data
+---@field zero_field_only? string a term of the model that holds in no other field
 ---@field weighted boolean
 ---@field json? boolean
 ---@field plot? string
@@ -43,6 +44,7 @@ local READING = {
   { "sheet", "SHEET", "A workbook's sheet, by name or number." },
 }
 local NUMBERED = { COLUMN = true, LINE = true, SHEET = true }
+local LATTICES = { "kagome", "pyrochlore" } -- a name alone describes them; they hold in zero field only
 local VIEWS = { "C", "C/T", "C/T-T2", "loglog" }
 
 ---@param text string
@@ -89,18 +91,28 @@ local function model_names()
   for _, name in ipairs(check.sorted_keys(models)) do
     names[#names + 1] = Model.state(models[name]) and name or nil
   end
+  table.move(LATTICES, 1, #LATTICES, #names + 1, names)
   names[#names + 1] = "levels:G0,G1,..."
+  names[#names + 1] = "ion:NAME=VALUE,..."
   return names
 end
 
 ---@param word string
 ---@return firn.Model
 local function term_named(word)
+  if word:find "^ion:" then return require "firn.commands.fit.ion"(word:sub(5), to_number) end
   local listed, degeneracies = word:match "^levels:(.*)", {}
   if not listed then
     if Model.state(models[word]) then return models[word] end
+    for _, name in ipairs(LATTICES) do
+      if word == name then
+        return models.lattice { lattice = require "firn.physics.lattice".lattice[name] {},
+          dilution = require "firn.physics.dilution".dilution.quenched {} }
+      end
+    end
     local hint = word == "levels" and "list their degeneracies, as in levels:2,2,4"
-      or word == "lattice" and "a lattice is fitted from a script, with firn.models.lattice"
+      or word == "ion" and "describe it, as in ion:element=Er3,B20=-0.4,free=B20,direction=powder"
+      or word == "lattice" and "name pyrochlore or kagome; other lattices are fitted with firn.models.lattice"
       or suggest(word, model_names())
     errors.raise("unknown model %s; %s", errors.describe(word), hint)
   end
@@ -109,15 +121,18 @@ local function term_named(word)
   return models.levels { degeneracies = degeneracies }
 end
 
----Cuts a sum at each + outside brackets, other than one in a number's exponent.
+---Cuts a sum at each + outside brackets, other than one in a number's exponent, or an ion's charge or sign.
 ---@param text string
 ---@return string[]
 local function summands(text)
   local pieces, depth, start = {}, 0, 1
   for at, character in text:gmatch "()([()+])" do
     depth = depth + (character == "(" and 1 or character == ")" and -1 or 0)
-    if character == "+" and depth <= 0 and not text:sub(start, at - 1):find "%f[%w_.][%d.]+[eE]$" then
-      pieces[#pieces + 1], start = text:sub(start, at - 1), at + 1
+    local before = text:sub(start, at - 1)
+    local is_of_ion = before:find "^%s*ion:" and (before:find "[=:]%s*$"
+      or before:find "element%s*=%s*%a+%d$" and not text:find("^%s*[^,+%s]", at + 1))
+    if character == "+" and depth <= 0 and not (is_of_ion or before:find "%f[%w_.][%d.]+[eE]$") then
+      pieces[#pieces + 1], start = before, at + 1
     end
   end
   pieces[#pieces + 1] = text:sub(start)
@@ -302,6 +317,16 @@ local function check_together(parsed, analyses)
   end
 end
 
+---@param model firn.Model
+---@return string? name
+local function lattice_in(model)
+  for _, part in ipairs(Model.state(model).parts) do
+    for _, name in ipairs(LATTICES) do
+      if part.term.name == name then return name end
+    end
+  end
+end
+
 ---@param parsed table
 ---@return firn.FitRequest
 local function request_from(parsed)
@@ -309,10 +334,12 @@ local function request_from(parsed)
     and { mass = parsed.mass, molar_mass = parsed.molar_mass }
   local analyses = not (parsed.model or parsed.start or parsed.fixed or parsed.bounds or parsed.shared[1] or parsed.tie)
   check_together(parsed, analyses)
+  local reading, fitting = reading_options(parsed), fitting_options(parsed)
   return {
-    files = parsed.files, reading = reading_options(parsed), molar = molar, background = parsed.background,
+    files = parsed.files, reading = reading, molar = molar, background = parsed.background,
     scale = parsed.scale, only = parsed.only, fields = parsed.field, carried = carried_words(parsed),
-    analyses = analyses, fitting = fitting_options(parsed), weighted = not parsed.unweighted,
+    analyses = analyses, fitting = fitting, weighted = not parsed.unweighted,
+    zero_field_only = lattice_in(fitting.model),
     json = parsed.json, plot = parsed.plot, view = parsed.view, entropy = parsed.entropy,
   }
 end

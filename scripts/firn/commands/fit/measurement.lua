@@ -100,6 +100,7 @@ end
 ---@return firn.Table
 local function only_fields(data, wanted)
   local present, chosen = distinct(data, "B"), {}
+  if not present[1] and #wanted == 1 and wanted[1] == 0 then return data:with { B = 0 } end
   table.sort(present, function(a, b) return a < b or a == a and b ~= b end)
   for i, B in ipairs(wanted) do
     local least = math.max(FIELD_NOISE, FIELD_SHARE * math.abs(B))

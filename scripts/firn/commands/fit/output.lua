@@ -61,7 +61,8 @@ local function overview(model, outcomes)
   for _, part in ipairs(model.parts) do
     for param, position in pairs(part.index) do
       local kind = part.term.units and part.term.units[param]
-      heads[position + 1] = names[position] .. ((kind == "gap" or kind == "K") and " (K)" or "")
+      heads[position + 1] = names[position]
+        .. (kind == "gap" and " (K)" or kind and not kind:find "^C" and (" (%s)"):format(kind) or "")
     end
   end
   heads[#heads + 1] = "reduced χ²"

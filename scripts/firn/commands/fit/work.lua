@@ -10,6 +10,8 @@ local progress = require "firn.progress"
 local read_measurement = require "firn.commands.fit.measurement"
 local Table = require "firn.tables.table".Table
 
+local REMANENCE = 0.01 -- in tesla: what a magnet may keep when it is set to 0
+
 ---@class firn.Outcome: firn.Group, firn.CurveOfRows the fit of one curve, or of all of a series' field sweeps
 ---@field parts firn.CurveOfRows[] the curves that it covers
 ---@field set firn.Points
@@ -106,6 +108,23 @@ local function fit_batch(options, known, batch)
   end
 end
 
+---The curves that the model holds for. The others fail, with the reason.
+---@param request firn.FitRequest
+---@param batch firn.Outcome[]
+---@return firn.Outcome[]
+local function within_reach(request, batch)
+  local possible = {}
+  for _, outcome in ipairs(batch) do
+    if request.zero_field_only and math.abs(outcome.B or 0) > REMANENCE then
+      outcome.problem = ("the %s lattice is solved in zero field only; --field 0 leaves the other curves out")
+        :format(request.zero_field_only)
+    else
+      possible[#possible + 1] = outcome
+    end
+  end
+  return possible
+end
+
 ---@param request firn.FitRequest
 ---@param data firn.Table
 ---@return firn.Outcome[]
@@ -115,7 +134,8 @@ local function fit_all(request, data)
   given.by = curves.keys(Table.state(data))[1]
   local options, known = groups.read_options(given)
   for _, batch in ipairs(batches_of(request, options)) do
-    fit_batch(options, known, batch)
+    local possible = within_reach(request, batch)
+    if possible[1] then fit_batch(options, known, possible) end
     table.move(batch, 1, #batch, #outcomes + 1, outcomes)
   end
   return outcomes

@@ -1,0 +1,90 @@
+---@meta
+-- For editors: an ion, whose terms the engine declares.
+
+---Energies are in the ion's unit. Each term is 0 by default; one that ends in s is the sine partner.
+---@class firn.IonTerms
+---@field g? number 2 by default, or the element's
+---@field B20? number
+---@field B21? number
+---@field B21s? number
+---@field B22? number
+---@field B22s? number
+---@field B40? number
+---@field B41? number
+---@field B41s? number
+---@field B42? number
+---@field B42s? number
+---@field B43? number
+---@field B43s? number
+---@field B44? number
+---@field B44s? number
+---@field B60? number
+---@field B61? number
+---@field B61s? number
+---@field B62? number
+---@field B62s? number
+---@field B63? number
+---@field B63s? number
+---@field B64? number
+---@field B64s? number
+---@field B65? number
+---@field B65s? number
+---@field B66? number
+---@field B66s? number
+---@field D? number of Jz²
+---@field E? number of Jx² − Jy²
+---@field a? number of −Jz
+---@field B_int? number an internal field, in tesla
+---@field lambda? number a molecular field, in T/μ_B
+
+---@class firn.IonOptions: firn.IonTerms
+---@field J? number a multiple of 1/2, up to 10; required, or `element`
+---@field element? string a rare earth, such as "Er3+"
+---@field unit? "K"|"meV"|"cm-1" K by default
+
+---@class firn.Ion: firn.IonTerms
+---@field J number
+---@field element? string
+---@field unit "K"|"meV"|"cm-1"
+---@field levels fun(self: firn.Ion, options?: { B?: number, direction?: number[] }): firn.Table
+
+---@alias firn.Direction number[]|"powder"
+
+---@class firn.IonSweepOptions
+---@field ion? firn.Ion in place of a lattice
+---@field B? firn.Values in tesla; 0 by default
+---@field direction? firn.Direction of the field; { 0, 0, 1 } by default
+---@field tolerance? number of a powder's average, absolute; 1e-4 by default
+---@field g? firn.Values
+---@field B20? firn.Values
+---@field B21? firn.Values
+---@field B21s? firn.Values
+---@field B22? firn.Values
+---@field B22s? firn.Values
+---@field B40? firn.Values
+---@field B41? firn.Values
+---@field B41s? firn.Values
+---@field B42? firn.Values
+---@field B42s? firn.Values
+---@field B43? firn.Values
+---@field B43s? firn.Values
+---@field B44? firn.Values
+---@field B44s? firn.Values
+---@field B60? firn.Values
+---@field B61? firn.Values
+---@field B61s? firn.Values
+---@field B62? firn.Values
+---@field B62s? firn.Values
+---@field B63? firn.Values
+---@field B63s? firn.Values
+---@field B64? firn.Values
+---@field B64s? firn.Values
+---@field B65? firn.Values
+---@field B65s? firn.Values
+---@field B66? firn.Values
+---@field B66s? firn.Values
+---@field D? firn.Values
+---@field E? firn.Values
+---@field a? firn.Values
+---@field B_int? firn.Values
+---@field lambda? firn.Values
