@@ -44,7 +44,6 @@ typedef enum {
 #define FIRN_MAX_COPIES 32
 #define FIRN_MAX_CELL_BONDS 1024
 #define FIRN_MAX_COUPLINGS 64
-#define FIRN_MAX_BRANCHES 32
 #define FIRN_MAX_ROWS 10000000
 
 /* A copy of the level below, with its first terminal on site `first`. */
@@ -67,11 +66,6 @@ typedef struct {
     const FirnBond *bonds;
     int coupling_count;
     int base_coupling; /* that of level 0, a single bond */
-
-    /* Takes all the above so many times in parallel, between the same terminals; 0 stands for 1.
-     * The branches' inner sites are numbered in turn, and so are their copies. The limits on a cell
-     * hold for one branch. */
-    int branches;
 } FirnCell;
 
 /* The paper's lattice. Its couplings are J and Jp. */
@@ -126,8 +120,8 @@ typedef struct {
 } FirnAxis;
 
 /* The rows are the product of the axes: T varies fastest, then h, x, each coupling in turn, and
- * the level. An empty h or x stands for 0; an empty coupling follows the base coupling. Without
- * dilution a level may be INFINITY, for the limits per spin or per site. */
+ * the level. An empty h or x stands for 0; an empty coupling follows the base coupling. Under
+ * FIRN_NONE and FIRN_QUENCHED a level may be INFINITY, for the limits per spin or per site. */
 typedef struct {
     FirnCell cell;
     FirnDilution dilution;

@@ -18,7 +18,7 @@ static Lattice read_lattice(lua_State *L) {
     Request request = packet_request(read_arguments(L));
     if (sweep_problem(&request))
         raise_error(L, "%s", sweep_problem(&request));
-    FirnSize size = firn_lattice_size(&request.cell, (int)number_for(&request, &AXIS_LEVEL));
+    FirnSize size = lattice_size(&request.cell, (int)number_for(&request, &AXIS_LEVEL));
     luaL_argcheck(L, size.sites <= FIRN_MAX_PATTERN_SITES && size.bonds <= FIRN_MAX_PATTERN_BONDS,
                   DESCRIPTION, "too large");
     return (Lattice){request, size};

@@ -17,11 +17,11 @@ static int kernel(lua_State *L) {
 }
 
 /* (sites, copies, bonds of a cell; level) -> sites, bonds */
-static int lattice_size(lua_State *L) {
-    FirnCell cell = {.sites = (int)luaL_checkinteger(L, 1),
-                     .copy_count = (int)luaL_checkinteger(L, 2),
-                     .bond_count = (int)luaL_checkinteger(L, 3)};
-    FirnSize size = firn_lattice_size(&cell, (int)luaL_checkinteger(L, 4));
+static int size_of_lattice(lua_State *L) {
+    LatticeCell cell = {.sites = (int)luaL_checkinteger(L, 1),
+                        .copy_count = (int)luaL_checkinteger(L, 2),
+                        .bond_count = (int)luaL_checkinteger(L, 3)};
+    FirnSize size = lattice_size(&cell, (int)luaL_checkinteger(L, 4));
     lua_pushinteger(L, size.sites);
     lua_pushinteger(L, size.bonds);
     return 2;
@@ -49,7 +49,7 @@ static void push_limits(lua_State *L) {
     set_integer(L, "pattern_sites", FIRN_MAX_PATTERN_SITES);
     set_integer(L, "inner_sites", FIRN_MAX_INNER_SITES);
     set_integer(L, "copies", FIRN_MAX_COPIES);
-    set_integer(L, "branches", FIRN_MAX_BRANCHES);
+    set_integer(L, "branches", MAX_BRANCHES);
     set_integer(L, "cell_bonds", FIRN_MAX_CELL_BONDS);
     set_integer(L, "couplings", FIRN_MAX_COUPLINGS);
     set_integer(L, "rows", FIRN_MAX_ROWS);
@@ -134,7 +134,7 @@ static int methods(lua_State *L) {
 
 void open_physics(lua_State *L) {
     static const luaL_Reg FUNCTIONS[] = {
-        {"kernel", kernel}, {"lattice_size", lattice_size}, {"methods", methods}, {NULL, NULL}};
+        {"kernel", kernel}, {"lattice_size", size_of_lattice}, {"methods", methods}, {NULL, NULL}};
     luaL_setfuncs(L, FUNCTIONS, 0);
     luaL_setfuncs(L, SWEEP_FUNCTIONS, 0);
     luaL_setfuncs(L, INSIDE_FUNCTIONS, 0);

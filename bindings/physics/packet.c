@@ -30,7 +30,7 @@ static int index_in_list(lua_State *L, int item, int member) {
 }
 
 static void read_cell(lua_State *L, int description, Packet *packet) {
-    FirnCell *cell = &packet->cell;
+    LatticeCell *cell = &packet->cell;
     cell->sites = integer_field(L, description, "sites");
     cell->branches = integer_field(L, description, "branches");
     cell->coupling_count = integer_field(L, description, "couplings");

@@ -16,7 +16,7 @@ typedef struct {
     uint64_t serial; /* tells a process's sweeps apart; 0 while the packet is hashed */
     int method;      /* in the engine's table */
     bool wanted[MOST_OUTPUTS], with_jackknife;
-    FirnCell cell; /* without its pointers */
+    LatticeCell cell; /* without its pointers */
     FirnCopy copies[FIRN_MAX_COPIES];
     FirnBond bonds[FIRN_MAX_CELL_BONDS];
     size_t counts[MOST_PARAMETERS + FIRN_MAX_COUPLINGS];

@@ -63,7 +63,7 @@ static bool is_settled(int first, int second, Sites newly_set, Sites unset) {
 
 /* Adds the copies and bonds whose last open end has just been set. */
 static void add_links(const Compiler *compiler, Sites newly_set, Sites unset, PartialSum *partial) {
-    const FirnCell *cell = compiler->decimation->cell;
+    const LatticeCell *cell = compiler->decimation->cell;
     const Shape *shape = &compiler->network.shape;
     const State *states = compiler->states;
     for (int i = 0; i < cell->copy_count; i++) {
@@ -124,7 +124,7 @@ static void connect(Compiler *compiler, int first, int second) {
 }
 
 static Circuit compile(Scope *scope, Interner *terms, const Decimation *decimation, Shape output) {
-    const FirnCell *cell = decimation->cell;
+    const LatticeCell *cell = decimation->cell;
     Shape input = shape_with(decimation->symmetry);
     Compiler compiler = {
         .decimation = decimation,
@@ -158,28 +158,29 @@ Circuit circuit_for_step(Scope *scope, Interner *terms, const Decimation *decima
     return compile(scope, terms, decimation, shape_with(decimation->symmetry));
 }
 
-Circuit circuit_by_site(Scope *scope, Interner *terms, const FirnCell *cell, int pattern,
+Circuit circuit_by_site(Scope *scope, Interner *terms, const LatticeCell *cell, int pattern,
                         int ends) {
     Decimation decimation = {
         .cell = cell, .symmetry = NO_VACANCIES, .pattern = pattern, .by_site = true, .ends = ends};
     return circuit_for_step(scope, terms, &decimation);
 }
 
-Circuit circuit_for_bond(Scope *scope, Interner *terms, const FirnCell *cell, unsigned symmetry) {
-    FirnCell bond = {.sites = TERMINALS,
-                     .bond_count = 1,
-                     .bonds = &(FirnBond){0, 1, cell->base_coupling},
-                     .coupling_count = cell->coupling_count};
+Circuit circuit_for_bond(Scope *scope, Interner *terms, const LatticeCell *cell,
+                         unsigned symmetry) {
+    LatticeCell bond = {.sites = TERMINALS,
+                        .bond_count = 1,
+                        .bonds = &(FirnBond){0, 1, cell->base_coupling},
+                        .coupling_count = cell->coupling_count};
     return circuit_for_step(scope, terms, &(Decimation){.cell = &bond, .symmetry = symmetry});
 }
 
-Circuit circuit_for_closing(Scope *scope, Interner *terms, const FirnCell *cell,
+Circuit circuit_for_closing(Scope *scope, Interner *terms, const LatticeCell *cell,
                             unsigned symmetry) {
     /* The block's terminals are the inner sites of a cell whose own terminals touch nothing. */
-    FirnCell closing = {.sites = 2 * TERMINALS,
-                        .copy_count = 1,
-                        .copies = &(FirnCopy){2, 3},
-                        .coupling_count = cell->coupling_count};
+    LatticeCell closing = {.sites = 2 * TERMINALS,
+                           .copy_count = 1,
+                           .copies = &(FirnCopy){2, 3},
+                           .coupling_count = cell->coupling_count};
     Decimation decimation = {.cell = &closing,
                              .symmetry = symmetry,
                              .pattern = symmetry & NO_VACANCIES ? 0 : EVERY_PATTERN};

@@ -39,7 +39,7 @@ static void compile_core(Scope *scope, const Graph *graph, int sites) {
     Reduction *reduction = graph->reduction;
     int number_of[MAX_CELL_SITES] = {0};
     FirnCopy copies[MOST_LINKS];
-    FirnCell core = {.copies = copies};
+    LatticeCell core = {.copies = copies};
     for (int site = 0; site < sites; site++)
         number_of[site] = graph->is_gone[site] ? -1 : core.sites++;
     for (int link = TERMINAL_LINK + 1; link < reduction->link_count; link++) {
@@ -55,7 +55,7 @@ static void compile_core(Scope *scope, const Graph *graph, int sites) {
             &(Decimation){.cell = &core, .symmetry = NO_VACANCIES | MIRRORED | ZERO_FIELD});
 }
 
-Reduction *reduction_new(Scope *scope, const FirnCell *cell) {
+Reduction *reduction_new(Scope *scope, const LatticeCell *cell) {
     Graph graph = {.reduction = NEW(scope, 1, Reduction)};
     join(&graph, 0, 1);
     for (int i = 0; i < cell->copy_count; i++)

@@ -29,6 +29,6 @@ typedef struct {
 } Reduction;
 
 /* That of one branch. */
-Reduction *reduction_new(Scope *scope, const FirnCell *cell);
+Reduction *reduction_new(Scope *scope, const LatticeCell *cell);
 
 #endif

@@ -4,13 +4,13 @@
 #include <stdlib.h>
 
 typedef struct {
-    const FirnCell *cell;
+    const LatticeCell *cell;
     FirnBond *next;
     int numbered; /* sites */
 } Listing;
 
 static void list_block(Listing *listing, int level, int first, int second) {
-    const FirnCell *cell = listing->cell;
+    const LatticeCell *cell = listing->cell;
     if (level == 0) {
         *listing->next++ = (FirnBond){first, second, cell->base_coupling};
         return;
@@ -29,7 +29,7 @@ static void list_block(Listing *listing, int level, int first, int second) {
     }
 }
 
-void list_edges(const FirnCell *cell, int level, FirnBond *edges) {
+void list_edges(const LatticeCell *cell, int level, FirnBond *edges) {
     list_block(&(Listing){cell, edges, TERMINALS}, level, 0, 1);
 }
 

@@ -6,7 +6,7 @@
 #include "lattice/cell.h"
 
 /* Room for every bond of the lattice. */
-void list_edges(const FirnCell *cell, int level, FirnBond *edges);
+void list_edges(const LatticeCell *cell, int level, FirnBond *edges);
 
 /* The fewest bonds from one site to each, or infinity. False if memory is short. */
 bool find_distances(FirnSize size, const FirnBond *edges, int from, double *distances);

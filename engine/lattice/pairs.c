@@ -2,7 +2,7 @@
 
 #include "support/arithmetic.h"
 
-const Pairs *pairs_new(Scope *scope, const FirnCell *cell) {
+const Pairs *pairs_new(Scope *scope, const LatticeCell *cell) {
     Pairs *pairs = NEW(scope, 1, Pairs);
     pairs->of_bond = NEW(scope, cell->bond_count, int);
     int count = 0, numbers[MAX_CELL_SITES][MAX_CELL_SITES] = {0}; /* from 1 */
@@ -23,12 +23,12 @@ const Pairs *pairs_new(Scope *scope, const FirnCell *cell) {
     return pairs;
 }
 
-const FirnCell *bundle_new(Scope *scope, const FirnCell *cell, int count) {
+const LatticeCell *bundle_new(Scope *scope, const LatticeCell *cell, int count) {
     FirnCopy *copies = NEW(scope, count, FirnCopy);
     for (int i = 0; i < count; i++)
         copies[i] = (FirnCopy){0, 1};
-    FirnCell *bundle = NEW(scope, 1, FirnCell);
-    *bundle = (FirnCell){TERMINALS, count, copies, .coupling_count = cell->coupling_count,
-                         .base_coupling = cell->base_coupling};
+    LatticeCell *bundle = NEW(scope, 1, LatticeCell);
+    *bundle = (LatticeCell){TERMINALS, count, copies, .coupling_count = cell->coupling_count,
+                            .base_coupling = cell->base_coupling};
     return bundle;
 }

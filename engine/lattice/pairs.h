@@ -10,14 +10,14 @@ enum { MOST_PAIRS = MAX_CELL_SITES * (MAX_CELL_SITES - 1) / 2 };
 /* A cell in which each pair of sites that bonds join has one bond, and a coupling of its own. Its
  * circuits serve any values of the bonds. */
 typedef struct {
-    FirnCell cell;
+    LatticeCell cell;
     FirnBond bonds[MOST_PAIRS];
     int *of_bond; /* the pair of each of the first cell's bonds */
 } Pairs;
 
-const Pairs *pairs_new(Scope *scope, const FirnCell *cell);
+const Pairs *pairs_new(Scope *scope, const LatticeCell *cell);
 
 /* So many copies in parallel and nothing else, with the couplings of the given cell. */
-const FirnCell *bundle_new(Scope *scope, const FirnCell *cell, int count);
+const LatticeCell *bundle_new(Scope *scope, const LatticeCell *cell, int count);
 
 #endif

@@ -5,12 +5,10 @@
 
 #include <math.h>
 
-#include "lattice/cell.h"
-
 enum { SETS = 1 << MAX_CELL_SITES, FIRST_TERMINAL = 1, SECOND_TERMINAL = 2 };
 
 /* `within` counts the copies inside each set of sites. */
-static double joined(const FirnCell *cell, const int *within, double x, double q) {
+static double joined(const LatticeCell *cell, const int *within, double x, double q) {
     double all_broken[FIRN_MAX_COPIES + 1] = {1}, connected[SETS], branch = 0;
     for (int copies = 1; copies <= FIRN_MAX_COPIES; copies++)
         all_broken[copies] = all_broken[copies - 1] * (1 - q);
@@ -31,7 +29,7 @@ static double joined(const FirnCell *cell, const int *within, double x, double q
 }
 
 /* f(q) / q has one maximum, which a ternary search closes in on. */
-double percolation_margin(const FirnCell *cell, double x) {
+double percolation_margin(const LatticeCell *cell, double x) {
     int within[SETS] = {0};
     for (int set = 0; set < 1 << cell->sites; set++)
         for (int i = 0; i < cell->copy_count; i++)

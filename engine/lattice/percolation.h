@@ -1,10 +1,10 @@
 #ifndef FIRN_PERCOLATION_H
 #define FIRN_PERCOLATION_H
 
-#include "firn.h"
+#include "lattice/cell.h"
 
 /* The most that a level can raise the chance that copies join the terminals, as a share of it, when
  * each inner site is vacant with the chance x. Below 0, no path is left at high levels. */
-double percolation_margin(const FirnCell *cell, double x);
+double percolation_margin(const LatticeCell *cell, double x);
 
 #endif

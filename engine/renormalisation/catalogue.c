@@ -5,9 +5,9 @@
 
 #include "support/arithmetic.h"
 
-enum { MOST_WORDS = FIRN_MAX_BRANCHES * (BLOCK_COPIES + FIRN_MAX_COPIES) };
+enum { MOST_WORDS = MAX_BRANCHES * (BLOCK_COPIES + FIRN_MAX_COPIES) };
 
-Catalogue *catalogue_new(Scope *scope, Interner *terms, const FirnCell *cell) {
+Catalogue *catalogue_new(Scope *scope, Interner *terms, const LatticeCell *cell) {
     Catalogue *catalogue = NEW(scope, 1, Catalogue);
     catalogue->scope = scope;
     catalogue->terms = terms;
@@ -43,7 +43,7 @@ int catalogue_add(Catalogue *catalogue, int level, const int32_t *words) {
 int catalogue_add_empty(Catalogue *catalogue, int level) {
     if (level == 0)
         return 0;
-    const FirnCell *cell = catalogue->cell;
+    const LatticeCell *cell = catalogue->cell;
     int32_t words[MOST_WORDS], below = catalogue_add_empty(catalogue, level - 1);
     for (size_t i = 0; i < MOST_WORDS; i++)
         words[i] = i % branch_words(cell) == BLOCK_PATTERN ? cell_patterns(cell) - 1 : below;
@@ -81,7 +81,7 @@ static int read_block(Scan *scan, int level) {
     }
     Catalogue *catalogue = scan->catalogue;
     abandon_if_interrupted(catalogue->scope->escape);
-    const FirnCell *cell = catalogue->cell;
+    const LatticeCell *cell = catalogue->cell;
     int32_t words[MOST_WORDS], *end = words + cell_branches(cell) * branch_words(cell);
     memset(words, 0, (end - words) * sizeof *words);
     for (int32_t *branch = words; branch < end; branch += branch_words(cell))
@@ -92,7 +92,7 @@ static int read_block(Scan *scan, int level) {
     return catalogue_add(catalogue, level, words);
 }
 
-Realisation realisation_new(Scope *scope, Interner *terms, const FirnCell *cell, int level,
+Realisation realisation_new(Scope *scope, Interner *terms, const LatticeCell *cell, int level,
                             const Argument *vacant_sites) {
     Realisation realisation = {.catalogue = catalogue_new(scope, terms, cell)};
     Scan scan = {.catalogue = realisation.catalogue, .next_vacancy = -1};

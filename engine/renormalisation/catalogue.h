@@ -8,7 +8,7 @@
 /* A block's words, for each branch in turn: its pattern, then each copy's number. */
 enum { BLOCK_PATTERN, BLOCK_COPIES };
 
-static inline size_t branch_words(const FirnCell *cell) {
+static inline size_t branch_words(const LatticeCell *cell) {
     return BLOCK_COPIES + (size_t)cell->copy_count;
 }
 
@@ -33,7 +33,7 @@ typedef struct Enumeration Enumeration;
 typedef struct {
     Scope *scope;
     Interner *terms;
-    const FirnCell *cell;
+    const LatticeCell *cell;
     Circuit bond, closing;
     Circuit *steps[MAX_PATTERNS]; /* those that some block uses */
     int most_registers;
@@ -44,7 +44,7 @@ typedef struct {
 } Catalogue;
 
 /* A catalogue of level 0, whose one block is the bond. Blocks have all nine slots. */
-Catalogue *catalogue_new(Scope *scope, Interner *terms, const FirnCell *cell);
+Catalogue *catalogue_new(Scope *scope, Interner *terms, const LatticeCell *cell);
 
 /* The number of a block, which is added if it is new. */
 int catalogue_add(Catalogue *catalogue, int level, const int32_t *words);
@@ -97,7 +97,7 @@ typedef struct {
     int64_t vacancies;
 } Realisation;
 
-Realisation realisation_new(Scope *scope, Interner *terms, const FirnCell *cell, int level,
+Realisation realisation_new(Scope *scope, Interner *terms, const LatticeCell *cell, int level,
                             const Argument *vacant_sites);
 
 #endif

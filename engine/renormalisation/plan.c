@@ -240,8 +240,8 @@ static double given_level(const Request *request, size_t which) {
     return next_value(request, &AXIS_LEVEL, &place);
 }
 
-static bool can_be_counted(const FirnCell *cell, int level) {
-    FirnSize size = firn_lattice_size(cell, level);
+static bool can_be_counted(const LatticeCell *cell, int level) {
+    FirnSize size = lattice_size(cell, level);
     return level <= FIRN_MAX_LEVEL && size.sites <= FIRN_MAX_SIZE && size.bonds <= FIRN_MAX_SIZE;
 }
 
@@ -255,7 +255,7 @@ int level_of_case(const Request *request, size_t which) {
 }
 
 double sites_of_case(const Request *request, size_t which) {
-    return (double)firn_lattice_size(&request->cell, level_of_case(request, which)).sites;
+    return (double)lattice_size(&request->cell, level_of_case(request, which)).sites;
 }
 
 Plan *plan_begin(const Request *request, Part *part) {
@@ -276,7 +276,7 @@ Plan *plan_begin(const Request *request, Part *part) {
     plan->bonds.p_cut = next_value(request, &AXIS_P_CUT, &place);
     plan->bonds.sigma_J = next_value(request, &AXIS_SIGMA_J, &place);
     for (int level = 0; level <= plan->level; level++)
-        plan->sizes[level] = firn_lattice_size(plan->cell, level);
+        plan->sizes[level] = lattice_size(plan->cell, level);
     return plan;
 }
 

@@ -22,7 +22,7 @@ extern const Limit PATTERN_LIMIT;
 /* What all parts share. */
 typedef struct {
     const Request *request;
-    const FirnCell *cell;
+    const LatticeCell *cell;
     FirnAxis T, h, x, level, couplings[FIRN_MAX_COUPLINGS]; /* only a coupling may be empty */
     double strongest_bond;                                  /* of those given */
     FirnPer per;
@@ -56,7 +56,7 @@ struct Plan {
     Scope *scope;
     Sweep *sweep;
     const Algorithm *algorithm;
-    const FirnCell *cell;
+    const LatticeCell *cell;
     int level; /* for the infinite lattice, the highest whose size can be counted */
     bool is_infinite;
     size_t level_place, first_x, x_count; /* on the axes; the first counts the bonds' too */

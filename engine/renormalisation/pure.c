@@ -99,11 +99,11 @@ static const double MOST_SITES = 1e60, FEWEST_SITES = 1e15;
 
 static const double SETTLED = 1e-14, ROUNDING = 1e-11;
 
-static double sites_added(const FirnCell *cell, int level) {
+static double sites_added(const LatticeCell *cell, int level) {
     return pow(cell_copies(cell), level - 1) * cell_branches(cell) * cell_inner_sites(cell);
 }
 
-static int last_level(const FirnCell *cell) {
+static int last_level(const LatticeCell *cell) {
     int level = 1;
     while (level < MOST_LEVELS && sites_added(cell, level + 1) < MOST_SITES)
         level++;

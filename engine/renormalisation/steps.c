@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
     Escape escape;
     Scope scope;
-    const FirnCell *cell;
+    const LatticeCell *cell;
     const Argument *vacant;
     const double *next_bond; /* of those given, or NULL */
     const Pairs *pairs;
@@ -200,8 +200,7 @@ static void find_block(Search *search, int level, int block, Envelope *entries) 
 
 static void report(Search *search, const Envelope *ground) {
     FirnSteps *result = search->result;
-    int64_t spins =
-        firn_lattice_size(search->cell, search->level).sites - search->realisation.vacancies;
+    int64_t spins = lattice_size(search->cell, search->level).sites - search->realisation.vacancies;
     result->steps = malloc(ground->count * sizeof(FirnStep));
     if (!result->steps)
         abandon(&search->escape, FIRN_NO_MEMORY);
@@ -217,7 +216,7 @@ static void search_lattice(void *context) {
     Search *search = context;
     Scope *scope = &search->scope;
     search->pairs = pairs_new(scope, search->cell);
-    const FirnCell *cell = search->next_bond ? &search->pairs->cell : search->cell;
+    const LatticeCell *cell = search->next_bond ? &search->pairs->cell : search->cell;
     search->realisation =
         realisation_new(scope, &search->terms, cell, search->level, search->vacant);
     const Catalogue *catalogue = search->realisation.catalogue;

@@ -27,7 +27,7 @@ static void resolve(Walk *walk, Tier *tier, int pattern) {
     }
 }
 
-static Tier tier_of(Scope *scope, const FirnCell *cell) {
+static Tier tier_of(Scope *scope, const LatticeCell *cell) {
     return (Tier){.cell = cell,
                   .pairs = pairs_new(scope, cell),
                   .circuits = NEW(scope, cell_patterns(cell), Resolved *)};
@@ -54,7 +54,7 @@ static void add_tier(Walk *walk, Tier tier, int level, int blocks) {
 
 Walk *walk_new(Plan *plan, const Catalogue *catalogue) {
     static const FirnCopy BLOCK = {2, 3};
-    static const FirnCell CLOSING = {.sites = 2 * TERMINALS, .copy_count = 1, .copies = &BLOCK};
+    static const LatticeCell CLOSING = {.sites = 2 * TERMINALS, .copy_count = 1, .copies = &BLOCK};
     Walk *walk = NEW(plan->scope, 1, Walk);
     *walk = (Walk){.plan = plan, .catalogue = catalogue, .tiers = {{.blocks = 1, .bonds = 1}}};
     const Argument *bonds = argument_for(plan->sweep->request, &LIST_BONDS);

@@ -29,7 +29,7 @@ typedef struct {
 /* One step of the construction. Tier 0 is the bond, and the last sums over the terminals. Where a
  * cell has several branches, a level has two tiers: the branch, and a bundle of them. */
 typedef struct {
-    const FirnCell *cell;
+    const LatticeCell *cell;
     const Pairs *pairs;
     Resolved **circuits; /* [pattern][ends] */
     bool is_bundle;

@@ -13,7 +13,7 @@ const Parameter AXIS_LEVEL = {WHOLE("level", 0, FIRN_MAX_LEVEL), .may_be_infinit
 const Parameter LIST_BONDS = {FINITE("bonds"), .role = LIST, .given_to = TO_CONSTRUCTOR,
                               .fallback = NAN};
 
-Request request_new(const Method *method, FirnCell cell) {
+Request request_new(const Method *method, LatticeCell cell) {
     Request request = {.method = method, .cell = cell};
     int couplings = MIN(cell.coupling_count, FIRN_MAX_COUPLINGS);
     for (const Parameter *const *parameter = method->parameters; *parameter; parameter++)
@@ -104,7 +104,7 @@ static bool exceeds(FirnSize size, FirnSize most) {
 
 /* Also finds the sites of the smallest lattice. */
 static const char *lattices_problem(const Request *request, int64_t *sites) {
-    const FirnCell *cell = &request->cell;
+    const LatticeCell *cell = &request->cell;
     const Argument *levels = argument_for(request, &AXIS_LEVEL);
     const char *problem = cell_problem(cell) ? cell_problem(cell) : argument_problem(levels, 0);
     if (problem)
@@ -121,7 +121,7 @@ static const char *lattices_problem(const Request *request, int64_t *sites) {
             return "an infinite lattice needs a cell with inner sites";
         if (isinf(level))
             continue;
-        FirnSize size = firn_lattice_size(cell, (int)level);
+        FirnSize size = lattice_size(cell, (int)level);
         if (exceeds(size, (FirnSize){FIRN_MAX_SIZE, FIRN_MAX_SIZE}))
             return "the lattice has more than FIRN_MAX_SIZE sites or bonds";
         if (limit && exceeds(size, limit->most))

@@ -3,6 +3,7 @@
 #ifndef FIRN_REQUEST_H
 #define FIRN_REQUEST_H
 
+#include "lattice/cell.h"
 #include "run/run.h"
 
 enum { MOST_PARAMETERS = 64, MOST_OUTPUTS = 16 };
@@ -120,7 +121,7 @@ typedef struct {
 
 struct Request {
     const Method *method;
-    FirnCell cell;
+    LatticeCell cell;
     int count;
     Argument arguments[MOST_PARAMETERS + FIRN_MAX_COUPLINGS]; /* in the declared order */
     bool wanted[MOST_OUTPUTS], with_jackknife;
@@ -132,7 +133,7 @@ static inline bool holds_integers(const Parameter *parameter) {
 }
 
 /* A request whose arguments are all empty. */
-Request request_new(const Method *method, FirnCell cell);
+Request request_new(const Method *method, LatticeCell cell);
 
 /* What is wrong with a request, or NULL. */
 const char *request_problem(const Request *request);

@@ -30,7 +30,7 @@ static const char *translate(const FirnSweep *sweep, Settings *settings, Request
                            (int64_t)MIN(dilution->samples, UINT64_C(1) << 53),
                            at_most_largest(dilution->tolerance),
                            at_most_largest(dilution->floor)};
-    *request = request_new(METHODS[dilution->method], sweep->cell);
+    *request = request_new(METHODS[dilution->method], cell_from(&sweep->cell));
     bool x_is_zero = !sweep->x.count && !request->method->is_one_lattice;
     const struct {
         const char *name;

@@ -46,7 +46,6 @@ static void refuses_bad_sweeps(void) {
     CHECK_REFUSED(level = ((FirnAxis){1, &THIRD}), "whole number");
     CHECK_REFUSED(level = ((FirnAxis){1, &HUGE_LEVEL}), "FIRN_MAX_SIZE");
     CHECK_REFUSED(cell.copies = STRAY, "copy");
-    CHECK_REFUSED(cell.branches = FIRN_MAX_BRANCHES + 1, "BRANCHES");
     CHECK_REFUSED(dilution.method = FIRN_QUENCHED, "tolerance");
 }
 

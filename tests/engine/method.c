@@ -77,7 +77,7 @@ int main(void) {
     static Journal journal;
     for (int i = 0; i < TEMPERATURES; i++)
         T[i] = i + 1;
-    Request request = request_new(&PARAMAGNET, (FirnCell){0});
+    Request request = request_new(&PARAMAGNET, (LatticeCell){0});
     request.arguments[0] = (Argument){&AXIS_T, TEMPERATURES, T};
     CHECK(!strcmp(sweep_problem(&request), "B needs a value"));
     request.arguments[1] = (Argument){&AXIS_B, FIELDS, B};

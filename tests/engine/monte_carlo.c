@@ -71,7 +71,7 @@ static double expansion_energy(const char *name, double x) {
     while (strcmp((*method)->name, name) != 0)
         method++;
     double energy = NAN;
-    Request request = request_new(*method, (FirnCell){0});
+    Request request = request_new(*method, (LatticeCell){0});
     for (Argument *argument = request.arguments; argument->parameter; argument++)
         if (argument->parameter == &AXIS_T || !strcmp(argument->parameter->name, "x"))
             *argument =

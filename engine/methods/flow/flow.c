@@ -54,7 +54,7 @@ typedef struct {
 
 static void read_model(Flows *flows) {
     const Request *request = flows->request;
-    const FirnCell *cell = &request->cell;
+    const LatticeCell *cell = &request->cell;
     const Argument *given = argument_for(request, &AXIS_COUPLINGS);
     double T = number_for(request, &AXIS_T), sigma = number_for(request, &AXIS_SIGMA_J);
     Model *model = &flows->model;
@@ -91,7 +91,7 @@ static void *make_workspace(Part *part) {
 
 /* The noise in the mean of B branches is sqrt(B / members) of their sum's spread. From
  * B^(-1 / (2 length - 2)) on, it would order a spin glass. This keeps it six times smaller. */
-static double members_for_branches(const FirnCell *cell) {
+static double members_for_branches(const LatticeCell *cell) {
     return 36 * pow(cell_branches(cell), 1 + 1.0 / MAX(cell->copy_count - 1, 1));
 }
 

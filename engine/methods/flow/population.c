@@ -61,7 +61,7 @@ bool model_is_random(const Model *model) {
 }
 
 double model_bond_size(const Model *model) {
-    const FirnCell *cell = model->cell;
+    const LatticeCell *cell = model->cell;
     double size = 0;
     for (int i = 0; i < cell->bond_count; i++)
         size += fabs(model->couplings[cell->bonds[i].coupling]) + model->sigma;
@@ -146,7 +146,7 @@ const Ensemble *ensemble_new(Scope *scope, const Model *model, size_t size, Stre
 }
 
 double ensemble_cost(const Ensemble *ensemble) {
-    const FirnCell *cell = ensemble->model.cell;
+    const LatticeCell *cell = ensemble->model.cell;
     const Reduction *reduction = ensemble->reduction;
     return 0.25 * (reduction->series_count + reduction->core.mix_count) +
            0.03 * (cell->copy_count + cell->bond_count + cell_branches(cell));
@@ -213,7 +213,7 @@ static void add_bonds(const Ensemble *ensemble, int coupling, Tour *tour, double
 /* A site without links is as good as vacant. */
 static void draw_links(Population *population) {
     const Ensemble *ensemble = population->ensemble;
-    const FirnCell *cell = ensemble->model.cell;
+    const LatticeCell *cell = ensemble->model.cell;
     const Reduction *reduction = ensemble->reduction;
     Strip *links = population->links;
     memset(links, 0, reduction->link_count * sizeof(Strip));
@@ -300,10 +300,10 @@ static void take_spare(Population *population, size_t size) {
 }
 
 static void put_in_parallel(Population *population, int branches) {
-    Tour tours[FIRN_MAX_BRANCHES];
+    Tour tours[MAX_BRANCHES];
     begin_tours(&population->stream, population->size, branches, tours);
     for (size_t at = 0; at < population->size; at += STRIP) {
-        Multiple terms[FIRN_MAX_BRANCHES];
+        Multiple terms[MAX_BRANCHES];
         for (int i = 0; i < branches; i++)
             terms[i] = (Multiple){1, population->members + next_place(&tours[i])};
         memset(population->spare + at, 0, sizeof(Strip));
@@ -314,7 +314,7 @@ static void put_in_parallel(Population *population, int branches) {
 
 void population_renormalise(Population *population, size_t size) {
     const Ensemble *ensemble = population->ensemble;
-    const FirnCell *cell = ensemble->model.cell;
+    const LatticeCell *cell = ensemble->model.cell;
     Stream *stream = &population->stream;
     begin_tours(stream, population->size, cell->copy_count, population->copy_tours);
     begin_tours(stream, ensemble->size, cell->bond_count, population->bond_tours);
@@ -329,7 +329,7 @@ void population_renormalise(Population *population, size_t size) {
 }
 
 Population *population_new(Scope *scope, const Ensemble *ensemble) {
-    const FirnCell *cell = ensemble->model.cell;
+    const LatticeCell *cell = ensemble->model.cell;
     Population *made = NEW(scope, 1, Population);
     *made = (Population){.ensemble = ensemble,
                          .members = NEW(scope, ensemble->size + STRIP, double),

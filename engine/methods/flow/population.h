@@ -8,7 +8,7 @@
 
 /* A cell at one point. Couplings are in units of T, or of the strongest when cold. */
 typedef struct {
-    const FirnCell *cell;
+    const LatticeCell *cell;
     double couplings[FIRN_MAX_COUPLINGS], sigma;
     double x, p_flip, p_cut;
     bool is_cold;

@@ -72,7 +72,7 @@ static void work(const Plan *plan, Conditions *conditions, void *workspace, cons
 static bool has_classes(Plan *plan) {
     Sweep *sweep = plan->sweep;
     if (!sweep->data) {
-        FirnCell *branch = NEW(sweep->scope, 1, FirnCell);
+        LatticeCell *branch = NEW(sweep->scope, 1, LatticeCell);
         *branch = *sweep->cell;
         branch->branches = 1;
         sweep->data = catalogue_new(sweep->scope, &sweep->terms, branch);

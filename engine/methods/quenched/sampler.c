@@ -15,7 +15,7 @@ static const int LEAST_ENRICHED[] = {16, 64, 128};
  * populations can be small. A cell of many copies needs fewer of them. */
 enum { PLACES_BELOW_TOWER = 27, LEAST_IN_TOWER = 32, MANY_COPIES = 8 };
 
-static const Step *step_new(Plan *plan, const FirnCell *cell) {
+static const Step *step_new(Plan *plan, const LatticeCell *cell) {
     Scope *scope = plan->scope;
     Step *step = NEW(scope, 1, Step);
     *step = (Step){cell, .terms = &plan->sweep->terms, .copies = cell->copy_count};
@@ -36,11 +36,11 @@ static const Step *step_new(Plan *plan, const FirnCell *cell) {
 }
 
 /* A cell whose copies are single bonds, which are then drawn like its own. */
-static const FirnCell *all_bonds(Scope *scope, const FirnCell *cell) {
-    FirnCell *made = NEW(scope, 1, FirnCell);
+static const LatticeCell *all_bonds(Scope *scope, const LatticeCell *cell) {
+    LatticeCell *made = NEW(scope, 1, LatticeCell);
     FirnBond *bonds = NEW(scope, cell->copy_count + cell->bond_count, FirnBond);
     *made =
-        (FirnCell){.sites = cell->sites, .bonds = bonds, .coupling_count = cell->coupling_count};
+        (LatticeCell){.sites = cell->sites, .bonds = bonds, .coupling_count = cell->coupling_count};
     for (int i = 0; i < cell->copy_count; i++)
         bonds[made->bond_count++] =
             (FirnBond){cell->copies[i].first, cell->copies[i].second, cell->base_coupling};
@@ -63,7 +63,7 @@ static bool needs_level(const Sampler *sampler, int level) {
 }
 
 static void add_tiers(Sampler *sampler, Plan *plan) {
-    const FirnCell *cell = plan->cell;
+    const LatticeCell *cell = plan->cell;
     int branches = cell_branches(cell);
     sampler->tiers = NEW(plan->scope, 2 * FIRN_MAX_LEVEL + 1, Tier);
     sampler->branch = step_new(plan, cell);

@@ -10,7 +10,7 @@
 /* The decimation of one kind of cell. Its parts are its copies, the signs and the bands of its
  * bonds, and its pattern, each only where there is something to draw. */
 typedef struct {
-    const FirnCell *cell;
+    const LatticeCell *cell;
     const Pairs *pairs; /* NULL unless bonds are random */
     Interner *terms;
     int copies, parts;

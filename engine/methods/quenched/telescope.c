@@ -17,7 +17,7 @@ static Form term_of(Plan *plan, const Telescope *telescope, const Interner *term
     return form;
 }
 
-Telescope telescope_new(Plan *plan, const FirnCell *cell, Interner *terms,
+Telescope telescope_new(Plan *plan, const LatticeCell *cell, Interner *terms,
                         const double *pattern_chances, bool is_zero_field) {
     Scope *scope = plan->scope;
     Interner *shared = &plan->sweep->terms;

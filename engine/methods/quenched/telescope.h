@@ -16,7 +16,7 @@ typedef struct {
 } Telescope;
 
 /* The step's terms go to `terms`, and those of the other circuits to the sweep's. */
-Telescope telescope_new(Plan *plan, const FirnCell *cell, Interner *terms,
+Telescope telescope_new(Plan *plan, const LatticeCell *cell, Interner *terms,
                         const double *pattern_chances, bool is_zero_field);
 
 #endif

@@ -151,6 +151,12 @@ describe("with random bonds", function()
     end
   end)
 
+  it("a user's observable sees the dilution's", function()
+    local seen = firn.observable { name = "seen", value = function(p) return p.p_flip end }
+    local dilution = quenched { p_flip = 0.25, samples = 2 }
+    assert.equal(0.25, firn.evaluate { lattice = diamond, dilution = dilution, T = 1, observables = seen }.seen)
+  end)
+
   it("a model of the lattice keeps them, and stretches their spread with J", function()
     local lattice = firn.lattice.diamond { level = 1 }
     local dilution = quenched { x = 0.1, p_flip = 0.2, p_cut = 0.1, sigma_J = 0.5, samples = 64 }
