@@ -128,8 +128,8 @@ return function(state, given)
         arguments[#arguments + 1] = not follows and add_axis(coupling, lattice.couplings[coupling])
         if follows then request.axes[coupling] = request.axes.J end
       end
-    elseif parameter.zeroes and (couplings[name] or not (given[name] or state[name])) then -- the name is left to the user
-      arguments[#arguments + 1] = state[name] or false
+    elseif parameter.zeroes and (couplings[name] or not (given[name] or state[name])) then
+      arguments[#arguments + 1] = state[name] or false -- the name is left to the user
     elseif parameter.role == "axis" then
       local own = state[name] or lattice and name == "level" and lattice.level or parameter.default or zeroed[name]
       local values = add_axis(name, own --[[@as number?]], parameter.label)
