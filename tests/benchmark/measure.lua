@@ -37,7 +37,8 @@ end
 function measure.seconds_of_release(job)
   local firn = shell.quote(shell.build .. "/release-0.1/build/firn")
   if shell.run("test -x " .. firn).status ~= 0 then return nil end
-  return tonumber(measure.output(("/usr/bin/time --format %%e %s 2>&1"):format(command_for(job, firn))))
+  local said = measure.output(("/usr/bin/time --format %%e %s 2>&1"):format(command_for(job, firn)))
+  return assert(tonumber(said:match "(%S+)%s*$"), said)
 end
 
 function measure.has_kernel(name)

@@ -33,11 +33,14 @@ local Observable = object.class {
   },
 }
 
-local observables, built_in = {}, {}
+-- Scripts loop over the table to read a default sweep's columns, so `pairs` leaves the extra ones out.
+local extras, built_in = {}, {}
+local observables = setmetatable({}, { __index = extras })
 for _, method in ipairs(methods.all) do
   for _, output in ipairs(method.outputs) do
     if not observables[output.name] then
-      observables[output.name], built_in[#built_in + 1] = Observable.new(output), output.name
+      local home = output.is_extra and extras or observables
+      home[output.name], built_in[#built_in + 1] = Observable.new(output), output.name
     end
   end
 end

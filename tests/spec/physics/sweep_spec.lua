@@ -91,6 +91,13 @@ describe("firn.sweep", function()
     assert.matches("tetrahedral lattice, level 2 .*replica, x = 0.3.*approximation", tostring(data))
   end)
 
+  it("has by default a column for each observable that `pairs` finds", function()
+    local data, count = firn.sweep { lattice = firn.lattice.diamond { level = 1 }, T = 1 }, 0
+    for name in pairs(firn.observables) do count = count + #data[name] end
+    assert.equal(7, count)
+    assert.equal("q", firn.observables.q.name)
+  end)
+
   it("gives the same bits for any number of threads", function()
     local function output(threads)
       local result = shell.run(("%s --threads %d tests/support/every_method.lua"):format(shell.firn, threads))
