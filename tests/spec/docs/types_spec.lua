@@ -56,7 +56,9 @@ describe("the annotations", function()
     for name, field in pairs(fields_of "firn") do
       declared["firn." .. name] = true
       for member in pairs(types[field.type] and fields_of(field.type) or {}) do
-        declared[("firn.%s.%s"):format(name, member)] = true
+        local whole = ("firn.%s.%s"):format(name, member)
+        declared[whole] = true
+        real[whole] = real[whole] or require "firn"[name][member] and true -- `pairs` leaves some observables out
       end
     end
     assert.same(public.sorted_keys(real), public.sorted_keys(declared))
