@@ -104,12 +104,12 @@ static int draw_sample(lua_State *L) {
         return 1;
     const FirnBond *edges = push_edges(L, &lattice);
     lua_insert(L, -2);
-    const Argument *couplings = argument_for(&lattice.request, &AXIS_COUPLINGS);
+    double couplings[FIRN_MAX_COUPLINGS] = {0};
+    for (int c = 0; c < lattice.request.cell.coupling_count; c++)
+        couplings[c] = coupling_for(&lattice.request, c);
     double *bonds = column_push(L, lattice.size.bonds);
     for (int64_t i = 0; i < lattice.size.bonds; i++) {
-        int c = couplings[edges[i].coupling].count ? edges[i].coupling
-                                                   : lattice.request.cell.base_coupling;
-        bonds[i] = sample_bond(&sample, i, *(const double *)couplings[c].values);
+        bonds[i] = sample_bond(&sample, i, couplings[edges[i].coupling]);
         interrupt_check(L);
     }
     return 2;

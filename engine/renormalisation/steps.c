@@ -236,7 +236,6 @@ static void search_lattice(void *context) {
 
 /* A coupling that follows the one that varies, varies too. */
 static void set_units(Search *search, const Request *request, int varied) {
-    const Argument *couplings = argument_for(request, &AXIS_COUPLINGS);
     double values[FIRN_MAX_COUPLINGS] = {0};
     bool varies[FIRN_MAX_COUPLINGS] = {0};
     double field = varied == ALONG_FIELD ? 0 : number_for(request, &AXIS_H);
@@ -244,9 +243,8 @@ static void set_units(Search *search, const Request *request, int varied) {
     double strongest = fmax(fmax(DBL_MIN, fabs(field)), strongest_of(bonds));
     search->next_bond = bonds->count ? bonds->values : NULL;
     for (int c = 0; !bonds->count && c < request->cell.coupling_count; c++) {
-        int leader = couplings[c].count ? c : request->cell.base_coupling;
-        varies[c] = leader == varied;
-        values[c] = varies[c] ? 0 : *(const double *)couplings[leader].values;
+        varies[c] = coupling_leader(request, c) == varied;
+        values[c] = varies[c] ? 0 : coupling_for(request, c);
         strongest = MAX(strongest, fabs(values[c]));
     }
     search->exponent = ilogb(strongest) + 1 - ENERGY_BITS;

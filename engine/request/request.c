@@ -40,6 +40,16 @@ double number_for(const Request *request, const Parameter *parameter) {
     return *axis_for(request, parameter).values;
 }
 
+int coupling_leader(const Request *request, int coupling) {
+    return argument_for(request, &AXIS_COUPLINGS)[coupling].count ? coupling
+                                                                  : request->cell.base_coupling;
+}
+
+double coupling_for(const Request *request, int coupling) {
+    const Argument *couplings = argument_for(request, &AXIS_COUPLINGS);
+    return *(const double *)couplings[coupling_leader(request, coupling)].values;
+}
+
 int64_t integer_for(const Request *request, const Parameter *parameter) {
     const Argument *given = argument_for(request, parameter);
     if (given->count)

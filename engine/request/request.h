@@ -146,6 +146,11 @@ FirnAxis axis_for(const Request *request, const Parameter *parameter);
 double number_for(const Request *request, const Parameter *parameter);
 int64_t integer_for(const Request *request, const Parameter *parameter);
 
+/* The coupling whose values one takes: itself, or the base if it has none. And the first of them.
+ */
+int coupling_leader(const Request *request, int coupling);
+double coupling_for(const Request *request, int coupling);
+
 /* The size of the product of the inner or the outer axes. */
 double request_span(const Request *request, Role role);
 

@@ -20,4 +20,8 @@ static inline int count_bits(unsigned bits) {
     return __builtin_popcount(bits);
 }
 
+static inline size_t common_divisor(size_t a, size_t b) {
+    return b == 0 ? a : common_divisor(b, a % b);
+}
+
 #endif

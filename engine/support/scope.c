@@ -16,8 +16,6 @@ FirnStatus attempt(Escape *escape, void (*work)(void *context), void *context) {
     case FIRN_OK:
         work(context);
         return FIRN_OK;
-    case FIRN_INVALID:
-        return FIRN_INVALID;
     case FIRN_NO_MEMORY:
         return FIRN_NO_MEMORY;
     default:

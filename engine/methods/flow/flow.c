@@ -55,7 +55,6 @@ typedef struct {
 static void read_model(Flows *flows) {
     const Request *request = flows->request;
     const LatticeCell *cell = &request->cell;
-    const Argument *given = argument_for(request, &AXIS_COUPLINGS);
     double T = number_for(request, &AXIS_T), sigma = number_for(request, &AXIS_SIGMA_J);
     Model *model = &flows->model;
     *model = (Model){.cell = cell,
@@ -64,8 +63,7 @@ static void read_model(Flows *flows) {
                      .p_cut = number_for(request, &AXIS_P_CUT)};
     double strongest = MAX(sigma, DBL_MIN);
     for (int c = 0; c < cell->coupling_count; c++) {
-        model->couplings[c] =
-            *(const double *)given[given[c].count ? c : cell->base_coupling].values;
+        model->couplings[c] = coupling_for(request, c);
         strongest = MAX(strongest, fabs(model->couplings[c]));
     }
     model->is_cold = T <= strongest / COLDEST;

@@ -154,10 +154,6 @@ double ensemble_cost(const Ensemble *ensemble) {
 
 /* ---- Picks ---- */
 
-static size_t common_divisor(size_t a, size_t b) {
-    return b == 0 ? a : common_divisor(b, a % b);
-}
-
 /* Their offsets differ, so that no member meets itself. */
 static void begin_tours(Stream *stream, size_t size, int count, Tour *tours) {
     size_t strips = size / STRIP, offset = next_word(stream), apart = next_word(stream) | 1;

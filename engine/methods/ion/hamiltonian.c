@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "support/arithmetic.h"
+
 /* Fortran's calling convention: the length of each string follows the other arguments. */
 void zhetd2_(const char *triangle, const int *n, double complex *matrix, const int *stride,
              double *diagonal, double *beside, double complex *factors, int *info, size_t);
@@ -91,10 +93,6 @@ static bool is_mirror(const Hamiltonian *hamiltonian, double azimuth) {
     return true;
 }
 
-static int common_divisor(int a, int b) {
-    return b ? common_divisor(b, a % b) : a;
-}
-
 Symmetry symmetry_of(const Hamiltonian *hamiltonian) {
     Symmetry symmetry = {.is_isotropic = true, .has_inversion = hamiltonian->is_reversible};
     for (int q = 0; q < hamiltonian->states; q++)
@@ -109,7 +107,7 @@ Symmetry symmetry_of(const Hamiltonian *hamiltonian) {
                 symmetry.mirror = symmetry.has_mirror ? azimuth : 0;
             }
             symmetry.is_isotropic = false;
-            symmetry.fold = common_divisor(symmetry.fold, q);
+            symmetry.fold = (int)common_divisor(symmetry.fold, q);
         }
     return symmetry;
 }

@@ -165,13 +165,16 @@ bool is_rounding(const Estimate *estimate, FirnObservable observable) {
     return observable >= FIRN_CHI && estimate->values[FIRN_DELTA_F] < rounding * rounding;
 }
 
-/* The residuals are widened as the errors are. */
+double jackknife_factor(const Mean *mean, int groups) {
+    return scatter_of(mean).widening * sqrt(groups / (groups - 1.0));
+}
+
 void leave_out(const Mean means[QUANTITIES], const Row *row, int groups,
                double values[][FIRN_OBSERVABLES]) {
     Estimate whole = estimate_from(means, row);
     double factors[QUANTITIES], quantities[QUANTITIES];
     for (int q = 0; q < QUANTITIES; q++)
-        factors[q] = scatter_of(&means[q]).widening * sqrt(groups / (groups - 1.0));
+        factors[q] = jackknife_factor(&means[q], groups);
     for (int g = 0; g < groups; g++) {
         for (int q = 0; q < QUANTITIES; q++)
             quantities[q] = means[q].value - factors[q] * means[q].residuals[g];

@@ -44,6 +44,9 @@ Estimate estimate_from(const Mean means[QUANTITIES], const Row *row);
 /* Whether a value is 0 within rounding, so that more samples would not lower its relative error. */
 bool is_rounding(const Estimate *estimate, FirnObservable observable);
 
+/* Times a residual: what leaving its group out takes from a mean, widened as the error is. */
+double jackknife_factor(const Mean *mean, int groups);
+
 /* The values without one of `groups` groups, for the jackknife. */
 void leave_out(const Mean means[QUANTITIES], const Row *row, int groups,
                double values[][FIRN_OBSERVABLES]);

@@ -185,8 +185,7 @@ static void review_point(const Batch *batch, size_t point) {
     for (int i = 0; i < OVERLAPS; i++) {
         Mean mean = mean_at(batch, point, i);
         double unit = i == OVERLAP_Q ? plan_spins(batch->plan, 0) : 1, error = error_of(&mean);
-        double allowed = number_for(request, &SETTING_TOLERANCE) *
-                         fmax(number_for(request, &SETTING_FLOOR) * unit, fabs(mean.value));
+        double allowed = error_allowed(request, mean.value, unit);
         if (!(error > allowed))
             continue;
         Series *series = series_at(batch, point, kind_of(i));
@@ -221,12 +220,9 @@ static bool take_samples(Batch *batch) {
     return left > 0;
 }
 
-/* The values without each group in turn. The residuals are widened as the error is. */
+/* The values without each group in turn. */
 static void leave_groups_out(const Mean *mean, int groups, int overlap, double values[][OVERLAPS]) {
-    double plain = 0;
-    for (int g = 0; g < groups; g++)
-        plain = hypot(plain, mean->residuals[g]);
-    double factor = plain > 0 ? error_of(mean) / plain * sqrt(groups / (groups - 1.0)) : 0;
+    double factor = jackknife_factor(mean, groups);
     for (int g = 0; g < groups; g++)
         values[g][overlap] = mean->value - factor * mean->residuals[g];
 }

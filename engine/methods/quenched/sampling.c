@@ -21,6 +21,11 @@ const Parameter SETTING_SAMPLES = {WHOLE("samples", 2, 1LL << 53), .given_to = T
 const Parameter SETTING_SEED = {WHOLE("seed", INT64_MIN, INT64_MAX), .given_to = TO_CONSTRUCTOR,
                                 .fallback = 1};
 
+double error_allowed(const Request *request, double value, double unit) {
+    return number_for(request, &SETTING_TOLERANCE) *
+           fmax(number_for(request, &SETTING_FLOOR) * unit, fabs(value));
+}
+
 enum { POINTS_AT_ONCE = 1024 };
 
 /* A task outweighs the leaves that it computes, and a stage has enough of them to share out. */
@@ -242,8 +247,7 @@ static void review(const Sampling *sampling, Point *point) {
         double error = estimate.errors[i];
         if (!request->results->values[i] || is_rounding(&estimate, i))
             continue;
-        double allowed = number_for(request, &SETTING_TOLERANCE) *
-                         fmax(number_for(request, &SETTING_FLOOR), fabs(estimate.values[i]));
+        double allowed = error_allowed(request, estimate.values[i], 1);
         if (!leans_on_anchors(point, i) && (error > 0 || point->stencil->count == 0))
             ask_for(sampling, point, cells_to_trust(sampling));
         if (error > allowed)

@@ -2,6 +2,7 @@
 -- a column NAME is held to the standard errors in NAME_err. What has no such errors cannot be judged.
 local difference = require "firn.studies.difference"
 local errors = require "firn.errors"
+local is_finite = require "firn.check".is_finite
 local methods = require "firn.physics.methods"
 local paths = require "firn.studies.paths"
 local read = require "firn.reading.read".read
@@ -80,12 +81,6 @@ local WORDS = { inf = math.huge, ["-inf"] = -math.huge, nan = 0 / 0, ["-nan"] = 
 ---@return any
 local function value_of(cell)
   return type(cell) == "string" and (tonumber(cell) or WORDS[cell:lower()]) or cell
-end
-
----@param value any
----@return boolean
-local function is_finite(value)
-  return type(value) == "number" and value - value == 0
 end
 
 ---@param value number
