@@ -27,7 +27,7 @@ local AXES, OBSERVABLES = { J = true, Jp = true }, {}
 for _, method in ipairs(methods.all) do
   for _, output in ipairs(method.outputs) do OBSERVABLES[output.name] = true end
   for _, parameter in ipairs(method.parameters) do
-    if parameter.role == "axis" then AXES[parameter.name] = true end
+    if method.has_errors and parameter.role == "axis" then AXES[parameter.name] = true end
   end
 end
 
